@@ -1,0 +1,53 @@
+cmake_minimum_required(VERSION 3.22)
+project(bpool VERSION 0.1.0 LANGUAGES CXX
+        DESCRIPTION "A database buffer pool manager")
+
+# As part of another project, bpool builds the library and nothing else.
+option(BPOOL_BUILD_CLI "Build lab/ and the bpool program" ${PROJECT_IS_TOP_LEVEL})
+option(BPOOL_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(BPOOL_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+option(BPOOL_INSTALL "Generate install rules" ${PROJECT_IS_TOP_LEVEL})
+option(BPOOL_WERROR "Treat compiler warnings as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake")
+include(GNUInstallDirs)
+include(BpoolTargets)
+
+find_package(Threads REQUIRED)
+find_package(absl REQUIRED)
+find_package(BpoolXxHash REQUIRED)
+
+add_library(bpool STATIC)
+add_library(bpool::bpool ALIAS bpool)
+bpool_configure_target(bpool)
+set_target_properties(bpool PROPERTIES POSITION_INDEPENDENT_CODE ON)
+target_include_directories(bpool PUBLIC
+  $<BUILD_INTERFACE:${BPOOL_INCLUDE_ROOT}>
+  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(bpool
+  PUBLIC absl::flat_hash_map absl::function_ref absl::status absl::statusor
+         absl::strings absl::time Threads::Threads
+  PRIVATE absl::cleanup absl::str_format bpool::xxhash)
+
+add_subdirectory(storage)
+add_subdirectory(replacer)
+add_subdirectory(bufferpool)
+
+if(BPOOL_BUILD_CLI)
+  add_subdirectory(lab)
+  add_subdirectory(cli)
+endif()
+if(BPOOL_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(BPOOL_BUILD_BENCHMARKS)
+  add_subdirectory(bench)
+endif()
+if(BPOOL_INSTALL)
+  include(BpoolInstall)
+endif()

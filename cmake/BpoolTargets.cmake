@@ -1,0 +1,26 @@
+# Sources say "bpool/storage/...", as users do. In the build tree that prefix
+# is a folder of links to the source folders.
+set(BPOOL_INCLUDE_ROOT "${PROJECT_BINARY_DIR}/include")
+file(MAKE_DIRECTORY "${BPOOL_INCLUDE_ROOT}/bpool")
+
+# Makes the current source folder's headers visible under "bpool/<folder>/".
+function(bpool_expose_headers)
+  get_filename_component(folder "${CMAKE_CURRENT_SOURCE_DIR}" NAME)
+  file(CREATE_LINK "${CMAKE_CURRENT_SOURCE_DIR}"
+       "${BPOOL_INCLUDE_ROOT}/bpool/${folder}" SYMBOLIC)
+endfunction()
+
+# Gives one of our targets the language level and the warnings.
+function(bpool_configure_target target)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF)
+  target_compile_options(${target} PRIVATE
+    -Wall -Wextra -Wpedantic -Wconversion -Wsign-conversion -Wshadow
+    -Wnon-virtual-dtor -Woverloaded-virtual -Wold-style-cast
+    -Wimplicit-fallthrough
+    # Options are structs, and naming only some of their fields is the point.
+    -Wno-missing-field-initializers
+    # GCC 12 reports these inside std::string and StatusOr, wrongly.
+    $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized -Wno-restrict>
+    $<$<BOOL:${BPOOL_WERROR}>:-Werror>)
+endfunction()

@@ -1,0 +1,1 @@
+bpool_expose_headers()

@@ -1,0 +1,65 @@
+#include "bpool/replacer/frame_list.h"
+
+namespace bpool {
+namespace {
+
+// The average number of refusals that one search may spend on old news.
+constexpr size_t kRefusalsPerSearch = 16;
+
+}  // namespace
+
+void FrameList::Reserve(size_t frames) {
+  if (frames < links_.size()) return;
+  links_.reserve(frames + 1);
+  links_.resize(frames + 1);
+}
+
+std::vector<FrameId> FrameList::ToVector() const {
+  std::vector<FrameId> frames;
+  frames.reserve(size_);
+  for (FrameId frame = Peek(kNewest); frame != kNoFrame;
+       frame = Next(frame, kNewest)) {
+    frames.push_back(frame);
+  }
+  return frames;
+}
+
+FrameId FrameList::SearchPastPinned(CanEvict can_evict) {
+  const bool skipping = pinned_.searches_left > 0;
+  bool skipped = false;
+  size_t refusals = 0;
+  FrameId last_refused = kNoFrame;
+  FrameId frame = Peek(victim_end_);
+  for (; frame != kNoFrame; frame = Next(last_refused, victim_end_)) {
+    if (skipping && frame == pinned_.first) {
+      skipped = true;
+      last_refused = pinned_.last;
+    } else if (can_evict(frame)) {
+      break;
+    } else {
+      ++refusals;
+      last_refused = frame;
+    }
+  }
+
+  if (skipping) --pinned_.searches_left;
+  if (skipped || refusals >= kRefusalsPerSearch) {
+    pinned_.first = Peek(victim_end_);
+    pinned_.last = last_refused;
+    // A run that grows keeps its date of expiry, or it might never be reached.
+    if (!skipped) pinned_.searches_left = refusals / kRefusalsPerSearch;
+  }
+  return frame;
+}
+
+void FrameList::TrimPinnedRun(FrameId leaving) {
+  if (leaving == pinned_.first && leaving == pinned_.last) {
+    ForgetPinned();
+  } else if (leaving == pinned_.first) {
+    pinned_.first = Next(leaving, victim_end_);
+  } else if (leaving == pinned_.last) {
+    pinned_.last = Next(leaving, Opposite(victim_end_));
+  }
+}
+
+}  // namespace bpool

@@ -1,0 +1,121 @@
+#ifndef BPOOL_REPLACER_FRAME_LIST_H_
+#define BPOOL_REPLACER_FRAME_LIST_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "bpool/replacer/frame_id.h"
+#include "bpool/replacer/replacer.h"
+
+namespace bpool {
+
+// A queue of frames for replacers, linked through an array with one entry for
+// each frame. Only Reserve and ToVector allocate or take more than (amortised)
+// constant time. Not thread-safe.
+class FrameList {
+ public:
+  enum End : uint8_t { kNewest, kOldest };
+
+  // Victims are looked for from `victim_end` inwards.
+  explicit FrameList(End victim_end = kOldest) : victim_end_(victim_end) {}
+
+  // Makes room for frame ids below `frames`. Never shrinks.
+  void Reserve(size_t frames);
+
+  size_t size() const { return size_; }
+  bool empty() const { return size_ == 0; }
+  End victim_end() const { return victim_end_; }
+  bool Contains(FrameId frame) const {
+    return links_[Slot(frame)].inward[kNewest] != kUnlinked;
+  }
+
+  // The frame at `end`, or kNoFrame.
+  FrameId Peek(End end) const { return Next(kNoFrame, end); }
+
+  // The frame after `frame` on a walk that began at `end`, or kNoFrame.
+  FrameId Next(FrameId frame, End end) const {
+    return links_[Slot(frame)].inward[end];
+  }
+
+  // Requires !Contains(frame).
+  void Push(FrameId frame, End end = kNewest) {
+    const FrameId neighbour = Peek(end);
+    Link(frame, end) = neighbour;
+    Link(frame, Opposite(end)) = kNoFrame;
+    Link(neighbour, Opposite(end)) = frame;
+    Link(kNoFrame, end) = frame;
+    ++size_;
+  }
+
+  // Requires Contains(frame).
+  void Remove(FrameId frame) {
+    if (pinned_.searches_left > 0) TrimPinnedRun(frame);
+    const FrameId older = Next(frame, kNewest);
+    const FrameId newer = Next(frame, kOldest);
+    Link(newer, kNewest) = older;
+    Link(older, kOldest) = newer;
+    Link(frame, kNewest) = kUnlinked;
+    --size_;
+  }
+
+  void MoveToNewest(FrameId frame) {
+    Remove(frame);
+    Push(frame);
+  }
+
+  // Returns the first frame from the victim end that `can_evict` accepts, or
+  // kNoFrame.
+  //
+  // So that a crowd of pinned pages is not walked again at every miss, a run of
+  // n refused frames is skipped by the next n / 16 searches. Hence the answer
+  // is exact below 16 refusals, and a caller that is about to give up must call
+  // ForgetPinned and search once more.
+  FrameId FindVictim(CanEvict can_evict) {
+    const FrameId first = Peek(victim_end_);
+    if (first == kNoFrame) return kNoFrame;
+    if (pinned_.searches_left == 0 && can_evict(first)) return first;
+    return SearchPastPinned(can_evict);
+  }
+  void ForgetPinned() { pinned_ = {}; }
+
+  // Newest first.
+  std::vector<FrameId> ToVector() const;
+
+ private:
+  static constexpr FrameId kUnlinked{~uint32_t{1}};
+
+  struct Links {
+    // inward[end] is the neighbour on the side away from `end`.
+    FrameId inward[2] = {kUnlinked, kUnlinked};
+  };
+
+  // Consecutive frames that a search refused, from the victim end inwards.
+  struct PinnedRun {
+    FrameId first = kNoFrame;
+    FrameId last = kNoFrame;
+    size_t searches_left = 0;
+  };
+
+  static End Opposite(End end) { return end == kNewest ? kOldest : kNewest; }
+
+  // kNoFrame wraps round to slot 0, which holds the list's two ends.
+  static uint32_t Slot(FrameId frame) {
+    return static_cast<uint32_t>(frame) + 1;
+  }
+  FrameId& Link(FrameId frame, End end) {
+    return links_[Slot(frame)].inward[end];
+  }
+
+  FrameId SearchPastPinned(CanEvict can_evict);
+  void TrimPinnedRun(FrameId leaving);
+
+  std::vector<Links> links_ = {Links{{kNoFrame, kNoFrame}}};
+  size_t size_ = 0;
+  End victim_end_;
+  PinnedRun pinned_;
+};
+
+}  // namespace bpool
+
+#endif  // BPOOL_REPLACER_FRAME_LIST_H_

@@ -1,0 +1,124 @@
+#include "bpool/replacer/internal/lru_k.h"
+
+#include <algorithm>
+#include <cmath>
+#include <string>
+
+#include "bpool/storage/internal/status_macros.h"
+
+namespace bpool::internal {
+namespace {
+
+// floor(share * frames), for the decimal that the user typed: 0.29 * 100 is a
+// hair under 29 in binary.
+size_t ShareOf(size_t frames, double share) {
+  return static_cast<size_t>(
+      std::floor(share * static_cast<double>(frames) * (1 + 1e-15)));
+}
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<Replacer>> LruKReplacer::Create(Spec& spec) {
+  Options options;
+  BPOOL_ASSIGN_OR_RETURN(options.k, spec.Integer("k", options.k, 1, 255));
+  BPOOL_ASSIGN_OR_RETURN(options.cold, spec.Real("cold", options.cold, 0, 1));
+  BPOOL_ASSIGN_OR_RETURN(options.history,
+                         spec.Real("history", options.history, 0, 16));
+  BPOOL_ASSIGN_OR_RETURN(options.correlated,
+                         spec.Real("correlated", options.correlated, 0, 1));
+  BPOOL_ASSIGN_OR_RETURN(const std::string cap,
+                         spec.Choice("cap", {"soft", "hard"}));
+  options.hard_cap = cap == "hard";
+  return std::make_unique<LruKReplacer>(options);
+}
+
+void LruKReplacer::SetCapacity(size_t frames) {
+  cold_quota_ = std::max<size_t>(1, ShareOf(frames, options_.cold));
+  if (options_.correlated > 0) {
+    correlated_period_ = static_cast<uint32_t>(
+        std::max<size_t>(1, ShareOf(frames, options_.correlated)));
+  }
+  cold_.Reserve(frames);
+  hot_.Reserve(frames);
+  cold_pages_.resize(std::max(frames, cold_pages_.size()));
+  history_.SetCapacity(std::min(kMaxFrames, ShareOf(frames, options_.history)));
+}
+
+void LruKReplacer::OnAdmit(const Access& access) {
+  NoteVisit(access.page);
+  ColdPage& cold = cold_pages_[ToIndex(access.frame)];
+  cold = {.page = access.page, .references = history_.Take(access.page)};
+  cold.counted_at = visits_;
+  const bool hot = access.hint != AccessHint::kScan && CountReference(cold);
+  (hot ? hot_ : cold_).Push(access.frame);
+}
+
+QuietPeriod LruKReplacer::OnHit(const Access& access) {
+  if (access.hint == AccessHint::kScan) return {};
+  if (hot_.Contains(access.frame)) {
+    hot_.MoveToNewest(access.frame);
+    return {correlated_period_};
+  }
+
+  NoteVisit(access.page);
+  ColdPage& cold = cold_pages_[ToIndex(access.frame)];
+  const bool correlated = cold.references > 0 &&
+                          visits_ - cold.counted_at < correlated_period_ &&
+                          ++cold.burst < kLongestBurst;
+  if (!correlated && CountReference(cold)) {
+    cold_.Remove(access.frame);
+    hot_.Push(access.frame);
+  }
+  return {};
+}
+
+void LruKReplacer::OnRemove(FrameId frame, Removal why) {
+  if (hot_.Contains(frame)) {
+    hot_.Remove(frame);
+    return;
+  }
+  cold_.Remove(frame);
+  const ColdPage& cold = cold_pages_[ToIndex(frame)];
+  if (why == Removal::kEvicted && cold.references > 0) {
+    history_.Add(cold.page, cold.references);
+  }
+}
+
+FrameId LruKReplacer::ChooseVictim(PageId /*incoming*/, CanEvict can_evict) {
+  const FrameId victim = FindVictim(can_evict);
+  if (victim != kNoFrame) return victim;
+  cold_.ForgetPinned();
+  hot_.ForgetPinned();
+  return FindVictim(can_evict);
+}
+
+FrameId LruKReplacer::ChooseEarlyVictim(PageId incoming, CanEvict can_evict) {
+  if (!options_.hard_cap) return kNoFrame;
+  const bool enters_cold = history_.Peek(incoming) + 1U < options_.k;
+  if (cold_.size() + (enters_cold ? 1 : 0) <= cold_quota_) return kNoFrame;
+  return cold_.FindVictim(can_evict);
+}
+
+std::vector<ReplacerQueue> LruKReplacer::Queues() const {
+  return {{"cold", cold_.ToVector()}, {"hot", hot_.ToVector()}};
+}
+
+void LruKReplacer::NoteVisit(PageId page) {
+  if (page != last_visited_) ++visits_;
+  last_visited_ = page;
+}
+
+bool LruKReplacer::CountReference(ColdPage& cold) {
+  cold.counted_at = visits_;
+  cold.burst = 0;
+  return ++cold.references >= options_.k;
+}
+
+FrameId LruKReplacer::FindVictim(CanEvict can_evict) {
+  const bool cold_first = options_.hard_cap || cold_.size() >= cold_quota_;
+  const FrameId victim = (cold_first ? cold_ : hot_).FindVictim(can_evict);
+  if (victim != kNoFrame) return victim;
+  return (cold_first ? hot_ : cold_).FindVictim(can_evict);
+}
+
+}  // namespace bpool::internal

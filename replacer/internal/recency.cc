@@ -1,0 +1,36 @@
+#include "bpool/replacer/internal/recency.h"
+
+namespace bpool::internal {
+
+void RecencyReplacer::SetCapacity(size_t frames) { list_.Reserve(frames); }
+
+void RecencyReplacer::OnAdmit(const Access& access) {
+  if (access.hint == AccessHint::kScan) {
+    list_.Push(access.frame, list_.victim_end());
+  } else {
+    list_.Push(access.frame);
+  }
+}
+
+QuietPeriod RecencyReplacer::OnHit(const Access& access) {
+  if (access.hint != AccessHint::kScan) list_.MoveToNewest(access.frame);
+  return {};
+}
+
+void RecencyReplacer::OnRemove(FrameId frame, Removal /*why*/) {
+  list_.Remove(frame);
+}
+
+FrameId RecencyReplacer::ChooseVictim(PageId /*incoming*/, CanEvict can_evict) {
+  const FrameId victim = list_.FindVictim(can_evict);
+  if (victim != kNoFrame) return victim;
+  list_.ForgetPinned();
+  return list_.FindVictim(can_evict);
+}
+
+std::vector<ReplacerQueue> RecencyReplacer::Queues() const {
+  const bool lru = list_.victim_end() == FrameList::kOldest;
+  return {{lru ? "lru" : "mru", list_.ToVector()}};
+}
+
+}  // namespace bpool::internal

@@ -1,0 +1,91 @@
+#ifndef BPOOL_REPLACER_REPLACER_H_
+#define BPOOL_REPLACER_REPLACER_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "absl/functional/function_ref.h"
+#include "bpool/replacer/frame_id.h"
+#include "bpool/storage/page_id.h"
+
+namespace bpool {
+
+// What the caller knows about a reference.
+enum class AccessHint : uint8_t {
+  kLookup,
+  kScan,  // Part of a pass over many pages; no sign that the page is popular.
+};
+
+// One reference to the page that `frame` holds.
+struct Access {
+  PageId page;
+  FrameId frame = kNoFrame;
+  AccessHint hint = AccessHint::kLookup;
+};
+
+// Lets the pool drop further hits on a page until about `misses` more misses
+// have happened, where 64 hits pass for one miss. A dropped hit costs next to
+// nothing. The default drops none.
+struct QuietPeriod {
+  uint32_t misses = 0;
+};
+
+// Why a page leaves its frame.
+enum class Removal : uint8_t {
+  kEvicted,  // It was the victim, and may be asked for again.
+  kDropped,  // Deleted, closed or unreadable: not worth remembering.
+};
+
+// Says whether a frame's page can be evicted now. False while it is pinned.
+using CanEvict = absl::FunctionRef<bool(FrameId)>;
+
+// One of a policy's queues, for display.
+struct ReplacerQueue {
+  std::string name;
+  std::vector<FrameId> frames;  // Newest first.
+};
+
+// Decides which page leaves the pool. A frame is the replacer's to choose from
+// its OnAdmit until its OnRemove.
+//
+// Calls never overlap, so an implementation needs no locks. It must not call
+// the pool. Hits arrive in batches: in order on one thread, and a little late
+// on several.
+class Replacer {
+ public:
+  virtual ~Replacer() = default;
+
+  // Sets the number of frames: before any other call, and whenever the pool is
+  // resized. Frame ids stay below the largest capacity set so far.
+  virtual void SetCapacity(size_t frames) = 0;
+
+  // A page that was missed now holds `access.frame`.
+  virtual void OnAdmit(const Access& access) = 0;
+
+  // A resident page was referenced again.
+  virtual QuietPeriod OnHit(const Access& access) = 0;
+
+  // The page in `frame` has left it.
+  virtual void OnRemove(FrameId frame, Removal why) = 0;
+
+  // Returns the frame to empty for `incoming`. It must be one that `can_evict`
+  // accepts, and kNoFrame only if there is none. This is a proposal: OnRemove
+  // follows if the pool takes it, and the pool may ask again instead.
+  virtual FrameId ChooseVictim(PageId incoming, CanEvict can_evict) = 0;
+
+  // Asked before every admission, for policies that evict while frames are
+  // free. Like ChooseVictim, but kNoFrame means that nothing more has to go.
+  virtual FrameId ChooseEarlyVictim(PageId /*incoming*/,
+                                    CanEvict /*can_evict*/) {
+    return kNoFrame;
+  }
+
+  // The policy's state, as `bpool explain` shows it. May be slow.
+  virtual std::vector<ReplacerQueue> Queues() const { return {}; }
+};
+
+}  // namespace bpool
+
+#endif  // BPOOL_REPLACER_REPLACER_H_

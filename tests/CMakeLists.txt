@@ -1,0 +1,29 @@
+bpool_expose_headers()
+find_package(GTest REQUIRED)
+include(GoogleTest)
+
+add_library(bpool_test_support STATIC support/temp_dir.cc)
+bpool_configure_target(bpool_test_support)
+target_link_libraries(bpool_test_support
+  PUBLIC bpool::bpool GTest::gmock GTest::gtest_main)
+# Saves most of the time that a test file takes to compile.
+target_precompile_headers(bpool_test_support PRIVATE
+  <gmock/gmock.h> <gtest/gtest.h> <absl/status/statusor.h> <random> <thread>)
+
+# bpool_add_tests(<name> <source>...) adds one test program.
+function(bpool_add_tests name)
+  add_executable(${name} ${ARGN})
+  bpool_configure_target(${name})
+  target_link_libraries(${name} PRIVATE bpool_test_support)
+  target_precompile_headers(${name} REUSE_FROM bpool_test_support)
+  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
+                       NO_PRETTY_VALUES PROPERTIES TIMEOUT 300)
+endfunction()
+
+add_subdirectory(storage)
+add_subdirectory(replacer)
+add_subdirectory(bufferpool)
+if(BPOOL_BUILD_CLI)
+  add_subdirectory(lab)
+  add_subdirectory(cli)
+endif()
