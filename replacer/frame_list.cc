@@ -1,5 +1,7 @@
 #include "bpool/replacer/frame_list.h"
 
+#include <algorithm>
+
 namespace bpool {
 namespace {
 
@@ -12,6 +14,15 @@ void FrameList::Reserve(size_t frames) {
   if (frames < links_.size()) return;
   links_.reserve(frames + 1);
   links_.resize(frames + 1);
+}
+
+size_t FrameList::PeekVictims(std::span<FrameId> frames) const {
+  const size_t count = std::min(frames.size(), size_);
+  FrameId previous = kNoFrame;
+  for (FrameId& frame : frames.first(count)) {
+    frame = previous = Next(previous, victim_end_);
+  }
+  return count;
 }
 
 std::vector<FrameId> FrameList::ToVector() const {

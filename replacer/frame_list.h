@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "bpool/replacer/frame_id.h"
@@ -78,6 +79,9 @@ class FrameList {
     return SearchPastPinned(can_evict);
   }
   void ForgetPinned() { pinned_ = {}; }
+
+  // Copies frames from the victim end to `frames`, and returns how many.
+  size_t PeekVictims(std::span<FrameId> frames) const;
 
   // Newest first.
   std::vector<FrameId> ToVector() const;

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -23,6 +24,7 @@ struct Access {
   PageId page;
   FrameId frame = kNoFrame;
   AccessHint hint = AccessHint::kLookup;
+  bool is_write = false;
 };
 
 // Lets the pool drop further hits on a page until about `misses` more misses
@@ -58,7 +60,8 @@ class Replacer {
   virtual ~Replacer() = default;
 
   // Sets the number of frames: before any other call, and whenever the pool is
-  // resized. Frame ids stay below the largest capacity set so far.
+  // resized. Frame ids stay below the largest capacity set so far. After a
+  // shrink, the pool asks for victims until the pages fit.
   virtual void SetCapacity(size_t frames) = 0;
 
   // A page that was missed now holds `access.frame`.
@@ -81,6 +84,10 @@ class Replacer {
                                     CanEvict /*can_evict*/) {
     return kNoFrame;
   }
+
+  // Fills `frames` with the likeliest next victims, pinned or not, and returns
+  // how many it gave. The background writer cleans these first.
+  virtual size_t PeekVictims(std::span<FrameId> /*frames*/) const { return 0; }
 
   // The policy's state, as `bpool explain` shows it. May be slow.
   virtual std::vector<ReplacerQueue> Queues() const { return {}; }

@@ -99,6 +99,12 @@ FrameId LruKReplacer::ChooseEarlyVictim(PageId incoming, CanEvict can_evict) {
   return cold_.FindVictim(can_evict);
 }
 
+size_t LruKReplacer::PeekVictims(std::span<FrameId> frames) const {
+  // Around the quota, victims come from both queues.
+  const size_t cold = cold_.PeekVictims(frames.first(frames.size() / 2));
+  return cold + hot_.PeekVictims(frames.subspan(cold));
+}
+
 std::vector<ReplacerQueue> LruKReplacer::Queues() const {
   return {{"cold", cold_.ToVector()}, {"hot", hot_.ToVector()}};
 }

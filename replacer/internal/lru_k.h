@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <span>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -40,6 +41,7 @@ class LruKReplacer final : public Replacer {
   void OnRemove(FrameId frame, Removal why) override;
   FrameId ChooseVictim(PageId incoming, CanEvict can_evict) override;
   FrameId ChooseEarlyVictim(PageId incoming, CanEvict can_evict) override;
+  size_t PeekVictims(std::span<FrameId> frames) const override;
   std::vector<ReplacerQueue> Queues() const override;
 
  private:

@@ -28,6 +28,10 @@ FrameId RecencyReplacer::ChooseVictim(PageId /*incoming*/, CanEvict can_evict) {
   return list_.FindVictim(can_evict);
 }
 
+size_t RecencyReplacer::PeekVictims(std::span<FrameId> frames) const {
+  return list_.PeekVictims(frames);
+}
+
 std::vector<ReplacerQueue> RecencyReplacer::Queues() const {
   const bool lru = list_.victim_end() == FrameList::kOldest;
   return {{lru ? "lru" : "mru", list_.ToVector()}};

@@ -2,6 +2,7 @@
 #define BPOOL_REPLACER_INTERNAL_RECENCY_H_
 
 #include <cstddef>
+#include <span>
 #include <vector>
 
 #include "bpool/replacer/frame_list.h"
@@ -20,6 +21,7 @@ class RecencyReplacer final : public Replacer {
   QuietPeriod OnHit(const Access& access) override;
   void OnRemove(FrameId frame, Removal why) override;
   FrameId ChooseVictim(PageId incoming, CanEvict can_evict) override;
+  size_t PeekVictims(std::span<FrameId> frames) const override;
   std::vector<ReplacerQueue> Queues() const override;
 
  private:

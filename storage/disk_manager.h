@@ -1,0 +1,85 @@
+#ifndef BPOOL_STORAGE_DISK_MANAGER_H_
+#define BPOOL_STORAGE_DISK_MANAGER_H_
+
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string>
+
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+
+namespace bpool {
+namespace internal {
+class DiskClaim;
+class IoThreads;
+}  // namespace internal
+
+// One transfer between consecutive bytes of a disk and a list of buffers.
+struct IoRequest {
+  enum class Kind : uint8_t { kRead, kWrite };
+
+  Kind kind = Kind::kRead;
+  uint64_t offset = 0;
+  std::span<const std::span<std::byte>> buffers;
+
+  // The disk sets `status`, then `done`, and touches the request no more.
+  absl::Status status;
+  std::atomic<bool> done = false;
+};
+
+// The bytes under a page file. Checksums, allocation and torn-write protection
+// are above this interface, so an implementation needs only the first five
+// functions. It must be thread-safe; transfers in flight never overlap unless
+// all are reads.
+class DiskManager {
+ public:
+  DiskManager();
+  DiskManager(const DiskManager&) = delete;
+  DiskManager& operator=(const DiskManager&) = delete;
+  // Requires that every request that was started has been waited for.
+  virtual ~DiskManager();
+
+  // What messages call this disk.
+  virtual std::string name() const = 0;
+
+  // The end of the furthest write. Gaps before it read as zeros.
+  virtual absl::StatusOr<uint64_t> Size() = 0;
+
+  // Fills all of `buffer`. OutOfRange if the disk ends first.
+  virtual absl::Status Read(uint64_t offset, std::span<std::byte> buffer) = 0;
+
+  // Writes all of `data`, growing the disk as needed. After an error the range
+  // may hold anything.
+  virtual absl::Status Write(uint64_t offset,
+                             std::span<const std::byte> data) = 0;
+
+  // Makes every completed write survive a power cut.
+  virtual absl::Status Sync() = 0;
+
+  // Does one request now and returns its outcome. The default calls Read or
+  // Write for each buffer.
+  virtual absl::Status Perform(const IoRequest& request);
+
+  // Starts a batch, to be done in any order. The default calls Perform on a few
+  // threads, which end when idle. Override these three together.
+  virtual void Start(std::span<IoRequest* const> batch);
+
+  // Returns once `request.done`. Any thread may wait, and several at once.
+  virtual void Wait(const IoRequest& request);
+
+  // Returns `request.done`, as up to date as it can be without blocking.
+  virtual bool Poll(const IoRequest& request) { return request.done.load(); }
+
+ private:
+  friend class internal::DiskClaim;
+
+  std::atomic<bool> claimed_ = false;  // By an open PageFile.
+  const std::unique_ptr<internal::IoThreads> threads_;
+};
+
+}  // namespace bpool
+
+#endif  // BPOOL_STORAGE_DISK_MANAGER_H_

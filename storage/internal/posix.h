@@ -1,0 +1,20 @@
+#ifndef BPOOL_STORAGE_INTERNAL_POSIX_H_
+#define BPOOL_STORAGE_INTERNAL_POSIX_H_
+
+#include <string>
+
+#include "absl/status/status.h"
+
+namespace bpool::internal {
+
+// "`action` `path`: <the system's words for `error`>", with the nearest code.
+// Never OutOfRange, which means the end of a disk.
+absl::Status SystemError(int error, const char* action,
+                         const std::string& path);
+
+// Makes the name of a new file survive a power cut.
+absl::Status SyncParentDirectory(const std::string& path);
+
+}  // namespace bpool::internal
+
+#endif  // BPOOL_STORAGE_INTERNAL_POSIX_H_

@@ -1,0 +1,72 @@
+#include "bpool/storage/memory_disk_manager.h"
+
+#include <algorithm>
+#include <cstring>
+
+#include "absl/strings/str_cat.h"
+#include "bpool/storage/internal/status_macros.h"
+
+namespace bpool {
+
+absl::Status MemoryDiskManager::Read(uint64_t offset,
+                                     std::span<std::byte> buffer) {
+  const uint64_t size = size_.load(std::memory_order_acquire);
+  if (offset > size || buffer.size() > size - offset) {
+    return absl::OutOfRangeError(absl::StrCat(name_, " ends at byte ", size));
+  }
+  while (!buffer.empty()) {
+    const size_t within = offset % kChunkSize;
+    const size_t length = std::min<size_t>(buffer.size(), kChunkSize - within);
+    if (const std::byte* chunk = chunks_[offset / kChunkSize].load()) {
+      std::memcpy(buffer.data(), chunk + within, length);
+    } else {
+      std::memset(buffer.data(), 0, length);
+    }
+    offset += length;
+    buffer = buffer.subspan(length);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status MemoryDiskManager::Write(uint64_t offset,
+                                      std::span<const std::byte> data) {
+  constexpr uint64_t kLimit = kChunkSize * kMaxChunks;
+  if (offset > kLimit || data.size() > kLimit - offset) {
+    return absl::ResourceExhaustedError(
+        absl::StrCat(name_, " is full: a disk in memory holds 1 TiB"));
+  }
+  while (!data.empty()) {
+    const size_t within = offset % kChunkSize;
+    const size_t length = std::min<size_t>(data.size(), kChunkSize - within);
+    BPOOL_ASSIGN_OR_RETURN(std::byte* const chunk,
+                           ChunkForWrite(offset / kChunkSize));
+    std::memcpy(chunk + within, data.data(), length);
+    offset += length;
+    data = data.subspan(length);
+  }
+  uint64_t size = size_.load();
+  while (size < offset && !size_.compare_exchange_weak(size, offset)) {
+  }
+  return absl::OkStatus();
+}
+
+void MemoryDiskManager::Start(std::span<IoRequest* const> batch) {
+  for (IoRequest* request : batch) {
+    request->status = Perform(*request);
+    request->done.store(true, std::memory_order_release);
+  }
+}
+
+absl::StatusOr<std::byte*> MemoryDiskManager::ChunkForWrite(size_t index) {
+  if (std::byte* chunk = chunks_[index].load()) return chunk;
+  const std::lock_guard lock(growth_mutex_);
+  if (chunks_[index].load() == nullptr) {
+    BPOOL_ASSIGN_OR_RETURN(internal::MemoryRegion region,
+                           internal::MemoryRegion::Map(kChunkSize));
+    chunks_[index] = region.bytes().data();
+    regions_.push_back(std::move(region));
+  }
+  return chunks_[index].load();
+}
+
+}  // namespace bpool

@@ -1,0 +1,49 @@
+#ifndef BPOOL_STORAGE_MEMORY_DISK_MANAGER_H_
+#define BPOOL_STORAGE_MEMORY_DISK_MANAGER_H_
+
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
+#include <mutex>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "bpool/storage/disk_manager.h"
+#include "bpool/storage/internal/memory_region.h"
+
+namespace bpool {
+
+// A disk in memory, for tests and experiments. It holds up to 1 TiB, and takes
+// memory only for what is written. Batches are done before Start returns.
+class MemoryDiskManager final : public DiskManager {
+ public:
+  explicit MemoryDiskManager(std::string name = "memory")
+      : name_(std::move(name)) {}
+
+  std::string name() const override { return name_; }
+  absl::StatusOr<uint64_t> Size() override { return size_.load(); }
+  absl::Status Read(uint64_t offset, std::span<std::byte> buffer) override;
+  absl::Status Write(uint64_t offset, std::span<const std::byte> data) override;
+  absl::Status Sync() override { return absl::OkStatus(); }
+  void Start(std::span<IoRequest* const> batch) override;
+  void Wait(const IoRequest& /*request*/) override {}
+
+ private:
+  // Address space comes in chunks that never move, so reads take no lock.
+  static constexpr uint64_t kChunkSize = uint64_t{1} << 30;
+  static constexpr size_t kMaxChunks = 1024;
+
+  absl::StatusOr<std::byte*> ChunkForWrite(size_t index);
+
+  const std::string name_;
+  std::atomic<uint64_t> size_ = 0;
+  std::atomic<std::byte*> chunks_[kMaxChunks] = {};
+  std::mutex growth_mutex_;
+  std::vector<internal::MemoryRegion> regions_;
+};
+
+}  // namespace bpool
+
+#endif  // BPOOL_STORAGE_MEMORY_DISK_MANAGER_H_

@@ -1,0 +1,98 @@
+#ifndef BPOOL_STORAGE_PAGE_FILE_H_
+#define BPOOL_STORAGE_PAGE_FILE_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string>
+
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+#include "bpool/storage/disk_manager.h"
+#include "bpool/storage/file_disk_manager.h"
+#include "bpool/storage/page_id.h"
+#include "bpool/storage/page_image.h"
+
+namespace bpool {
+namespace internal {
+struct PageFileParts;
+}  // namespace internal
+
+struct PageFileOptions {
+  OpenMode mode = OpenMode::kOpenOrCreate;
+
+  // Off, pages are written once instead of twice, and one that a crash tore
+  // gives DataLoss. For engines that log whole pages.
+  bool torn_write_protection = true;
+
+  // Only for opening by path.
+  FileIoOptions io;
+
+  // Only for a new file. The journal is where protected writes wait; each time
+  // it fills costs four syncs. It has from one page to 64 MiB.
+  size_t page_size = kDefaultPageSize;
+  size_t journal_bytes = size_t{8} << 20;
+};
+
+struct PageWrite {
+  PageNumber page = 0;
+  std::span<std::byte> image;
+  absl::Status status;  // Set by the write.
+};
+
+// Numbered pages on a disk: allocated, checksummed, and safe from crashes as
+// docs/durability.md promises. Most programs only hand one to a BufferPool.
+//
+// An image is page_size() bytes, the trailer included (see page_image.h).
+// Thread-safe, but a write of a page must not overlap another use of that page.
+class PageFile {
+ public:
+  // Opens or creates a file, and repairs what a crash left. InvalidArgument if
+  // it is no page file; FailedPrecondition if it is already open or of a newer
+  // format; DataLoss if both copies of its header are damaged.
+  static absl::StatusOr<std::unique_ptr<PageFile>> Open(
+      const std::string& path, const PageFileOptions& options = {});
+  static absl::StatusOr<std::unique_ptr<PageFile>> Open(
+      std::shared_ptr<DiskManager> disk, const PageFileOptions& options = {});
+
+  // Syncs, but cannot report an error: call Sync first.
+  ~PageFile();
+
+  std::string name() const;
+  size_t page_size() const;
+  bool read_only() const;
+
+  // Every allocated page is below this number. It never shrinks.
+  PageNumber page_count() const;
+  bool IsAllocated(PageNumber page) const;
+
+  // Takes the lowest free page, which reads as zeros until it is written.
+  absl::StatusOr<PageNumber> Allocate();
+  absl::Status Free(PageNumber page);
+
+  // NotFound if the page is not allocated, DataLoss if it is damaged.
+  absl::Status Read(PageNumber page, std::span<std::byte> image);
+
+  // Stamps the page number and checksum into `image`, and writes it.
+  absl::Status Write(PageNumber page, std::span<std::byte> image);
+
+  // The same for distinct pages at once. Neighbours in the batch that are
+  // neighbours in the file are merged. Returns the first error.
+  absl::Status Write(std::span<PageWrite> batch);
+
+  // Makes all writes, allocations and frees so far durable. Once the disk's own
+  // sync has failed, every change is refused until the file is reopened.
+  absl::Status Sync();
+
+ private:
+  friend struct internal::PageFileParts;
+
+  explicit PageFile(std::unique_ptr<internal::PageFileParts> parts);
+
+  const std::unique_ptr<internal::PageFileParts> parts_;
+};
+
+}  // namespace bpool
+
+#endif  // BPOOL_STORAGE_PAGE_FILE_H_
