@@ -31,7 +31,7 @@ target_include_directories(bpool PUBLIC
 target_link_libraries(bpool
   PUBLIC absl::flat_hash_map absl::function_ref absl::status absl::statusor
          absl::strings absl::time Threads::Threads
-  PRIVATE absl::cleanup absl::str_format bpool::xxhash)
+  PRIVATE absl::inlined_vector absl::leak_check bpool::xxhash)
 
 add_subdirectory(storage)
 add_subdirectory(replacer)

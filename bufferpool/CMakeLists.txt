@@ -1,1 +1,22 @@
 bpool_expose_headers()
+target_sources(bpool PRIVATE
+  buffer_pool.cc
+  internal/async_reads.cc
+  internal/background_writer.cc
+  internal/closing.cc
+  internal/directory.cc
+  internal/fetcher.cc
+  internal/file_table.cc
+  internal/frame.cc
+  internal/frame_ring.cc
+  internal/frame_table.cc
+  internal/hit_feed.cc
+  internal/hit_log.cc
+  internal/page_lifetime.cc
+  internal/pin_tracker.cc
+  internal/pool_state.cc
+  internal/resizing.cc
+  internal/unsynced_changes.cc
+  internal/waiting.cc
+  internal/write_back.cc
+  page_guard.cc)

@@ -1,0 +1,152 @@
+#ifndef BPOOL_BUFFERPOOL_BUFFER_POOL_H_
+#define BPOOL_BUFFERPOOL_BUFFER_POOL_H_
+
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <source_location>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+#include "bpool/bufferpool/internal/hit_path.h"
+#include "bpool/bufferpool/optimistic_read.h"
+#include "bpool/bufferpool/options.h"
+#include "bpool/bufferpool/page_guard.h"
+#include "bpool/bufferpool/stats.h"
+#include "bpool/storage/page_file.h"
+#include "bpool/storage/page_id.h"
+
+namespace bpool {
+namespace internal {
+struct Pool;
+}  // namespace internal
+
+// Caches the pages of any number of page files in a fixed set of frames. Every
+// function is thread-safe. For scans and bulk loads, see scan.h.
+class BufferPool {
+ public:
+  using Caller = std::source_location;  // For `track_pins`; never pass one.
+
+  // InvalidArgument names a bad option; ResourceExhausted if the frames would
+  // not fit in this machine's memory.
+  static absl::StatusOr<std::unique_ptr<BufferPool>> Create(
+      const BufferPoolOptions& options);
+
+  // Closes, but can only print an error: call Close first. If guards are still
+  // held, the frames are leaked so that releasing them stays safe.
+  ~BufferPool();
+
+  // Opens or creates a page file with the pool's page size.
+  absl::StatusOr<FileId> OpenFile(const std::string& path,
+                                  OpenMode mode = OpenMode::kOpenOrCreate);
+
+  // Takes over a file that was opened with other options, or on another disk.
+  absl::StatusOr<FileId> AttachFile(std::unique_ptr<PageFile> file,
+                                    LogHook log_hook = nullptr);
+
+  // Every allocated page of the file is below this number.
+  absl::StatusOr<PageNumber> PageCount(FileId file) const;
+  bool IsAllocated(PageId page) const;
+
+  // Flush and close one file, or all. While a page is pinned
+  // (FailedPrecondition) or a write fails, its file stays open and loses
+  // nothing. A file whose sync has failed is closed, with that error.
+  absl::Status CloseFile(FileId file);
+  absl::Status Close();
+
+  // Allocates a page of zeros, with the lowest free number.
+  absl::StatusOr<ExclusiveGuard> NewPage(FileId file, FetchOptions options = {},
+                                         Caller caller = Caller::current());
+
+  // Frees a page for reuse. FailedPrecondition while it is pinned.
+  absl::Status DeletePage(PageId page);
+
+  // Return the page, reading it if need be, or one of:
+  //   NotFound            no such file, or the page is not allocated
+  //   ResourceExhausted   every frame is pinned
+  //   DataLoss            the page is damaged
+  //   FailedPrecondition  the file is read-only, or this thread has been
+  //                       waiting two seconds for its own exclusive guard
+  //   the disk's error    from this read, or from writing another page back
+  absl::StatusOr<SharedGuard> FetchShared(PageId page,
+                                          FetchOptions options = {},
+                                          Caller caller = Caller::current()) {
+    return Fetch<SharedGuard>(page, options, caller);
+  }
+  absl::StatusOr<ExclusiveGuard> FetchExclusive(
+      PageId page, FetchOptions options = {},
+      Caller caller = Caller::current()) {
+    return Fetch<ExclusiveGuard>(page, options, caller);
+  }
+  absl::StatusOr<PinGuard> FetchPinned(PageId page, FetchOptions options = {},
+                                       Caller caller = Caller::current()) {
+    return Fetch<PinGuard>(page, options, caller);
+  }
+  absl::StatusOr<OptimisticRead> FetchOptimistic(PageId page,
+                                                 FetchOptions options = {});
+
+  // Starts reading pages that will be fetched soon, and returns at once. It is
+  // advice: pages for which no clean frame is at hand are left out, and an
+  // error is met only by whoever fetches that page.
+  void Prefetch(std::span<const PageId> pages);
+
+  // Write what is dirty and sync, so that every change that was released before
+  // the call is durable. They wait for exclusive guards on those pages. A page
+  // whose write fails stays dirty.
+  absl::Status FlushPage(PageId page);
+  absl::Status FlushFile(FileId file);
+  absl::Status FlushAll();
+
+  // The lowest number given to SetLsn whose change is not yet durable in the
+  // file, or 0 if there is none. Waits for exclusive guards, so it also covers
+  // a record that is already logged and whose SetLsn is still to come.
+  absl::StatusOr<Lsn> OldestUnsyncedLsn(FileId file);
+
+  // Grows up to `max_frames`, or evicts pages and gives their memory back.
+  // ResourceExhausted, and the old size, if more than `frames` are pinned.
+  absl::Status Resize(size_t frames);
+
+  size_t page_size() const { return hit_path_.frames.page_size(); }
+
+  // These two look at every frame. The snapshot leaves out the free ones.
+  PoolStats Stats() const;
+  std::vector<FrameInfo> Snapshot() const;
+
+  // Empty if the page is not resident. Counts as no reference.
+  std::optional<FrameInfo> Inspect(PageId page) const;
+
+ private:
+  friend struct internal::Pool;
+
+  // The outcome of a fetch that was not a plain hit, small enough for
+  // registers.
+  struct Fetched {
+    FrameId frame = kNoFrame;
+    internal::PinTracker::Ticket ticket = internal::PinTracker::Ticket::kNone;
+    absl::Status* error = nullptr;  // Owned.
+  };
+
+  explicit BufferPool(std::unique_ptr<internal::Pool> pool);
+
+  template <typename Guard>
+  absl::StatusOr<Guard> Fetch(PageId page, FetchOptions options, Caller caller);
+  Fetched FetchSlowly(PageId page, internal::LatchMode mode,
+                      FetchOptions options, Caller caller);
+  static absl::Status TakeError(absl::Status* error);
+  void RecordHit(internal::HitLog& log, const internal::Frame& frame,
+                 const Access& access);
+  void DrainHits();
+
+  std::unique_ptr<internal::Pool> pool_;
+  internal::HitPath& hit_path_;
+};
+
+}  // namespace bpool
+
+#include "bpool/bufferpool/internal/buffer_pool_inline.h"
+
+#endif  // BPOOL_BUFFERPOOL_BUFFER_POOL_H_

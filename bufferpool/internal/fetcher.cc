@@ -1,0 +1,214 @@
+#include "bpool/bufferpool/internal/fetcher.h"
+
+#include <optional>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "bpool/storage/internal/status_macros.h"
+
+namespace bpool::internal {
+namespace {
+
+// Prefetched pages that nobody has asked for yet hold at most this part of a
+// full pool.
+constexpr size_t kPoolPerPrefetch = 4;
+
+Access AccessOf(const FetchRequest& request, FrameId id) {
+  return {request.page, id, request.options.hint,
+          request.mode == LatchMode::kExclusive};
+}
+
+}  // namespace
+
+absl::StatusOr<Fetcher::Fetched> Fetcher::Fetch(const FetchRequest& request) {
+  BPOOL_ASSIGN_OR_RETURN(const Fetched fetched, Pin(request));
+  if (request.mode == LatchMode::kNone) return fetched;
+  Frame& frame = pool_.frames()[fetched.frame];
+  absl::Status status = request.mode == LatchMode::kShared
+                            ? frame.LatchShared()
+                            : frame.LatchExclusive();
+  if (status.ok()) return fetched;
+  frame.Release<LatchMode::kNone>();
+  return status;
+}
+
+absl::StatusOr<Fetcher::Fetched> Fetcher::Pin(const FetchRequest& request) {
+  FrameTable& frames = pool_.frames();
+  // A hit that only has to wait for its latch needs no lock.
+  if (const FrameId id = frames.Find(request.page);
+      id != kNoFrame && frames[id].TryAcquire<LatchMode::kNone>(request.page)) {
+    if (request.counted) RecordHit(request, id);
+    return Fetched{id};
+  }
+
+  std::optional<Deadline> deadline;
+  PoolLock lock(pool_.mutex);
+  async_reads_.FinishForgotten(lock);
+  while (true) {
+    if (const FrameId id = frames.Find(request.page); id != kNoFrame) {
+      if ((frames[id].state.load() & kLoading) == 0) {
+        return PinResident(request, id);
+      }
+      BPOOL_RETURN_IF_ERROR(AwaitIo(id, lock));
+      continue;
+    }
+    BPOOL_ASSIGN_OR_RETURN(OpenFile* const file,
+                           pool_.files.FindAllocated(request.page));
+    if (background_writer_.has_error()) return background_writer_.TakeError();
+
+    Room room = {Room::Kind::kAllPinned};
+    if (request.ring != nullptr) room = request.ring->MakeRoom(request.page);
+    if (room.kind == Room::Kind::kDirtyVictim) {
+      BPOOL_RETURN_IF_ERROR(Write(request.ring->done(), lock));
+      continue;
+    }
+    if (room.kind != Room::Kind::kFree) {
+      room = pool_.directory.MakeRoom(request.page);
+    }
+    if (room.kind == Room::Kind::kFree) return Load(request, *file, lock);
+    if (!deadline) deadline = DeadlineAfter(request.options.wait);
+    BPOOL_RETURN_IF_ERROR(ClearTheWay(room, *deadline, lock));
+  }
+}
+
+absl::StatusOr<Fetcher::Fetched> Fetcher::PinResident(
+    const FetchRequest& request, FrameId id) {
+  // Under the lock, nothing else can stand in the way.
+  if (!pool_.frames()[id].TryAcquire<LatchMode::kNone>(request.page)) {
+    return absl::ResourceExhaustedError(
+        absl::StrCat("page ", request.page.number(), " already has ",
+                     kTooManyPins, " pins, which is the limit"));
+  }
+  if (request.counted) {
+    pool_.directory.hit_feed().Record(AccessOf(request, id),
+                                      request.report_hit);
+  }
+  return Fetched{id};
+}
+
+absl::StatusOr<Fetcher::Fetched> Fetcher::Load(const FetchRequest& request,
+                                               OpenFile& file, PoolLock& lock) {
+  const PageNumber number = request.page.number();
+  const FrameId id = pool_.directory.Admit(AccessOf(request, kNoFrame),
+                                           kOnePin | file.frame_flags());
+  if (request.counted) ++pool_.misses;
+  if (file.parts().map->State(number) == PageState::kWritten) ++pool_.reads;
+  background_writer_.NoteEvictions();
+  lock.unlock();
+
+  absl::Status status = file.pages->Read(number, pool_.frames().image(id));
+  if (status.ok()) {
+    pool_.frames()[id].EndLoading();
+    return Fetched{id, /*loaded=*/true};
+  }
+  lock.lock();
+  for (Waiter* waiter : waiters_) {
+    if (waiter->page == request.page) waiter->error = status;
+  }
+  pool_.directory.Abandon(id);
+  return status;
+}
+
+void Fetcher::RecordHit(const FetchRequest& request, FrameId id) {
+  HitLog* const log = pool_.hit_path.logs.Mine();
+  const Access access = AccessOf(request, id);
+  if (log == nullptr) {
+    const PoolLock lock(pool_.mutex);
+    pool_.directory.hit_feed().Record(access, request.report_hit);
+  } else if (request.report_hit
+                 ? log->Record(access, pool_.frames()[id].quiet_until.load())
+                 : log->Count()) {
+    const PoolLock lock(pool_.mutex);
+    pool_.directory.hit_feed().DrainMine();
+  }
+}
+
+void Fetcher::Prefetch(std::span<const PageId> pages) {
+  Directory& directory = pool_.directory;
+  PoolLock lock(pool_.mutex);
+  const size_t limit = directory.capacity() / kPoolPerPrefetch;
+  // Reads that have arrived make way for new ones, asked for or not.
+  while (async_reads_.pages_loading() + pages.size() > limit &&
+         async_reads_.FinishOldestIfDone(lock)) {
+  }
+
+  AsyncReads::Batch batch;
+  for (const PageId page : pages) {
+    if (pool_.frames().Find(page) != kNoFrame) continue;
+    const absl::StatusOr<OpenFile*> file = pool_.files.Find(page.file());
+    if (!file.ok() || !AsyncReads::CanRead(**file, page.number())) continue;
+    if (!directory.has_free_frame() && async_reads_.pages_loading() >= limit) {
+      break;
+    }
+    const Room room = directory.TryMakeRoom(page, {.spared = kDirty});
+    if (room.kind != Room::Kind::kFree) break;
+    async_reads_.Admit(batch, **file, {.page = page}, kPrefetched);
+  }
+  background_writer_.NoteEvictions();
+  AsyncReads::Start(std::move(batch), lock);
+}
+
+absl::Status Fetcher::ClearTheWay(Room room, Deadline deadline,
+                                  PoolLock& lock) {
+  switch (room.kind) {
+    case Room::Kind::kFree:
+      break;
+    case Room::Kind::kDirtyVictim:
+      ++pool_.write_stalls;
+      background_writer_.NoteDirtyVictim();
+      return Write({{pool_.frames()[room.frame].page.load(), room.frame}},
+                   lock);
+    case Room::Kind::kBusy:
+      AwaitIo(room.frame, lock).IgnoreError();  // About somebody else's page.
+      break;
+    case Room::Kind::kAllPinned:
+      return AwaitUnpin(deadline, lock);
+    case Room::Kind::kBadVictim:
+      return absl::InternalError(
+          "the replacer keeps choosing a frame that is pinned or not in use");
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Fetcher::AwaitIo(FrameId id, PoolLock& lock) {
+  Frame& frame = pool_.frames()[id];
+  Waiter waiter = {frame.page.load()};
+  const FrameState start = frame.state.load();
+  if ((start & kLoading) != 0 && async_reads_.Finish(waiter.page, lock)) {
+    return absl::OkStatus();
+  }
+  const FrameState io = start & (kLoading | kWriting);
+  waiters_.push_back(&waiter);
+  lock.unlock();
+  absl::Status status = frame.WaitWhile([&](FrameState now) {
+    return (now & io) != 0 && (now & kGeneration) == (start & kGeneration);
+  });
+  lock.lock();
+  std::erase(waiters_, &waiter);
+  status.Update(waiter.error);
+  return status;
+}
+
+absl::Status Fetcher::Write(std::vector<Placement> pages, PoolLock& lock) {
+  lock.unlock();
+  absl::Status status = write_back_.WriteAvailable(pages);
+  lock.lock();
+  return status;
+}
+
+absl::Status Fetcher::AwaitUnpin(Deadline deadline, PoolLock& lock) {
+  if (Clock::now() >= deadline) {
+    return absl::ResourceExhaustedError(absl::StrCat(
+        "all ", pool_.directory.resident(), " frames in use are pinned"));
+  }
+  const uint64_t releases = FrameReleases().count();
+  if (pool_.directory.BeginWatch()) {
+    lock.unlock();
+    FrameReleases().WaitForChange(releases, deadline);
+    lock.lock();
+  }
+  pool_.directory.EndWatch();
+  return absl::OkStatus();
+}
+
+}  // namespace bpool::internal

@@ -1,0 +1,61 @@
+#ifndef BPOOL_BUFFERPOOL_INTERNAL_FILE_TABLE_H_
+#define BPOOL_BUFFERPOOL_INTERNAL_FILE_TABLE_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <mutex>
+#include <vector>
+
+#include "absl/container/flat_hash_map.h"
+#include "absl/status/statusor.h"
+#include "bpool/bufferpool/internal/frame.h"
+#include "bpool/bufferpool/internal/unsynced_changes.h"
+#include "bpool/bufferpool/options.h"
+#include "bpool/storage/internal/page_file_parts.h"
+#include "bpool/storage/page_file.h"
+
+namespace bpool::internal {
+
+// A file of a pool. It stays open while a frame holds one of its pages, and
+// while anybody holds `users`.
+struct OpenFile {
+  PageFileParts& parts() const { return PageFileParts::Of(*pages); }
+  FrameState frame_flags() const { return parts().read_only ? kReadOnly : 0; }
+
+  std::unique_ptr<PageFile> pages;
+  LogHook log_hook;
+  UnsyncedChanges unsynced;
+  std::mutex sync_mutex;  // One sync at a time.
+
+  // Guarded by the pool's lock.
+  bool closing = false;  // No more of its pages are admitted.
+  size_t users = 0;
+};
+
+// The open files by id. Ids are never reused, so a stale one is an error and
+// not another file. Needs the pool's lock throughout.
+class FileTable {
+ public:
+  absl::StatusOr<FileId> Add(std::unique_ptr<PageFile> pages, LogHook log_hook);
+
+  // NotFound if the file is not open, or is closing.
+  absl::StatusOr<OpenFile*> Find(FileId id) const;
+
+  // Like Find, and NotFound if the page is not allocated.
+  absl::StatusOr<OpenFile*> FindAllocated(PageId page) const;
+
+  // For a file that is known to be there, closing or not.
+  OpenFile& Get(FileId id) const { return *files_.find(id)->second; }
+
+  std::unique_ptr<OpenFile> Remove(FileId id);
+  std::vector<FileId> Ids() const;
+
+ private:
+  absl::flat_hash_map<FileId, std::unique_ptr<OpenFile>> files_;
+  uint32_t last_id_ = 0;
+};
+
+}  // namespace bpool::internal
+
+#endif  // BPOOL_BUFFERPOOL_INTERNAL_FILE_TABLE_H_

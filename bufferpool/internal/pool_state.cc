@@ -1,0 +1,59 @@
+#include "bpool/bufferpool/internal/pool_state.h"
+
+#include "bpool/storage/internal/status_macros.h"
+
+namespace bpool::internal {
+
+void PoolState::ForEachResident(
+    absl::FunctionRef<void(FrameId, PageId, FrameState)> visit) {
+  PoolLock lock(mutex);
+  const size_t used = directory.frames_used();
+  lock.unlock();
+  for (size_t i = 0; i < used; ++i) {
+    const Frame& frame = frames()[ToFrameId(i)];
+    const PageId page = frame.page.load();
+    const FrameState state = frame.state.load();
+    if ((state & kResident) != 0 && page != PageId() && frame.Holds(page)) {
+      visit(ToFrameId(i), page, state);
+    }
+  }
+}
+
+std::vector<Placement> PoolState::Select(
+    absl::FunctionRef<bool(PageId, FrameState)> wanted) {
+  std::vector<Placement> selected;
+  ForEachResident([&](FrameId id, PageId page, FrameState state) {
+    if (wanted(page, state)) selected.push_back({page, id});
+  });
+  return selected;
+}
+
+absl::Status PoolState::ForEachFile(
+    absl::FunctionRef<absl::Status(FileId)> visit) {
+  PoolLock lock(mutex);
+  absl::Status first_error;
+  for (const FileId id : files.Ids()) {
+    lock.unlock();
+    const absl::Status status = visit(id);
+    lock.lock();
+    if (!absl::IsNotFound(status) || files.Find(id).ok()) {
+      first_error.Update(status);
+    }
+  }
+  return first_error;
+}
+
+absl::StatusOr<FileUse> FileUse::Begin(PoolState& pool, FileId id) {
+  const PoolLock lock(pool.mutex);
+  BPOOL_ASSIGN_OR_RETURN(OpenFile* const file, pool.files.Find(id));
+  ++file->users;
+  return FileUse(pool, *file);
+}
+
+FileUse::~FileUse() {
+  if (file_ == nullptr) return;
+  const PoolLock lock(pool_.mutex);
+  if (--file_->users == 0) pool_.file_released.notify_all();
+}
+
+}  // namespace bpool::internal

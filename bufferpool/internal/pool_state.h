@@ -1,0 +1,79 @@
+#ifndef BPOOL_BUFFERPOOL_INTERNAL_POOL_STATE_H_
+#define BPOOL_BUFFERPOOL_INTERNAL_POOL_STATE_H_
+
+#include <atomic>
+#include <condition_variable>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "absl/functional/function_ref.h"
+#include "bpool/bufferpool/internal/directory.h"
+#include "bpool/bufferpool/internal/file_table.h"
+#include "bpool/bufferpool/internal/hit_path.h"
+
+namespace bpool::internal {
+
+// A page, and the frame that it was last seen in.
+struct Placement {
+  PageId page;
+  FrameId frame = kNoFrame;
+};
+
+// The data that the parts of a pool share.
+struct PoolState {
+  PoolState(FrameTable table, std::unique_ptr<Replacer> replacer,
+            size_t capacity, bool track_pins)
+      : hit_path{.frames = std::move(table), .track_pins = track_pins},
+        directory(hit_path, std::move(replacer), capacity) {}
+
+  FrameTable& frames() { return hit_path.frames; }
+
+  // Call these three without the lock.
+
+  // Holds the lock only to start, and misses no page that stays put meanwhile.
+  void ForEachResident(
+      absl::FunctionRef<void(FrameId, PageId, FrameState)> visit);
+
+  // The resident pages whose id and state `wanted` accepts.
+  std::vector<Placement> Select(
+      absl::FunctionRef<bool(PageId, FrameState)> wanted);
+
+  // Returns the first error, other than that a file was closed meanwhile.
+  absl::Status ForEachFile(absl::FunctionRef<absl::Status(FileId)> visit);
+
+  HitPath hit_path;
+
+  alignas(64) SpinningMutex mutex;
+  // Guarded by `mutex`.
+  Directory directory;
+  FileTable files;
+  uint64_t misses = 0;
+  uint64_t reads = 0;
+  uint64_t write_stalls = 0;
+  std::condition_variable_any file_released;
+};
+
+// Keeps a file open without the pool's lock.
+class FileUse {
+ public:
+  static absl::StatusOr<FileUse> Begin(PoolState& pool, FileId id);
+  FileUse(FileUse&& other) noexcept
+      : pool_(other.pool_), file_(std::exchange(other.file_, nullptr)) {}
+  ~FileUse();
+
+  OpenFile& operator*() const { return *file_; }
+  OpenFile* operator->() const { return file_; }
+
+ private:
+  FileUse(PoolState& pool, OpenFile& file) : pool_(pool), file_(&file) {}
+
+  PoolState& pool_;
+  OpenFile* file_;
+};
+
+}  // namespace bpool::internal
+
+#endif  // BPOOL_BUFFERPOOL_INTERNAL_POOL_STATE_H_

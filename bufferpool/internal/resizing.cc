@@ -1,0 +1,103 @@
+// Changing the number of frames. Frames never move, so a shrink frees whichever
+// ones the replacer gives up, and waits for no pin.
+
+#include <algorithm>
+
+#include "absl/strings/str_cat.h"
+#include "bpool/bufferpool/internal/pool.h"
+#include "bpool/storage/internal/status_macros.h"
+
+namespace bpool::internal {
+namespace {
+
+// The lock is released after this many frames, so that misses can go on.
+constexpr size_t kFramesPerStep = 512;
+
+// Dirty victims would be written one at a time, so clean their successors too.
+absl::Status CleanNextVictims(Pool& pool, PoolLock& lock) {
+  std::vector<Placement> dirty = pool.background_writer.FindDirtyVictims();
+  lock.unlock();
+  absl::Status status = pool.write_back.WriteAvailable(dirty);
+  lock.lock();
+  return status;
+}
+
+absl::Status EvictSurplus(Pool& pool) {
+  Directory& directory = pool.state.directory;
+  while (true) {
+    PoolLock lock(pool.state.mutex);
+    for (size_t step = 0; step < kFramesPerStep; ++step) {
+      if (directory.resident() <= directory.capacity()) return absl::OkStatus();
+      const Room room = directory.EvictOne(PageId());
+      BPOOL_RETURN_IF_ERROR(pool.fetcher.ClearTheWay(room, Deadline(), lock));
+      if (room.kind == Room::Kind::kDirtyVictim) {
+        BPOOL_RETURN_IF_ERROR(CleanNextVictims(pool, lock));
+      }
+    }
+  }
+}
+
+void ReleaseFreeFrames(PoolState& state) {
+  FrameTable& frames = state.frames();
+  // Or the kernel would fill the holes again, to rebuild its huge pages.
+  frames.image_memory().Prefer(MemoryRegion::Pages::kNormal);
+  for (size_t next = 0;;) {
+    const PoolLock lock(state.mutex);
+    const size_t end =
+        std::min(next + kFramesPerStep, state.directory.frames_used());
+    if (next >= end) return;
+    for (size_t first_free = next; first_free < end; first_free = ++next) {
+      while (next < end &&
+             (frames[ToFrameId(next)].state.load() & kResident) == 0) {
+        ++next;
+      }
+      MemoryRegion::Release({frames.image(ToFrameId(first_free)).data(),
+                             (next - first_free) * frames.page_size()});
+    }
+    next = end;
+  }
+}
+
+}  // namespace
+
+absl::Status CheckFitsInMemory(size_t frames, size_t page_size) {
+  const uint64_t needed = FrameTable::BytesFor(frames, page_size);
+  if (needed <= MemoryLimit()) return absl::OkStatus();
+  return absl::ResourceExhaustedError(absl::StrCat(
+      "a pool of ", frames, " frames needs ", needed >> 20,
+      " MiB of memory, and this machine has ", MemoryLimit() >> 20, " MiB"));
+}
+
+absl::Status Resize(Pool& pool, size_t frames) {
+  if (frames == 0 || frames > pool.max_frames) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("cannot resize to ", frames, " frames: the range is 1 to ",
+                     pool.max_frames, ", the pool's max_frames"));
+  }
+  PoolState& state = pool.state;
+  BPOOL_RETURN_IF_ERROR(CheckFitsInMemory(frames, state.frames().page_size()));
+  const std::lock_guard one_at_a_time(pool.resize_mutex);
+
+  PoolLock lock(state.mutex);
+  const size_t old_frames = state.directory.capacity();
+  state.directory.hit_feed().DrainAll();
+  state.directory.SetCapacity(frames);
+  if (frames >= old_frames) {
+    if (frames >= state.directory.frames_used()) {
+      state.frames().image_memory().Prefer(MemoryRegion::Pages::kHuge);
+    }
+    return absl::OkStatus();
+  }
+  lock.unlock();
+
+  if (const absl::Status status = EvictSurplus(pool); !status.ok()) {
+    lock.lock();
+    state.directory.SetCapacity(old_frames);
+    return {status.code(), absl::StrCat("cannot shrink to ", frames,
+                                        " frames: ", status.message())};
+  }
+  ReleaseFreeFrames(state);
+  return absl::OkStatus();
+}
+
+}  // namespace bpool::internal

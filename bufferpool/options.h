@@ -1,0 +1,61 @@
+#ifndef BPOOL_BUFFERPOOL_OPTIONS_H_
+#define BPOOL_BUFFERPOOL_OPTIONS_H_
+
+#include <cstddef>
+#include <functional>
+#include <memory>
+#include <string>
+
+#include "absl/status/status.h"
+#include "absl/time/time.h"
+#include "bpool/replacer/registry.h"
+#include "bpool/replacer/replacer.h"
+#include "bpool/storage/page_id.h"
+#include "bpool/storage/page_image.h"
+
+namespace bpool {
+
+struct BufferPoolOptions {
+  // How many pages the pool holds. Memory is taken as frames come into use.
+  size_t frames = 0;
+
+  // The most that Resize may ask for. 0 means `frames`.
+  size_t max_frames = 0;
+
+  // Every file of the pool has this page size.
+  size_t page_size = kDefaultPageSize;
+
+  // A policy string, as in docs/policies.md.
+  std::string policy = std::string(kDefaultPolicy);
+
+  // If set, makes the replacer, and `policy` is not used.
+  std::function<std::unique_ptr<Replacer>()> make_replacer;
+
+  // Clean pages shortly before they are evicted, on a thread of the pool's.
+  bool background_writer = true;
+
+  // Remember where each pin was taken, so that an error about pinned pages can
+  // say so. This slows every fetch, and is on where NDEBUG is not defined.
+#ifdef NDEBUG
+  bool track_pins = false;
+#else
+  bool track_pins = true;
+#endif
+};
+
+struct FetchOptions {
+  // How long to wait for a frame while all are pinned.
+  absl::Duration wait = absl::ZeroDuration();
+
+  AccessHint hint = AccessHint::kLookup;
+};
+
+// Makes the engine's log durable up to and including `lsn`. The pool calls it
+// before it writes a page with that number, on any thread that uses the pool or
+// on its own. It must not call the pool, nor wait for a thread that is in such
+// a call. After an error the page is not written.
+using LogHook = std::function<absl::Status(Lsn lsn)>;
+
+}  // namespace bpool
+
+#endif  // BPOOL_BUFFERPOOL_OPTIONS_H_

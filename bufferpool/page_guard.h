@@ -1,0 +1,112 @@
+// Guards keep a page in its frame, and release it when they are destroyed. They
+// are move-only, and one guard is for one thread at a time. Only a guard that
+// is not empty may be asked about its page.
+//
+// Latches are not recursive: a thread that asks for a page that it has already
+// latched may wait for ever.
+
+#ifndef BPOOL_BUFFERPOOL_PAGE_GUARD_H_
+#define BPOOL_BUFFERPOOL_PAGE_GUARD_H_
+
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <utility>
+
+#include "absl/status/statusor.h"
+#include "bpool/bufferpool/internal/hit_path.h"
+#include "bpool/storage/page_id.h"
+#include "bpool/storage/page_image.h"
+
+namespace bpool {
+namespace internal {
+
+// What all guards have in common.
+template <LatchMode kMode>
+class GuardBase {
+ public:
+  static constexpr LatchMode kLatchMode = kMode;
+
+  GuardBase() = default;
+  explicit GuardBase(Hold<kMode> hold) : hold_(std::move(hold)) {}
+
+  // True if default-constructed, moved from or released.
+  bool empty() const { return hold_.empty(); }
+
+  PageId id() const {
+    return hold_.frame().page.load(std::memory_order_relaxed);
+  }
+
+  // The page without its trailer. Aligned to 1,024 bytes at least.
+  std::span<const std::byte> data() const { return payload(); }
+
+  // The last value given to SetLsn, or 0.
+  Lsn lsn() const { return GetPageLsn(hold_.image()); }
+
+  // Lets go of the page early. Does nothing if empty.
+  void Release() { hold_.Release(); }
+
+ protected:
+  std::span<std::byte> payload() const {
+    return hold_.image().first(hold_.image().size() - kPageTrailerSize);
+  }
+
+  Hold<kMode> hold_;
+};
+
+}  // namespace internal
+
+class ExclusiveGuard;
+class SharedGuard;
+
+// A pin without a latch. The page stays resident, but others may change it:
+// read data() only if something else keeps writers away.
+class PinGuard : public internal::GuardBase<internal::LatchMode::kNone> {
+ public:
+  using GuardBase::GuardBase;
+
+  // Wait for the latch, and hand the pin to the new guard. After an error (see
+  // BufferPool::FetchShared) this guard keeps it.
+  absl::StatusOr<SharedGuard> LatchShared();
+  absl::StatusOr<ExclusiveGuard> LatchExclusive();
+};
+
+// A pin and a shared latch: nobody changes the page.
+class SharedGuard : public internal::GuardBase<internal::LatchMode::kShared> {
+ public:
+  using GuardBase::GuardBase;
+
+  // If this is the only reader, and the file is writable, becomes the writer
+  // with no gap and leaves this guard empty. Otherwise changes nothing.
+  std::optional<ExclusiveGuard> TryUpgrade();
+
+  // Keeps only the pin, and leaves this guard empty.
+  PinGuard Unlatch();
+};
+
+// A pin and the exclusive latch. Taking one marks the page dirty.
+class ExclusiveGuard
+    : public internal::GuardBase<internal::LatchMode::kExclusive> {
+ public:
+  using GuardBase::GuardBase;
+
+  std::span<std::byte> mutable_data() const { return payload(); }
+
+  // Says that log record `lsn` describes the change made under this guard. The
+  // page is not written until the log is durable up to there.
+  void SetLsn(Lsn lsn) const {
+    SetPageLsn(hold_.image(), lsn);
+    std::atomic<Lsn>& first = hold_.first_change();
+    if (first.load(std::memory_order_relaxed) == 0) {
+      first.store(lsn, std::memory_order_release);
+    }
+  }
+
+  // These two leave this guard empty. Downgrade lets no other writer in.
+  SharedGuard Downgrade();
+  PinGuard Unlatch();
+};
+
+}  // namespace bpool
+
+#endif  // BPOOL_BUFFERPOOL_PAGE_GUARD_H_

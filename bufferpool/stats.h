@@ -1,0 +1,41 @@
+#ifndef BPOOL_BUFFERPOOL_STATS_H_
+#define BPOOL_BUFFERPOOL_STATS_H_
+
+#include <cstddef>
+#include <cstdint>
+
+#include "bpool/replacer/frame_id.h"
+#include "bpool/storage/page_id.h"
+
+namespace bpool {
+
+// While other threads work, the figures need not all be of the same instant.
+struct PoolStats {
+  // Since the pool was created. A new page is neither a hit nor a miss.
+  uint64_t hits = 0;
+  uint64_t misses = 0;
+  uint64_t evictions = 0;
+  uint64_t reads = 0;   // Pages asked of a disk, read-ahead included.
+  uint64_t writes = 0;  // Pages written.
+  uint64_t failed_writes = 0;
+  uint64_t write_stalls = 0;  // Times that a miss had to write its victim.
+
+  // Frames, now.
+  size_t frames = 0;
+  size_t resident = 0;
+  size_t pinned = 0;
+  size_t dirty = 0;
+};
+
+// What a frame holds.
+struct FrameInfo {
+  FrameId frame = kNoFrame;
+  PageId page;
+  uint32_t pin_count = 0;
+  bool dirty = false;    // Until its write has succeeded.
+  bool loading = false;  // Its read has not been checked and handed over yet.
+};
+
+}  // namespace bpool
+
+#endif  // BPOOL_BUFFERPOOL_STATS_H_
