@@ -1,0 +1,47 @@
+#ifndef BPOOL_LAB_OPEN_TRACE_H_
+#define BPOOL_LAB_OPEN_TRACE_H_
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include "absl/status/statusor.h"
+#include "bpool/lab/trace.h"
+
+namespace bpool {
+
+// docs/traces.md describes each form.
+enum class TraceFormat : uint8_t {
+  kDetect,
+  kText,
+  kArc,
+  kTable,
+  kOracleGeneral
+};
+
+// Takes auto, text, arc, lis, csv, tsv or oracleGeneral, in any letter case.
+absl::StatusOr<TraceFormat> ParseTraceFormat(std::string_view name);
+
+// Settles what a file's content leaves open.
+struct TraceOptions {
+  TraceFormat format = TraceFormat::kDetect;
+  // A table's columns of pages and of operations: a name in the header, or a
+  // number counted from 1. Empty finds them. `op_column` may also be "none".
+  std::string column;
+  std::string op_column;
+  // Every page is a name, even one that looks like a number.
+  bool names = false;
+};
+
+// Opens `source`: a path, "-" for standard input, or, where no such file
+// exists, a generated workload such as "zipf:pages=10000:seed=1".
+//
+// Here and in Trace::Read, InvalidArgument is a mistake in a workload or in
+// `options`. Any other error names the file, the line and the cause.
+absl::StatusOr<std::unique_ptr<Trace>> OpenTrace(
+    const std::string& source, const TraceOptions& options = {});
+
+}  // namespace bpool
+
+#endif  // BPOOL_LAB_OPEN_TRACE_H_

@@ -1,0 +1,83 @@
+#ifndef BPOOL_LAB_SIMULATOR_H_
+#define BPOOL_LAB_SIMULATOR_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+#include "bpool/lab/trace.h"
+#include "bpool/replacer/internal/page_index.h"
+#include "bpool/replacer/replacer.h"
+
+namespace bpool {
+
+// What a pool did with a trace, starting empty.
+struct Counts {
+  uint64_t requests = 0;
+  uint64_t misses = 0;
+  // Evictions of dirty pages. Pages still dirty at the end do not count.
+  uint64_t write_backs = 0;
+
+  // 0 if there were no requests.
+  double miss_ratio() const {
+    if (requests == 0) return 0;
+    return static_cast<double>(misses) / static_cast<double>(requests);
+  }
+
+  friend bool operator==(const Counts&, const Counts&) = default;
+};
+
+// Drives a replacer as a pool would, with no I/O and nothing pinned. Every hit
+// is reported, whatever its quiet period. Not thread-safe.
+class Simulator {
+ public:
+  // InvalidArgument for a bad policy, or frames outside [1, kMaxFrames].
+  // ResourceExhausted if the frames need more memory than there is.
+  static absl::StatusOr<Simulator> Create(std::string_view policy,
+                                          size_t frames);
+  static absl::StatusOr<Simulator> Create(std::unique_ptr<Replacer> replacer,
+                                          size_t frames);
+
+  // Fails unless there is memory for simulators of `frames` frames in all.
+  static absl::Status CheckMemoryFor(uint64_t frames);
+
+  // Serves `references` in order, and appends the pages that they evict to
+  // `evicted` unless it is null. Internal if the replacer chooses a frame that
+  // holds no page; the simulator is then of no further use.
+  absl::Status Run(std::span<const Reference> references,
+                   std::vector<PageId>* evicted = nullptr);
+
+  const Counts& counts() const { return counts_; }
+  const Replacer& replacer() const { return *replacer_; }
+
+  // Takes any frame id.
+  bool HoldsPage(FrameId frame) const {
+    return ToIndex(frame) < states_.size() &&
+           states_[ToIndex(frame)] != State::kFree;
+  }
+  // Requires HoldsPage(frame).
+  PageId page(FrameId frame) const { return index_.page(frame); }
+
+ private:
+  enum class State : uint8_t { kFree, kClean, kDirty };
+
+  Simulator(std::unique_ptr<Replacer> replacer, size_t frames);
+
+  void Evict(FrameId frame, std::vector<PageId>* evicted);
+  absl::Status BadVictim(const char* method, FrameId frame) const;
+
+  std::unique_ptr<Replacer> replacer_;
+  internal::PageIndex index_;
+  std::vector<State> states_;  // By frame.
+  std::vector<FrameId> free_frames_;
+  Counts counts_;
+};
+
+}  // namespace bpool
+
+#endif  // BPOOL_LAB_SIMULATOR_H_

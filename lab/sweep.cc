@@ -1,0 +1,74 @@
+#include "bpool/lab/sweep.h"
+
+#include <cstdint>
+#include <thread>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "bpool/lab/internal/parallel.h"
+#include "bpool/storage/internal/status_macros.h"
+
+namespace bpool {
+namespace {
+
+// Keeps the counters of simulators on different cores off each other's lines.
+struct alignas(128) PaddedSimulator {
+  Simulator simulator;
+};
+
+absl::StatusOr<std::vector<PaddedSimulator>> MakeSimulators(
+    std::span<const SweepCase> cases) {
+  uint64_t all_frames = 0;
+  for (const SweepCase& each : cases) {
+    if (each.frames <= kMaxFrames) all_frames += each.frames;
+  }
+  BPOOL_RETURN_IF_ERROR(Simulator::CheckMemoryFor(all_frames));
+  std::vector<PaddedSimulator> simulators;
+  for (const SweepCase& each : cases) {
+    BPOOL_ASSIGN_OR_RETURN(Simulator simulator,
+                           Simulator::Create(each.policy, each.frames));
+    simulators.push_back({std::move(simulator)});
+  }
+  return simulators;
+}
+
+}  // namespace
+
+absl::StatusOr<std::vector<Counts>> Sweep(Trace& trace,
+                                          std::span<const SweepCase> cases,
+                                          const SweepOptions& options) {
+  BPOOL_ASSIGN_OR_RETURN(std::vector<PaddedSimulator> simulators,
+                         MakeSimulators(cases));
+  const size_t threads = options.threads > 0
+                             ? options.threads
+                             : std::thread::hardware_concurrency();
+
+  // In each round, task 0 reads the next batch while the rest simulate this
+  // one.
+  std::vector<Reference> batch;
+  std::vector<Reference> next_batch;
+  const auto task = [&](size_t index) -> absl::Status {
+    if (index == 0) return trace.Read(next_batch);
+    absl::Status status = simulators[index - 1].simulator.Run(batch);
+    if (status.ok()) return status;
+    return {status.code(),
+            absl::StrCat(cases[index - 1].policy, ": ", status.message())};
+  };
+  uint64_t done = 0;
+  do {
+    BPOOL_RETURN_IF_ERROR(
+        internal::ParallelFor(simulators.size() + 1, threads, task));
+    done += batch.size();
+    if (options.progress) options.progress(done);
+    batch.swap(next_batch);
+  } while (!batch.empty());
+
+  std::vector<Counts> counts;
+  counts.reserve(simulators.size());
+  for (const PaddedSimulator& each : simulators) {
+    counts.push_back(each.simulator.counts());
+  }
+  return counts;
+}
+
+}  // namespace bpool

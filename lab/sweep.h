@@ -1,0 +1,33 @@
+#ifndef BPOOL_LAB_SWEEP_H_
+#define BPOOL_LAB_SWEEP_H_
+
+#include <cstddef>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "bpool/lab/simulator.h"
+#include "bpool/lab/trace.h"
+
+namespace bpool {
+
+struct SweepCase {
+  std::string policy;
+  size_t frames = 0;
+};
+
+struct SweepOptions {
+  size_t threads = 0;         // 0 is one for each core.
+  ProgressCallback progress;  // Called on the caller's thread.
+};
+
+// Simulates all `cases` side by side, reading `trace` once. The counts are in
+// the order of the cases, and do not depend on the number of threads.
+absl::StatusOr<std::vector<Counts>> Sweep(Trace& trace,
+                                          std::span<const SweepCase> cases,
+                                          const SweepOptions& options = {});
+
+}  // namespace bpool
+
+#endif  // BPOOL_LAB_SWEEP_H_

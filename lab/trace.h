@@ -1,0 +1,54 @@
+#ifndef BPOOL_LAB_TRACE_H_
+#define BPOOL_LAB_TRACE_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "absl/functional/function_ref.h"
+#include "absl/status/status.h"
+#include "bpool/replacer/replacer.h"
+#include "bpool/storage/page_id.h"
+
+namespace bpool {
+
+// One request for a page.
+struct Reference {
+  PageId page;
+  bool is_write = false;
+  AccessHint hint = AccessHint::kLookup;
+
+  friend bool operator==(const Reference&, const Reference&) = default;
+};
+
+// A stream of references, read once from start to end. Not thread-safe.
+class Trace {
+ public:
+  // About how many references a batch holds.
+  static constexpr size_t kBatchSize = size_t{1} << 17;
+
+  virtual ~Trace() = default;
+
+  // Replaces `batch` with the next references, and leaves it empty at the end.
+  // After an error, neither the batch nor the trace is of any use.
+  virtual absl::Status Read(std::vector<Reference>& batch) = 0;
+
+  // What the trace calls a page that it has returned.
+  virtual std::string PageName(PageId page) const {
+    return std::to_string(page.value());
+  }
+
+  // Reads to the end, or to the first error of the trace or of `visit`.
+  absl::Status ForEachBatch(
+      absl::FunctionRef<absl::Status(std::span<const Reference>)> visit);
+};
+
+// Told now and then how many requests or pages are done. May be empty.
+using ProgressCallback = std::function<void(uint64_t done)>;
+
+}  // namespace bpool
+
+#endif  // BPOOL_LAB_TRACE_H_
