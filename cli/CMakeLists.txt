@@ -1,0 +1,27 @@
+bpool_expose_headers()
+find_package(CLI11 2.1 REQUIRED)
+
+# All but main(), for tests and for programs that add a policy of their own.
+add_library(bpool_program STATIC
+  explain_command.cc
+  internal/pool_flags.cc
+  internal/progress.cc
+  internal/sizes.cc
+  internal/table.cc
+  internal/trace_flags.cc
+  program.cc
+  sim_command.cc)
+add_library(bpool::program ALIAS bpool_program)
+bpool_configure_target(bpool_program)
+target_link_libraries(bpool_program
+  PUBLIC bpool::lab
+  PRIVATE absl::str_format CLI11::CLI11)
+set_source_files_properties(program.cc PROPERTIES
+  COMPILE_DEFINITIONS BPOOL_VERSION="${PROJECT_VERSION}")
+
+add_executable(bpool_cli main.cc)
+bpool_configure_target(bpool_cli)
+target_link_libraries(bpool_cli PRIVATE bpool::program)
+set_target_properties(bpool_cli PROPERTIES
+  OUTPUT_NAME bpool
+  RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")

@@ -1,0 +1,79 @@
+#include "bpool/cli/internal/pool_flags.h"
+
+#include <algorithm>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "absl/strings/str_split.h"
+#include "bpool/replacer/registry.h"
+#include "bpool/storage/internal/status_macros.h"
+
+namespace bpool::internal {
+namespace {
+
+std::vector<std::string> SplitAtCommas(const std::vector<std::string>& lists) {
+  std::vector<std::string> items;
+  for (const std::string& list : lists) {
+    for (const absl::string_view item : absl::StrSplit(list, ',')) {
+      items.emplace_back(absl::StripAsciiWhitespace(item));
+    }
+  }
+  return items;
+}
+
+}  // namespace
+
+bool Pools::has_shares() const {
+  return std::ranges::any_of(sizes, &PoolSize::is_share);
+}
+
+std::vector<SweepCase> Pools::Cases(uint64_t distinct_pages) const {
+  std::vector<SweepCase> cases;
+  for (const PoolSize& size : sizes) {
+    for (const std::string& policy : policies) {
+      cases.push_back({policy, size.Frames(distinct_pages)});
+    }
+  }
+  return cases;
+}
+
+void PoolFlags::AddTo(Usage& usage) {
+  usage.arguments.insert(
+      usage.arguments.end(),
+      {{"--policy", "P,...", &policies_, PolicyHelp("Policies")},
+       {"--frames", "N,...", &sizes_,
+        "Pool sizes: frames (1000), memory (64MiB),\n"
+        "or a share of the distinct pages (10%)",
+        /*required=*/true},
+       {"--page-size", "SIZE", &page_size_, "Bytes in a page (default 4KiB)"}});
+}
+
+absl::StatusOr<Pools> PoolFlags::Parse() const {
+  Pools pools = {.policies = SplitAtCommas(policies_)};
+  if (pools.policies.empty()) pools.policies.emplace_back(kDefaultPolicy);
+  for (const std::string& policy : pools.policies) {
+    BPOOL_RETURN_IF_ERROR(MakeReplacer(policy).status());
+  }
+  BPOOL_ASSIGN_OR_RETURN(pools.page_size, ParsePageSize(page_size_));
+  for (const std::string& text : SplitAtCommas(sizes_)) {
+    // "10,000" would else be a pool of 10 frames and one of none.
+    if (text.size() == 3 && text[0] == '0' &&
+        std::ranges::all_of(text, absl::ascii_isdigit)) {
+      return absl::InvalidArgumentError(
+          "--frames takes a list, so write numbers without thousands commas");
+    }
+    BPOOL_ASSIGN_OR_RETURN(const PoolSize size,
+                           PoolSize::Parse(text, pools.page_size));
+    pools.sizes.push_back(size);
+  }
+  return pools;
+}
+
+std::string PolicyHelp(const std::string& intro) {
+  return absl::StrCat(intro, ", as name[:key=value]...:\n",
+                      absl::StrJoin(ReplacerNames(), ", "), " (default ",
+                      std::string(kDefaultPolicy), ")");
+}
+
+}  // namespace bpool::internal

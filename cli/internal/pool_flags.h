@@ -1,0 +1,48 @@
+#ifndef BPOOL_CLI_INTERNAL_POOL_FLAGS_H_
+#define BPOOL_CLI_INTERNAL_POOL_FLAGS_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "bpool/cli/internal/command.h"
+#include "bpool/cli/internal/sizes.h"
+#include "bpool/lab/sweep.h"
+
+namespace bpool::internal {
+
+// The pools that a command compares: each policy at each size.
+struct Pools {
+  std::vector<std::string> policies;
+  std::vector<PoolSize> sizes;
+  size_t page_size = 0;
+
+  // Whether a size depends on the number of distinct pages.
+  bool has_shares() const;
+
+  // Size by size, so that the policies to compare are neighbours.
+  std::vector<SweepCase> Cases(uint64_t distinct_pages) const;
+};
+
+// --policy, --frames and --page-size.
+class PoolFlags {
+ public:
+  void AddTo(Usage& usage);
+
+  // Checks every policy and size, so that a typo costs no time.
+  absl::StatusOr<Pools> Parse() const;
+
+ private:
+  std::vector<std::string> policies_;
+  std::vector<std::string> sizes_;
+  std::string page_size_;
+};
+
+// The help for --policy, after `intro`.
+std::string PolicyHelp(const std::string& intro);
+
+}  // namespace bpool::internal
+
+#endif  // BPOOL_CLI_INTERNAL_POOL_FLAGS_H_

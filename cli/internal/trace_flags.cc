@@ -1,0 +1,50 @@
+#include "bpool/cli/internal/trace_flags.h"
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "bpool/cli/internal/progress.h"
+#include "bpool/cli/internal/table.h"
+#include "bpool/lab/workload.h"
+#include "bpool/storage/internal/status_macros.h"
+
+namespace bpool::internal {
+
+void TraceFlags::AddTo(Usage& usage) {
+  usage.arguments.insert(usage.arguments.end(),
+                         {{"--format", "FORMAT", &format_,
+                           "auto, text, arc, csv, tsv or oracleGeneral"},
+                          {"--column", "COLUMN", &options_.column,
+                           "A table's page column: a name, or a number from 1"},
+                          {"--op-column", "COLUMN", &options_.op_column,
+                           "Its column of reads and writes, or none"},
+                          {"--names", "", &options_.names,
+                           "Take every page as a name, even if it is digits"}});
+}
+
+absl::StatusOr<std::unique_ptr<Trace>> TraceFlags::Open(
+    const std::string& source) const {
+  TraceOptions options = options_;
+  BPOOL_ASSIGN_OR_RETURN(options.format, ParseTraceFormat(format_));
+  return OpenTrace(source, options);
+}
+
+absl::StatusOr<StoredTrace> TraceFlags::Store(const std::string& source,
+                                              const Console& console) const {
+  BPOOL_ASSIGN_OR_RETURN(const std::unique_ptr<Trace> trace, Open(source));
+  Progress progress(console, "reading the trace", "requests");
+  return StoredTrace::Store(*trace, progress.callback());
+}
+
+std::string TraceHelp() {
+  return absl::StrCat(
+      "A file, - for standard input, or a workload,\n"
+      "as name[:key=value]...:\n  ",
+      absl::StrJoin(WorkloadNames(), "\n  "));
+}
+
+void WarnOfEmptyTrace(const std::string& source, const Console& console) {
+  console.err << "bpool: warning: " << Printable(source)
+              << " holds no requests\n";
+}
+
+}  // namespace bpool::internal

@@ -1,0 +1,90 @@
+#include <algorithm>
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "bpool/cli/internal/command.h"
+#include "bpool/cli/internal/count_columns.h"
+#include "bpool/cli/internal/pool_flags.h"
+#include "bpool/cli/internal/progress.h"
+#include "bpool/cli/internal/table.h"
+#include "bpool/cli/internal/trace_flags.h"
+#include "bpool/lab/sweep.h"
+#include "bpool/storage/internal/status_macros.h"
+
+namespace bpool::internal {
+namespace {
+
+class SimCommand final : public Command {
+ public:
+  Usage Describe() override {
+    Usage usage = {
+        .name = "sim",
+        .summary = "Count each policy's misses on traces, with no I/O",
+        .arguments = {{"TRACE", "", &traces_, TraceHelp(), /*required=*/true}},
+        .examples = {
+            "bpool sim zipf loop --policy lru-k,lru,mru --frames 1%,10%",
+            "bpool sim zipf:pages=50000:writes=0.2 --frames 64MiB --csv"}};
+    pool_flags_.AddTo(usage);
+    usage.arguments.push_back({"--csv", "", &csv_, "Print CSV"});
+    trace_flags_.AddTo(usage);
+    return usage;
+  }
+
+  absl::Status Run(const Console& console) override {
+    BPOOL_ASSIGN_OR_RETURN(const Pools pools, pool_flags_.Parse());
+    if (std::ranges::count(traces_, "-") > 1) {
+      return absl::InvalidArgumentError("standard input can be read only once");
+    }
+    Table table(CountColumns());
+    for (const std::string& source : traces_) {
+      BPOOL_RETURN_IF_ERROR(Simulate(source, pools, console, table));
+    }
+    table.Print(console.out, csv_);
+    return absl::OkStatus();
+  }
+
+ private:
+  absl::Status Simulate(const std::string& source, const Pools& pools,
+                        const Console& console, Table& table) const {
+    std::unique_ptr<Trace> trace;
+    uint64_t requests = 0;
+    uint64_t distinct_pages = 0;
+    if (pools.has_shares()) {
+      BPOOL_ASSIGN_OR_RETURN(const StoredTrace stored,
+                             trace_flags_.Store(source, console));
+      trace = stored.Open();
+      requests = stored.requests();
+      distinct_pages = stored.pages().size();
+    } else {
+      BPOOL_ASSIGN_OR_RETURN(trace, trace_flags_.Open(source));
+    }
+
+    const std::vector<SweepCase> cases = pools.Cases(distinct_pages);
+    std::vector<Counts> counts;
+    {
+      Progress progress(console, "simulating", "requests", requests);
+      BPOOL_ASSIGN_OR_RETURN(
+          counts, Sweep(*trace, cases, {.progress = progress.callback()}));
+    }
+    if (counts[0].requests == 0) WarnOfEmptyTrace(source, console);
+    for (size_t i = 0; i < cases.size(); ++i) {
+      table.AddRow(CountCells(source, cases[i], counts[i]));
+    }
+    return absl::OkStatus();
+  }
+
+  std::vector<std::string> traces_;
+  PoolFlags pool_flags_;
+  TraceFlags trace_flags_;
+  bool csv_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> MakeSimCommand() {
+  return std::make_unique<SimCommand>();
+}
+
+}  // namespace bpool::internal
