@@ -10,6 +10,7 @@ add_library(bpool_program STATIC
   internal/table.cc
   internal/trace_flags.cc
   program.cc
+  run_command.cc
   sim_command.cc)
 add_library(bpool::program ALIAS bpool_program)
 bpool_configure_target(bpool_program)

@@ -26,6 +26,7 @@ constexpr int kWrongUsage = 2;
 
 std::vector<std::unique_ptr<Command>> MakeCommands() {
   std::vector<std::unique_ptr<Command>> commands;
+  commands.push_back(internal::MakeRunCommand());
   commands.push_back(internal::MakeSimCommand());
   commands.push_back(internal::MakeExplainCommand());
   return commands;

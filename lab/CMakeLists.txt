@@ -24,6 +24,7 @@ add_library(bpool_lab STATIC
   internal/text_encoding.cc
   internal/text_format.cc
   open_trace.cc
+  replay.cc
   simulator.cc
   stored_trace.cc
   sweep.cc

@@ -1,0 +1,2 @@
+bpool_add_tests(cli_tests program_test.cc)
+target_link_libraries(cli_tests PRIVATE bpool::program)

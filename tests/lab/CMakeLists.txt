@@ -1,4 +1,6 @@
 bpool_add_tests(lab_tests
+  reference_test.cc
+  replay_test.cc
   simulator_test.cc
   trace_test.cc
   workload_test.cc)

@@ -1,0 +1,47 @@
+#ifndef BPOOL_LAB_INTERNAL_PAGE_CONTENT_H_
+#define BPOOL_LAB_INTERNAL_PAGE_CONTENT_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
+#include "bpool/storage/internal/bytes.h"
+#include "bpool/storage/page_id.h"
+
+namespace bpool::internal {
+
+// What a page of a replay must hold after `version` writes. Every word depends
+// on both the page and the version, so a mix-up, a lost write and a torn page
+// all show. Takes spans whose size is a multiple of 8.
+class PageContent {
+ public:
+  PageContent(PageNumber page, uint32_t version)
+      : first_word_((uint64_t{version} << 32 | page) * kSpread + 1) {}
+
+  void WriteTo(std::span<std::byte> data) const {
+    uint64_t word = first_word_;
+    for (size_t at = 0; at < data.size(); at += sizeof word, word += kStep) {
+      StoreAt(data, at, word);
+    }
+  }
+
+  bool Matches(std::span<const std::byte> data) const {
+    uint64_t word = first_word_;
+    uint64_t differences = 0;
+    for (size_t at = 0; at < data.size(); at += sizeof word, word += kStep) {
+      differences |= LoadAt<uint64_t>(data, at) ^ word;
+    }
+    return differences == 0;
+  }
+
+ private:
+  // Both are odd, so no two pages or versions agree in any word.
+  static constexpr uint64_t kSpread = 0xD1342543DE82EF95;
+  static constexpr uint64_t kStep = 0x9E3779B97F4A7C15;
+
+  uint64_t first_word_;
+};
+
+}  // namespace bpool::internal
+
+#endif  // BPOOL_LAB_INTERNAL_PAGE_CONTENT_H_

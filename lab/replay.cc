@@ -1,0 +1,162 @@
+#include "bpool/lab/replay.h"
+
+#include <algorithm>
+#include <chrono>
+#include <span>
+#include <thread>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "bpool/lab/internal/page_content.h"
+#include "bpool/lab/internal/parallel.h"
+#include "bpool/lab/internal/temp_file.h"
+#include "bpool/storage/file_disk_manager.h"
+#include "bpool/storage/internal/memory_region.h"
+#include "bpool/storage/internal/status_macros.h"
+#include "bpool/storage/page_file.h"
+
+namespace bpool {
+namespace {
+
+using internal::PageContent;
+
+constexpr size_t kPagesPerWrite = 256;
+
+// Short enough that threads keep roughly to the trace's order.
+constexpr size_t kRequestsPerTurn = 64;
+
+// With more threads than frames, a fetch has to wait for another's to end.
+constexpr absl::Duration kWaitForFrame = absl::Minutes(1);
+
+}  // namespace
+
+absl::StatusOr<std::shared_ptr<DiskManager>> CreateScratchDisk(
+    const std::string& path) {
+  if (!path.empty()) return FileDiskManager::Open(path, OpenMode::kCreateNew);
+  std::shared_ptr<DiskManager> disk;
+  const auto open = [&disk](const std::string& temp_path) -> absl::Status {
+    BPOOL_ASSIGN_OR_RETURN(
+        disk, FileDiskManager::Open(temp_path, OpenMode::kOpenExisting));
+    return absl::OkStatus();
+  };
+  BPOOL_RETURN_IF_ERROR(internal::OpenTempFile(open));
+  return disk;
+}
+
+absl::StatusOr<Replayer> Replayer::Create(StoredTrace trace,
+                                          std::shared_ptr<DiskManager> disk,
+                                          size_t page_size,
+                                          const ProgressCallback& progress) {
+  if (disk == nullptr) return absl::InvalidArgumentError("no disk");
+  BPOOL_ASSIGN_OR_RETURN(const uint64_t size, disk->Size());
+  if (size > 0) {
+    return absl::AlreadyExistsError(
+        absl::StrCat(disk->name(), " is not empty"));
+  }
+  Replayer replayer(std::move(trace), std::move(disk), page_size);
+  BPOOL_RETURN_IF_ERROR(replayer.FillFile(progress));
+  return replayer;
+}
+
+Replayer::Replayer(StoredTrace trace, std::shared_ptr<DiskManager> disk,
+                   size_t page_size)
+    : trace_(std::move(trace)), disk_(std::move(disk)), page_size_(page_size) {}
+
+absl::Status Replayer::FillFile(const ProgressCallback& progress) {
+  // Nothing is there yet that a torn write could destroy.
+  BPOOL_ASSIGN_OR_RETURN(const std::unique_ptr<PageFile> file,
+                         PageFile::Open(disk_, {.torn_write_protection = false,
+                                                .page_size = page_size_}));
+  const std::span<const PageId> pages = trace_.pages();
+  numbers_.reserve(pages.size());
+  const internal::IoBuffer images(kPagesPerWrite * page_size_);
+  std::ranges::fill(images.bytes(), std::byte{0});
+  std::vector<PageWrite> batch;
+  for (const PageId page : pages) {
+    BPOOL_ASSIGN_OR_RETURN(const PageNumber number, file->Allocate());
+    numbers_.emplace(page, number);
+    const std::span<std::byte> image =
+        images.bytes().subspan(batch.size() * page_size_, page_size_);
+    PageContent(number, 0).WriteTo(image.first(page_size_ - kPageTrailerSize));
+    batch.push_back({.page = number, .image = image});
+    if (batch.size() < kPagesPerWrite && page != pages.back()) continue;
+    BPOOL_RETURN_IF_ERROR(file->Write(batch));
+    batch.clear();
+    if (progress) progress(numbers_.size());
+  }
+  versions_.resize(file->page_count());
+  return file->Sync();
+}
+
+absl::StatusOr<ReplayResult> Replayer::Replay(const ReplayOptions& options) {
+  BufferPoolOptions pool_options = options.pool;
+  pool_options.page_size = page_size_;
+  BPOOL_ASSIGN_OR_RETURN(const std::unique_ptr<BufferPool> pool,
+                         BufferPool::Create(pool_options));
+  BPOOL_ASSIGN_OR_RETURN(
+      std::unique_ptr<PageFile> page_file,
+      PageFile::Open(disk_, {.mode = OpenMode::kOpenExisting}));
+  BPOOL_ASSIGN_OR_RETURN(const FileId file,
+                         pool->AttachFile(std::move(page_file)));
+
+  ReplayResult result;
+  const std::thread::id caller = std::this_thread::get_id();
+  const auto serve_batch = [&](std::span<const Reference> batch) {
+    const auto take_turn = [&](size_t turn) -> absl::Status {
+      const size_t first = turn * kRequestsPerTurn;
+      const size_t end = std::min(first + kRequestsPerTurn, batch.size());
+      for (size_t i = first; i < end; ++i) {
+        BPOOL_RETURN_IF_ERROR(Serve(batch[i], *pool, file));
+      }
+      if (options.progress && std::this_thread::get_id() == caller) {
+        options.progress(result.counts.requests + end);
+      }
+      return absl::OkStatus();
+    };
+    const auto start = std::chrono::steady_clock::now();
+    absl::Status status = internal::ParallelFor(
+        (batch.size() - 1) / kRequestsPerTurn + 1, options.threads, take_turn);
+    result.elapsed +=
+        absl::FromChrono(std::chrono::steady_clock::now() - start);
+    result.counts.requests += batch.size();
+    return status;
+  };
+  BPOOL_RETURN_IF_ERROR(trace_.Open()->ForEachBatch(serve_batch));
+
+  const PoolStats stats = pool->Stats();
+  result.counts.misses = stats.misses;
+  result.counts.write_backs = stats.writes;
+  BPOOL_RETURN_IF_ERROR(pool->Close());
+  return result;
+}
+
+absl::Status Replayer::Serve(const Reference& reference, BufferPool& pool,
+                             FileId file) {
+  const auto found = numbers_.find(reference.page);
+  if (found == numbers_.end()) {
+    return absl::DataLossError("the temporary copy of the trace is damaged");
+  }
+  const PageNumber number = found->second;
+  uint32_t& version = versions_[number];
+  const auto check = [&](std::span<const std::byte> data) {
+    if (PageContent(number, version).Matches(data)) return absl::OkStatus();
+    return absl::DataLossError(absl::StrCat(
+        disk_->name(), ": page ", number,
+        " does not hold what was last written to it (version ", version, ")"));
+  };
+
+  const PageId page(file, number);
+  const FetchOptions fetch = {.wait = kWaitForFrame, .hint = reference.hint};
+  if (!reference.is_write) {
+    BPOOL_ASSIGN_OR_RETURN(const SharedGuard guard,
+                           pool.FetchShared(page, fetch));
+    return check(guard.data());
+  }
+  BPOOL_ASSIGN_OR_RETURN(const ExclusiveGuard guard,
+                         pool.FetchExclusive(page, fetch));
+  BPOOL_RETURN_IF_ERROR(check(guard.data()));
+  PageContent(number, ++version).WriteTo(guard.mutable_data());
+  return absl::OkStatus();
+}
+
+}  // namespace bpool

@@ -1,0 +1,266 @@
+#include "bpool/cli/program.h"
+
+#include <unistd.h>
+
+#include <filesystem>
+#include <sstream>
+#include <string>
+#include <vector>
+
+#include "absl/strings/str_join.h"
+#include "absl/strings/str_split.h"
+#include "bpool/cli/internal/table.h"
+#include "bpool/replacer/registry.h"
+#include "bpool/storage/page_file.h"
+#include "bpool/tests/support/status_matchers.h"
+#include "bpool/tests/support/temp_dir.h"
+#include "gmock/gmock.h"
+#include "gtest/gtest.h"
+
+namespace bpool {
+namespace {
+
+using testing::ElementsAre;
+using testing::EndsWith;
+using testing::HasSubstr;
+using testing::StartsWith;
+
+struct Outcome {
+  int status = 0;
+  std::string out;
+  std::string err;
+};
+
+// Runs `command`, split at spaces.
+Outcome Bpool(const std::string& command, bool on_terminal = false) {
+  const std::vector<std::string> arguments =
+      absl::StrSplit(command, ' ', absl::SkipEmpty());
+  std::ostringstream out;
+  std::ostringstream err;
+  const int status = RunProgram(arguments, {out, err, on_terminal});
+  return {status, out.str(), err.str()};
+}
+
+// The columns policy, frames, requests and misses of each row.
+std::vector<std::string> CountsOf(const std::string& command) {
+  const Outcome outcome = Bpool(command + " --csv");
+  EXPECT_EQ(outcome.status, 0) << outcome.err;
+  EXPECT_THAT(outcome.out, StartsWith("trace,policy,frames,requests,misses,"));
+  const std::vector<std::string> lines =
+      absl::StrSplit(outcome.out, '\n', absl::SkipEmpty());
+  std::vector<std::string> rows;
+  for (size_t i = 1; i < lines.size(); ++i) {
+    const std::vector<std::string> cells = absl::StrSplit(lines[i], ',');
+    rows.push_back(absl::StrJoin(cells.begin() + 1, cells.begin() + 5, " "));
+  }
+  return rows;
+}
+
+void ExpectFailure(const std::string& command, int status,
+                   const std::string& message) {
+  const Outcome outcome = Bpool(command);
+  EXPECT_EQ(outcome.status, status) << command;
+  EXPECT_EQ(outcome.out, "") << command;
+  EXPECT_THAT(outcome.err, HasSubstr(message)) << command;
+}
+
+TEST(ProgramTest, PrintsItsVersion) {
+  const Outcome outcome = Bpool("--version");
+  EXPECT_EQ(outcome.status, 0);
+  EXPECT_THAT(outcome.out, testing::MatchesRegex("bpool [0-9.]+\n"));
+}
+
+TEST(ProgramTest, EveryCommandHasHelpWithAnExample) {
+  for (const std::string command : {"run", "sim", "explain"}) {
+    EXPECT_THAT(Bpool("--help").out, HasSubstr("\n  bpool " + command + " "));
+    const Outcome help = Bpool(command + " --help");
+    EXPECT_EQ(help.status, 0);
+    EXPECT_THAT(help.out, HasSubstr("Examples:\n  bpool " + command + " "));
+  }
+}
+
+TEST(ProgramTest, WrongUsageNamesTheCauseAndExitsWith2) {
+  for (const std::string start : {"run scan ", "sim scan ", "explain A "}) {
+    ExpectFailure(start, 2, "--frames is required");
+    ExpectFailure(start + "--frames 0", 2, "--frames must be");
+    ExpectFailure(start + "--frames -1", 2, "--frames must be");
+    ExpectFailure(start + "--frames 99999999999", 2, "--frames must be");
+    ExpectFailure(start + "--frames 4 --fast", 2, "--fast");
+    const std::string policy = start + "--frames 4 --policy ";
+    ExpectFailure(policy + "best", 2, "unknown policy 'best'");
+    ExpectFailure(policy + "lru:k=2", 2, "unknown key 'k'");
+    ExpectFailure(policy + "lru-k:k=0", 2, "k=0");
+    ExpectFailure(policy + "lru-k:cold=1.5", 2, "cold=1.5");
+  }
+  ExpectFailure("", 2, "Usage");
+  ExpectFailure("simulate", 2, "unknown command 'simulate'");
+  ExpectFailure("sim zipf:pages=0 --frames 4", 2, "pages=0");
+  ExpectFailure("sim scan --frames 10,000", 2, "thousands");
+  ExpectFailure("sim scan --frames 4,", 2, "--frames must be");
+  ExpectFailure("sim scan --frames 64M", 2, "64MiB");
+  ExpectFailure("sim scan --frames 1KiB", 2, "frames of 4096 bytes");
+  ExpectFailure("sim scan --frames 0%", 2, "above 0%");
+  ExpectFailure("sim scan --frames 4 --page-size 3000", 2, "power of two");
+  ExpectFailure("sim scan --frames 4 --format xml", 2, "unknown format");
+  ExpectFailure("sim - - --frames 4", 2, "only once");
+  ExpectFailure("run scan --frames 4 --threads 0", 2, "--threads must be");
+  ExpectFailure("explain --frames 4 --policy lru,mru A", 2, "one policy");
+}
+
+TEST(ProgramTest, BadDataNamesTheCauseAndExitsWith1) {
+  const TempDir dir;
+  const std::string bad = dir.Write("bad", "1\n2\nx\n");
+  for (const std::string start : {"run --frames 4 ", "sim --frames 4 "}) {
+    ExpectFailure(start + bad, 1, bad + ":3: 'x' is no page number");
+    ExpectFailure(start + dir.Path("gone"), 1, "No such file");
+  }
+  ExpectFailure("run scan --frames 64TiB --page-size 64KiB", 1, "memory");
+}
+
+TEST(ProgramTest, FailsIfTheResultsCannotBeWritten) {
+  const std::vector<std::string> arguments = {"explain", "--frames", "1", "A"};
+  std::ostream broken(nullptr);
+  std::ostringstream err;
+  EXPECT_EQ(RunProgram(arguments, {broken, err}), 1);
+  EXPECT_THAT(err.str(), HasSubstr("cannot write"));
+}
+
+TEST(ProgramTest, AnEmptyTraceGivesZerosAndAWarning) {
+  const TempDir dir;
+  for (const std::string start : {"run ", "sim "}) {
+    const Outcome outcome =
+        Bpool(start + dir.Write("empty", "") + " --frames 10% --csv");
+    EXPECT_EQ(outcome.status, 0);
+    EXPECT_THAT(outcome.out, HasSubstr(",lru-k,1,0,0,0.000000,0"));
+    EXPECT_THAT(outcome.out, testing::Not(HasSubstr(",nan")));
+    EXPECT_THAT(outcome.err, HasSubstr("holds no requests"));
+  }
+}
+
+TEST(ProgramTest, ShowsProgressOnlyOnATerminal) {
+  for (const std::string start : {"run ", "sim "}) {
+    const std::string command = start + "scan:pages=10 --frames 4";
+    EXPECT_EQ(Bpool(command).err, "");
+    const std::string shown = Bpool(command, /*on_terminal=*/true).err;
+    EXPECT_THAT(shown, HasSubstr(" requests"));
+    EXPECT_THAT(shown, EndsWith("\r\x1b[K"));
+  }
+}
+
+TEST(ProgramTest, ReadsAPipeOnStandardInput) {
+  const int old_input = dup(STDIN_FILENO);
+  for (const std::string start : {"run", "sim"}) {
+    int ends[2];
+    ASSERT_EQ(pipe(ends), 0);
+    ASSERT_EQ(write(ends[1], "A B A B", 7), 7);
+    close(ends[1]);
+    dup2(ends[0], STDIN_FILENO);
+    close(ends[0]);
+    EXPECT_THAT(CountsOf(start + " - --policy lru --frames 50%,100%"),
+                ElementsAre("lru 1 4 4", "lru 2 4 2"));
+  }
+  dup2(old_input, STDIN_FILENO);
+  close(old_input);
+}
+
+TEST(ProgramTest, KnowsARegisteredPolicy) {
+  static const absl::Status registered =
+      RegisterReplacer("mine", [](Spec&) { return MakeReplacer("mru"); });
+  ASSERT_OK(registered);
+  for (const std::string start : {"run", "sim"}) {
+    EXPECT_THAT(
+        CountsOf(start + " loop:pages=3:requests=6 --policy mine --frames 2"),
+        ElementsAre("mine 2 6 4"));
+  }
+}
+
+TEST(SimCommandTest, PrintsATable) {
+  EXPECT_EQ(Bpool("sim --policy lru,mru --frames 2 loop:pages=3:writes=1").out,
+            "trace                  policy  frames  requests   misses  "
+            "miss_ratio  write_backs\n"
+            "loop:pages=3:writes=1  lru          2   200,000  200,000     "
+            "100.00%      199,998\n"
+            "loop:pages=3:writes=1  mru          2   200,000  100,001      "
+            "50.00%       99,999\n");
+}
+
+TEST(SimCommandTest, TakesSizesInBytesAndShares) {
+  EXPECT_THAT(
+      CountsOf("sim scan:pages=100 --frames 1MiB,1.5mb,29% --frames 0.1%"),
+      ElementsAre("lru-k 256 100 100", "lru-k 366 100 100", "lru-k 29 100 100",
+                  "lru-k 1 100 100"));
+  EXPECT_THAT(CountsOf("sim scan:pages=1 --frames 1MiB --page-size 16KiB"),
+              ElementsAre("lru-k 64 1 1"));
+}
+
+TEST(SimCommandTest, KeepsNoStateFromOneTraceToTheNext) {
+  EXPECT_THAT(CountsOf("sim scan:pages=3 scan:pages=3 --frames 9"),
+              ElementsAre("lru-k 9 3 3", "lru-k 9 3 3"));
+}
+
+TEST(SimCommandTest, PassesOnTheTraceFlags) {
+  const TempDir dir;
+  const std::string start = "sim --frames 9 " + dir.Write("t", "1,7\n2,07\n");
+  ExpectFailure(start, 1, "--column");
+  EXPECT_THAT(CountsOf(start + " --column 2"), ElementsAre("lru-k 9 2 1"));
+  EXPECT_THAT(CountsOf(start + " --column 2 --names"),
+              ElementsAre("lru-k 9 2 2"));
+  EXPECT_THAT(CountsOf(start + " --format text"), ElementsAre("lru-k 9 4 3"));
+  ExpectFailure(start + " --column 1 --op-column 2", 1, "operation '7'");
+}
+
+TEST(RunCommandTest, CountsAsSimDoes) {
+  const std::string rest =
+      " zipf:pages=200:requests=1000:writes=0.05 --frames 10,25% --policy "
+      "lru,mru,lru-k:history=0:correlated=0";
+  const std::vector<std::string> simulated = CountsOf("sim" + rest);
+  EXPECT_EQ(simulated.size(), 6U);
+  EXPECT_EQ(CountsOf("run" + rest), simulated);
+}
+
+TEST(RunCommandTest, KeepsItsFileAndNeverOverwritesOne) {
+  const TempDir dir;
+  const std::string start =
+      "run scan:pages=5:writes=1 --frames 2 --threads 2 --file ";
+  EXPECT_EQ(Bpool(start + dir.Path("kept")).status, 0);
+  EXPECT_EQ(Must(PageFile::Open(dir.Path("kept")))->page_count(), 5U);
+
+  ExpectFailure(start + dir.Write("mine", "precious"), 1, "already exists");
+  EXPECT_EQ(dir.Read("mine"), "precious");
+
+  ExpectFailure("run gone --frames 2 --file " + dir.Path("new"), 1, "gone");
+  EXPECT_FALSE(std::filesystem::exists(dir.Path("new")));
+}
+
+TEST(ExplainCommandTest, PrintsATable) {
+  EXPECT_EQ(Bpool("explain --policy lru --frames 2 A sim A C").out,
+            "step  page  result  evicted  lru\n"
+            "   1  A     miss    -        A\n"
+            "   2  sim   miss    -        sim A\n"
+            "   3  A     hit     -        A sim\n"
+            "   4  C     miss    sim      C A\n"
+            "\nHits: 1. Misses: 3. Queues are listed newest first.\n");
+}
+
+TEST(ExplainCommandTest, PrintsJson) {
+  EXPECT_EQ(Bpool("explain --frames 1 --json A 7").out,
+            R"({"steps":[{"page":"A","hit":false,"evicted":null,)"
+            R"("queues":{"cold":["A"],"hot":[]}},)"
+            R"({"page":"7","hit":false,"evicted":"A",)"
+            R"("queues":{"cold":["7"],"hot":[]}}]})"
+            "\n");
+}
+
+TEST(TableTest, UserTextStaysText) {
+  using internal::Table;
+  EXPECT_EQ(Table::Text("a-b.txt").csv, "a-b.txt");
+  EXPECT_EQ(Table::Text("-").csv, "-");
+  EXPECT_EQ(Table::Text("a,\"b\"\n").csv, "\"a,\"\"b\"\"\n\"");
+  for (const std::string formula : {"=1+1", "+1", "-1", "@A1", " =1"}) {
+    EXPECT_EQ(Table::Text(formula).csv, "'" + formula);
+  }
+  EXPECT_EQ(Table::Text("a\x1b[2J").shown, "a?[2J");
+}
+
+}  // namespace
+}  // namespace bpool

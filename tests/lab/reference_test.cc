@@ -1,0 +1,155 @@
+// Holds the policies to the miss counts in $BPOOL_TRACES/reference.csv.
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <cstdlib>
+#include <fstream>
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "absl/strings/str_split.h"
+#include "bpool/lab/open_trace.h"
+#include "bpool/lab/replay.h"
+#include "bpool/lab/sweep.h"
+#include "bpool/storage/memory_disk_manager.h"
+#include "bpool/tests/lab/read_all.h"
+#include "bpool/tests/support/status_matchers.h"
+#include "gtest/gtest.h"
+
+namespace bpool {
+namespace {
+
+// A row of the table: its numbers, by the names of their columns.
+using Row = std::map<std::string, uint64_t>;
+
+// The policies that must match exactly, by the names of their columns.
+std::map<std::string, std::string> ExactPolicies() {
+  return {{"lru", "lru"},
+          {"mru", "mru"},
+          {"lru-k-plain", "lru-k:k=2:cold=0.25:history=0:correlated=0"}};
+}
+
+double Ratio(uint64_t a, uint64_t b) {
+  return static_cast<double>(a) / static_cast<double>(b);
+}
+
+class ReferenceTest : public testing::Test {
+ protected:
+  void SetUp() override {
+    const char* const folder = std::getenv("BPOOL_TRACES");
+    if (folder == nullptr || *folder == '\0') {
+      GTEST_SKIP() << "set BPOOL_TRACES to the folder of reference traces";
+    }
+    folder_ = folder;
+    std::ifstream table(folder_ + "/reference.csv");
+    std::string line;
+    ASSERT_TRUE(std::getline(table, line)) << "no reference.csv in " << folder_;
+    const std::vector<std::string> columns = absl::StrSplit(line, ',');
+    while (std::getline(table, line)) {
+      const std::vector<std::string> cells = absl::StrSplit(line, ',');
+      Row& row = rows_[cells[0]].emplace_back();
+      for (size_t i = 1; i < cells.size(); ++i) {
+        row[columns.at(i)] = std::stoull(cells[i]);
+      }
+    }
+    ASSERT_FALSE(rows_.empty());
+  }
+
+  std::unique_ptr<Trace> Open(const std::string& name) const {
+    return Must(OpenTrace(folder_ + "/" + name));
+  }
+
+  // One result for each of the trace's rows.
+  std::vector<Counts> Simulate(const std::string& name,
+                               const std::string& policy) const {
+    std::vector<SweepCase> cases;
+    for (const Row& row : rows_.at(name)) {
+      cases.push_back({policy, row.at("frames")});
+    }
+    return Must(Sweep(*Open(name), cases));
+  }
+
+  // Replays the rows of the traces with `min` to `max` requests.
+  void CheckThePool(uint64_t min, uint64_t max) const {
+    for (const auto& [name, rows] : rows_) {
+      const uint64_t requests = rows[0].at("requests");
+      if (requests < min || requests > max) continue;
+      Replayer replayer = Must(Replayer::Create(
+          Must(StoredTrace::Store(*Open(name))),
+          std::make_shared<MemoryDiskManager>(), kMinPageSize));
+      const std::vector<Counts> simulated = Simulate(name, "lru-k");
+      for (size_t i = 0; i < rows.size(); ++i) {
+        const size_t frames = rows[i].at("frames");
+        SCOPED_TRACE(testing::Message() << name << ", " << frames << " frames");
+        const auto misses = [&](const std::string& policy) {
+          const BufferPoolOptions pool = {.frames = frames, .policy = policy};
+          return Must(replayer.Replay({.pool = pool})).counts.misses;
+        };
+        for (const auto& [column, policy] : ExactPolicies()) {
+          EXPECT_EQ(misses(policy), rows[i].at(column)) << policy;
+        }
+        EXPECT_NEAR(Ratio(misses("lru-k"), simulated[i].misses), 1, 0.02);
+      }
+    }
+  }
+
+  std::string folder_;
+  std::map<std::string, std::vector<Row>> rows_;  // By trace.
+};
+
+TEST_F(ReferenceTest, TheSimulatorMatchesEveryRow) {
+  for (const auto& [name, rows] : rows_) {
+    for (const auto& [column, policy] : ExactPolicies()) {
+      const std::vector<Counts> counts = Simulate(name, policy);
+      for (size_t i = 0; i < rows.size(); ++i) {
+        EXPECT_EQ(counts[i].requests, rows[i].at("requests")) << name;
+        EXPECT_EQ(counts[i].misses, rows[i].at(column))
+            << name << ", " << policy << ", " << rows[i].at("frames");
+      }
+    }
+  }
+}
+
+TEST_F(ReferenceTest, DefaultLruKMissesLessThanLru) {
+  double sum_of_logs = 0;
+  double count = 0;
+  for (const auto& [name, rows] : rows_) {
+    const std::vector<Counts> counts = Simulate(name, "lru-k");
+    for (size_t i = 0; i < rows.size(); ++i) {
+      const double ratio = Ratio(counts[i].misses, rows[i].at("lru"));
+      EXPECT_LE(ratio, 1.05) << name << ", " << rows[i].at("frames");
+      sum_of_logs += std::log(ratio);
+      ++count;
+    }
+  }
+  EXPECT_LE(std::exp(sum_of_logs / count), 0.92);
+}
+
+constexpr uint64_t kLongestQuickTrace = 1'000'000;
+
+TEST_F(ReferenceTest, ThePoolMatchesTheSimulator) {
+  CheckThePool(0, kLongestQuickTrace);
+}
+
+// Takes minutes: run it with --gtest_also_run_disabled_tests.
+TEST_F(ReferenceTest, DISABLED_ThePoolMatchesTheSimulatorOnLongTraces) {
+  CheckThePool(kLongestQuickTrace + 1, UINT64_MAX);
+}
+
+TEST_F(ReferenceTest, ThreeFormsOfOneTraceHoldTheSamePages) {
+  const std::vector<Reference> text =
+      Must(ReadAll(*Open("cloudPhysicsIO.txt")));
+  EXPECT_EQ(text.size(), 113'872U);
+  for (const char* other :
+       {"cloudPhysicsIO.csv.xz", "cloudPhysicsIO.oracleGeneral.bin.zst"}) {
+    EXPECT_TRUE(std::ranges::equal(Must(ReadAll(*Open(other))), text, {},
+                                   &Reference::page, &Reference::page))
+        << other;
+  }
+}
+
+}  // namespace
+}  // namespace bpool
