@@ -54,7 +54,8 @@ std::string Examples(const std::vector<std::string>& examples) {
 }
 
 int Fail(int exit_status, absl::string_view message, const Console& console) {
-  console.err << "bpool: " << internal::Printable(std::string(message)) << '\n';
+  console.err << "bpool: "
+              << internal::Printable({message.data(), message.size()}) << '\n';
   return exit_status;
 }
 

@@ -23,8 +23,14 @@ namespace {
 
 constexpr uint64_t kMaxThreads = 1024;
 
-BufferPoolOptions OptionsFor(const SweepCase& pool, size_t page_size) {
-  return {.frames = pool.frames, .page_size = page_size, .policy = pool.policy};
+BufferPoolOptions OptionsFor(const SweepCase& pool, size_t page_size,
+                             size_t threads) {
+  // A page that the background writer is busy with cannot be the victim, so
+  // with it the counts of one thread would vary from run to run.
+  return {.frames = pool.frames,
+          .page_size = page_size,
+          .policy = pool.policy,
+          .background_writer = threads > 1};
 }
 
 std::vector<std::string> Columns() {
@@ -82,7 +88,8 @@ class RunCommand final : public Command {
     // A pool that cannot be made must cost no time, and leave no file behind.
     for (const SweepCase& pool : cases) {
       BPOOL_RETURN_IF_ERROR(
-          BufferPool::Create(OptionsFor(pool, pools.page_size)).status());
+          BufferPool::Create(OptionsFor(pool, pools.page_size, threads))
+              .status());
     }
     BPOOL_ASSIGN_OR_RETURN(Replayer replayer,
                            MakeReplayer(trace, pools.page_size, console));
@@ -94,7 +101,7 @@ class RunCommand final : public Command {
                         "requests", trace.requests());
       BPOOL_ASSIGN_OR_RETURN(
           const ReplayResult result,
-          replayer.Replay({.pool = OptionsFor(pool, pools.page_size),
+          replayer.Replay({.pool = OptionsFor(pool, pools.page_size, threads),
                            .threads = threads,
                            .progress = progress.callback()}));
       table.AddRow(Row(source_, pool, result));

@@ -54,13 +54,13 @@ TEST_F(ReplayTest, CountsAsTheSimulatorDoesEveryTime) {
       Must(Sweep(*Must(MakeWorkload(workload)), cases));
   Replayer replayer = Prepare(workload);
   for (size_t i = 0; i < cases.size(); ++i) {
-    const Counts counts =
-        Must(replayer.Replay({.pool = {.frames = cases[i].frames,
-                                       .policy = cases[i].policy}}))
-            .counts;
+    const BufferPoolOptions pool = {.frames = cases[i].frames,
+                                    .policy = cases[i].policy,
+                                    .background_writer = false};
+    const Counts counts = Must(replayer.Replay({.pool = pool})).counts;
     EXPECT_EQ(counts.requests, 4000U);
     EXPECT_EQ(counts.misses, simulated[i].misses) << cases[i].policy;
-    EXPECT_GE(counts.write_backs, simulated[i].write_backs) << cases[i].policy;
+    EXPECT_EQ(counts.write_backs, simulated[i].write_backs) << cases[i].policy;
   }
 }
 
