@@ -43,7 +43,8 @@ absl::StatusOr<std::unique_ptr<Replacer>> ReplacerFor(
 FrameInfo Describe(FrameId id, PageId page, FrameState state) {
   return {.frame = id,
           .page = page,
-          .pin_count = static_cast<uint32_t>(state & internal::kPins),
+          .pin_count = static_cast<uint32_t>((state & internal::kPins) /
+                                             internal::kOnePin),
           .dirty = (state & (internal::kDirty | internal::kWriting)) != 0,
           .loading = (state & internal::kLoading) != 0};
 }
@@ -110,7 +111,7 @@ absl::Status BufferPool::Close() {
 }
 
 absl::StatusOr<ExclusiveGuard> BufferPool::NewPage(FileId file,
-                                                   FetchOptions options,
+                                                   const FetchOptions& options,
                                                    Caller caller) {
   BPOOL_ASSIGN_OR_RETURN(const auto fetched,
                          internal::NewPage(*pool_, file, options, nullptr));
@@ -198,20 +199,18 @@ std::optional<FrameInfo> BufferPool::Inspect(PageId page) const {
 
 BufferPool::Fetched BufferPool::FetchSlowly(PageId page,
                                             internal::LatchMode mode,
-                                            FetchOptions options,
-                                            Caller caller) {
+                                            const FetchOptions& options) {
   const auto fetched = pool_->fetcher.Fetch({page, mode, options});
   if (!fetched.ok()) return {.error = new absl::Status(fetched.status())};
-  return {fetched->frame, pool_->Track(fetched->frame, caller)};
+  return {.frame = fetched->frame};
 }
 
-absl::Status BufferPool::TakeError(absl::Status* error) {
-  return std::move(*std::unique_ptr<absl::Status>(error));
+void BufferPool::RecordHit(const internal::Frame& frame, PageId page,
+                           AccessHint hint, bool is_write) {
+  pool_->state.RecordHit({page, hit_path_.frames.IdOf(frame), hint, is_write},
+                         /*report=*/true);
 }
 
-void BufferPool::DrainHits() {
-  const PoolLock lock(pool_->state.mutex);
-  pool_->state.directory.hit_feed().DrainMine();
-}
+void BufferPool::DrainHits() { pool_->state.DrainHits(); }
 
 }  // namespace bpool

@@ -59,8 +59,9 @@ class BufferPool {
   absl::Status Close();
 
   // Allocates a page of zeros, with the lowest free number.
-  absl::StatusOr<ExclusiveGuard> NewPage(FileId file, FetchOptions options = {},
-                                         Caller caller = Caller::current());
+  absl::StatusOr<ExclusiveGuard> NewPage(
+      FileId file, const FetchOptions& options = kDefaults,
+      Caller caller = Caller::current());
 
   // Frees a page for reuse. FailedPrecondition while it is pinned.
   absl::Status DeletePage(PageId page);
@@ -72,22 +73,23 @@ class BufferPool {
   //   FailedPrecondition  the file is read-only, or this thread has been
   //                       waiting two seconds for its own exclusive guard
   //   the disk's error    from this read, or from writing another page back
-  absl::StatusOr<SharedGuard> FetchShared(PageId page,
-                                          FetchOptions options = {},
-                                          Caller caller = Caller::current()) {
+  absl::StatusOr<SharedGuard> FetchShared(
+      PageId page, const FetchOptions& options = kDefaults,
+      Caller caller = Caller::current()) {
     return Fetch<SharedGuard>(page, options, caller);
   }
   absl::StatusOr<ExclusiveGuard> FetchExclusive(
-      PageId page, FetchOptions options = {},
+      PageId page, const FetchOptions& options = kDefaults,
       Caller caller = Caller::current()) {
     return Fetch<ExclusiveGuard>(page, options, caller);
   }
-  absl::StatusOr<PinGuard> FetchPinned(PageId page, FetchOptions options = {},
+  absl::StatusOr<PinGuard> FetchPinned(PageId page,
+                                       const FetchOptions& options = kDefaults,
                                        Caller caller = Caller::current()) {
     return Fetch<PinGuard>(page, options, caller);
   }
-  absl::StatusOr<OptimisticRead> FetchOptimistic(PageId page,
-                                                 FetchOptions options = {});
+  absl::StatusOr<OptimisticRead> FetchOptimistic(
+      PageId page, const FetchOptions& options = kDefaults);
 
   // Starts reading pages that will be fetched soon, and returns at once. It is
   // advice: pages for which no clean frame is at hand are left out, and an
@@ -122,23 +124,25 @@ class BufferPool {
  private:
   friend struct internal::Pool;
 
-  // The outcome of a fetch that was not a plain hit, small enough for
-  // registers.
+  // The outcome of a fetch that was not a plain hit. It fits in registers.
   struct Fetched {
     FrameId frame = kNoFrame;
-    internal::PinTracker::Ticket ticket = internal::PinTracker::Ticket::kNone;
     absl::Status* error = nullptr;  // Owned.
   };
+
+  static constexpr FetchOptions kDefaults = {};
 
   explicit BufferPool(std::unique_ptr<internal::Pool> pool);
 
   template <typename Guard>
-  absl::StatusOr<Guard> Fetch(PageId page, FetchOptions options, Caller caller);
+  absl::StatusOr<Guard> Fetch(PageId page, const FetchOptions& options,
+                              Caller caller);
   Fetched FetchSlowly(PageId page, internal::LatchMode mode,
-                      FetchOptions options, Caller caller);
+                      const FetchOptions& options);
   static absl::Status TakeError(absl::Status* error);
-  void RecordHit(internal::HitLog& log, const internal::Frame& frame,
-                 const Access& access);
+  bool CountIfQuiet(internal::HitPath& path, const internal::Frame& frame);
+  void RecordHit(const internal::Frame& frame, PageId page, AccessHint hint,
+                 bool is_write);
   void DrainHits();
 
   std::unique_ptr<internal::Pool> pool_;

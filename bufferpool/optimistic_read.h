@@ -40,7 +40,7 @@ class OptimisticRead {
   // this look began, so that all that was read so far is one whole version.
   [[nodiscard]] bool Validate() const {
     std::atomic_thread_fence(std::memory_order_acquire);
-    return frame_->version.load(std::memory_order_relaxed) == version_;
+    return internal::Equals(frame_->version, version_);
   }
 
  private:

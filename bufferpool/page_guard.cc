@@ -4,31 +4,29 @@
 
 namespace bpool {
 
-using internal::LatchMode;
-
 absl::StatusOr<SharedGuard> PinGuard::LatchShared() {
-  BPOOL_RETURN_IF_ERROR(hold_.frame().LatchShared());
-  return SharedGuard(hold_.Become<LatchMode::kShared>());
+  BPOOL_RETURN_IF_ERROR(frame().LatchShared());
+  return Become<SharedGuard>();
 }
 
 absl::StatusOr<ExclusiveGuard> PinGuard::LatchExclusive() {
-  BPOOL_RETURN_IF_ERROR(hold_.frame().LatchExclusive());
-  return ExclusiveGuard(hold_.Become<LatchMode::kExclusive>());
+  BPOOL_RETURN_IF_ERROR(frame().LatchExclusive());
+  return Become<ExclusiveGuard>();
 }
 
 std::optional<ExclusiveGuard> SharedGuard::TryUpgrade() {
-  if (!hold_.frame().TryUpgrade()) return std::nullopt;
-  return ExclusiveGuard(hold_.Become<LatchMode::kExclusive>());
+  if (!frame().TryUpgrade()) return std::nullopt;
+  return Become<ExclusiveGuard>();
 }
 
 PinGuard SharedGuard::Unlatch() {
-  hold_.frame().Subtract(internal::kOneReader);
-  return PinGuard(hold_.Become<LatchMode::kNone>());
+  frame().Subtract(internal::kOneReader);
+  return Become<PinGuard>();
 }
 
 SharedGuard ExclusiveGuard::Downgrade() {
-  hold_.frame().Downgrade();
-  return SharedGuard(hold_.Become<LatchMode::kShared>());
+  frame().Downgrade();
+  return Become<SharedGuard>();
 }
 
 PinGuard ExclusiveGuard::Unlatch() { return Downgrade().Unlatch(); }

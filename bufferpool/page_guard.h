@@ -28,30 +28,67 @@ class GuardBase {
   static constexpr LatchMode kLatchMode = kMode;
 
   GuardBase() = default;
-  explicit GuardBase(Hold<kMode> hold) : hold_(std::move(hold)) {}
+  GuardBase(GuardBase&& other) noexcept { TakeFrom(other); }
+  GuardBase& operator=(GuardBase&& other) noexcept {
+    if (this != &other) {
+      Release();
+      TakeFrom(other);
+    }
+    return *this;
+  }
+  ~GuardBase() { Release(); }
+
+  // For the pool: adopts a pin and a latch that it has taken.
+  GuardBase(HitPath& pool, Frame& frame, std::byte* image,
+            PinTracker::Ticket ticket)
+      : frame_(&frame), ticket_(ticket), image_(image), pool_(&pool) {}
 
   // True if default-constructed, moved from or released.
-  bool empty() const { return hold_.empty(); }
+  bool empty() const { return frame_ == nullptr; }
 
-  PageId id() const {
-    return hold_.frame().page.load(std::memory_order_relaxed);
-  }
+  PageId id() const { return frame_->page.load(std::memory_order_relaxed); }
 
   // The page without its trailer. Aligned to 1,024 bytes at least.
   std::span<const std::byte> data() const { return payload(); }
 
   // The last value given to SetLsn, or 0.
-  Lsn lsn() const { return GetPageLsn(hold_.image()); }
+  Lsn lsn() const { return GetPageLsn(image()); }
 
   // Lets go of the page early. Does nothing if empty.
-  void Release() { hold_.Release(); }
-
- protected:
-  std::span<std::byte> payload() const {
-    return hold_.image().first(hold_.image().size() - kPageTrailerSize);
+  void Release() {
+    if (empty()) return;
+    if (ticket_ != PinTracker::Ticket::kNone) [[unlikely]] {
+      pool_->pins.Remove(ticket_);
+    }
+    std::exchange(frame_, nullptr)->template Release<kMode>();
   }
 
-  Hold<kMode> hold_;
+ protected:
+  Frame& frame() const { return *frame_; }
+  FrameTable& frames() const { return pool_->frames; }
+  std::span<std::byte> image() const { return {image_, frames().page_size()}; }
+  std::span<std::byte> payload() const {
+    return {image_, frames().page_size() - kPageTrailerSize};
+  }
+
+  // Passes the pin on, after the caller has changed the latch to suit.
+  template <typename Guard>
+  Guard Become() {
+    return Guard(*pool_, *std::exchange(frame_, nullptr), image_, ticket_);
+  }
+
+ private:
+  void TakeFrom(GuardBase& other) {
+    frame_ = std::exchange(other.frame_, nullptr);
+    ticket_ = other.ticket_;
+    image_ = other.image_;
+    pool_ = other.pool_;
+  }
+
+  Frame* frame_ = nullptr;
+  PinTracker::Ticket ticket_ = PinTracker::Ticket::kNone;
+  std::byte* image_ = nullptr;
+  HitPath* pool_ = nullptr;
 };
 
 }  // namespace internal
@@ -95,8 +132,8 @@ class ExclusiveGuard
   // Says that log record `lsn` describes the change made under this guard. The
   // page is not written until the log is durable up to there.
   void SetLsn(Lsn lsn) const {
-    SetPageLsn(hold_.image(), lsn);
-    std::atomic<Lsn>& first = hold_.first_change();
+    SetPageLsn(image(), lsn);
+    std::atomic<Lsn>& first = frames().first_change(frames().IdOf(frame()));
     if (first.load(std::memory_order_relaxed) == 0) {
       first.store(lsn, std::memory_order_release);
     }

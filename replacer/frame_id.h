@@ -12,7 +12,7 @@ enum class FrameId : uint32_t {};
 inline constexpr FrameId kNoFrame{~uint32_t{0}};
 
 // The most frames that a pool or a replacer can have.
-inline constexpr size_t kMaxFrames = size_t{1} << 30;
+inline constexpr size_t kMaxFrames = size_t{1} << 29;
 
 // For arrays that hold something for each frame.
 constexpr size_t ToIndex(FrameId frame) { return static_cast<size_t>(frame); }

@@ -8,53 +8,74 @@
 
 namespace bpool {
 
-[[gnu::always_inline]] inline void BufferPool::RecordHit(
-    internal::HitLog& log, const internal::Frame& frame, const Access& access) {
-  if (log.Record(access, frame.quiet_until.load(std::memory_order_relaxed)))
-      [[unlikely]] {
+// In a large pool a hit is a chain of cache misses, and the processor overlaps
+// as many hits as fit its window of instructions. So every instruction counts,
+// and results are built in place from scalars: a struct that is built and then
+// copied is read back wider than it was written, which stops all overlap.
+
+[[gnu::always_inline]] inline bool BufferPool::CountIfQuiet(
+    internal::HitPath& path, const internal::Frame& frame) {
+  internal::HitLog& log = path.logs.ForInlineHit();
+  if (!log.IsQuiet(frame)) [[unlikely]]
+    return false;
+  if (log.Count()) [[unlikely]]
     DrainHits();
-  }
+  return true;
+}
+
+// Lets the compiler see that the result's address goes nowhere.
+[[gnu::always_inline]] inline absl::Status BufferPool::TakeError(
+    absl::Status* error) {
+  absl::Status status = std::move(*error);
+  delete error;
+  if (status.ok()) __builtin_unreachable();
+  return status;
 }
 
 template <typename Guard>
 [[gnu::always_inline]] inline absl::StatusOr<Guard> BufferPool::Fetch(
-    PageId page, FetchOptions options, Caller caller) {
+    PageId page, const FetchOptions& options, Caller caller) {
   constexpr internal::LatchMode kMode = Guard::kLatchMode;
   internal::HitPath& path = hit_path_;
-  internal::HitLog* const log = path.logs.Mine();
-  Fetched fetched = {path.frames.Find(page)};
-  if (fetched.frame != kNoFrame && log != nullptr && !path.track_pins &&
-      path.frames[fetched.frame].template TryAcquire<kMode>(page)) [[likely]] {
-    RecordHit(*log, path.frames[fetched.frame],
-              {page, fetched.frame, options.hint,
-               kMode == internal::LatchMode::kExclusive});
+  auto [frame, image, state] = path.frames.Probe(page, &internal::Frame::state);
+  auto ticket = internal::PinTracker::Ticket::kNone;
+  if (frame != nullptr && frame->template TryAcquire<kMode>(page, state))
+      [[likely]] {
+    if (!CountIfQuiet(path, *frame)) {
+      RecordHit(*frame, page, options.hint,
+                kMode == internal::LatchMode::kExclusive);
+      if (path.track_pins) ticket = path.pins.Add(page, caller);
+    }
   } else {
-    fetched = FetchSlowly(page, kMode, options, caller);
+    const Fetched fetched = FetchSlowly(page, kMode, options);
     if (fetched.error != nullptr) return TakeError(fetched.error);
+    frame = &path.frames[fetched.frame];
+    image = path.frames.image(fetched.frame).data();
+    if (path.track_pins) ticket = path.pins.Add(page, caller);
   }
-  return Guard(internal::Hold<kMode>(path, fetched.frame, fetched.ticket));
+  return absl::StatusOr<Guard>(absl::in_place, path, *frame, image, ticket);
 }
 
 [[gnu::always_inline]] inline absl::StatusOr<OptimisticRead>
-BufferPool::FetchOptimistic(PageId page, FetchOptions options) {
+BufferPool::FetchOptimistic(PageId page, const FetchOptions& options) {
   internal::HitPath& path = hit_path_;
-  internal::HitLog* const log = path.logs.Mine();
-  if (const FrameId id = path.frames.Find(page); id != kNoFrame) [[likely]] {
-    const internal::Frame& frame = path.frames[id];
-    const uint32_t version = frame.version.load(std::memory_order_acquire);
-    if (version % 2 == 0 && frame.Holds(page) && log != nullptr) [[likely]] {
-      const OptimisticRead look(frame, version, path.frames.image(id));
-      RecordHit(*log, frame, {page, id, options.hint});
-      return look;
-    }
+  auto [frame, image, version] =
+      path.frames.Probe(page, &internal::Frame::version);
+  if (frame != nullptr && version % 2 == 0) [[likely]] {
+    if (!CountIfQuiet(path, *frame))
+      RecordHit(*frame, page, options.hint, false);
+  } else {
+    constexpr internal::LatchMode kShared = internal::LatchMode::kShared;
+    const Fetched fetched = FetchSlowly(page, kShared, options);
+    if (fetched.error != nullptr) return TakeError(fetched.error);
+    frame = &path.frames[fetched.frame];
+    image = path.frames.image(fetched.frame).data();
+    version = frame->version.load(std::memory_order_relaxed);
+    frame->Release<kShared>();
   }
-  constexpr internal::LatchMode kShared = internal::LatchMode::kShared;
-  const Fetched fetched =
-      FetchSlowly(page, kShared, options, Caller::current());
-  if (fetched.error != nullptr) return TakeError(fetched.error);
-  const internal::Hold<kShared> hold(path, fetched.frame, fetched.ticket);
-  return OptimisticRead(hold.frame(), hold.frame().version.load(),
-                        hold.image());
+  return absl::StatusOr<OptimisticRead>(
+      absl::in_place, *frame, version,
+      std::span(image, path.frames.page_size()));
 }
 
 }  // namespace bpool

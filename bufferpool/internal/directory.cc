@@ -113,7 +113,7 @@ FrameId Directory::Admit(Access access, FrameState flags) {
   ++resident_;
   Frame& frame = frames_[access.frame];
   frame.Invalidate();
-  hit_feed_.NoteAdmission(frame);
+  hit_feed_.NoteAdmission(access.frame);
   frames_.Insert(access.page, access.frame);
   frame.state.fetch_add(kResident | kLoading | kNeverHit | flags);
   replacer_->OnAdmit(access);

@@ -36,8 +36,9 @@ absl::StatusOr<Fetcher::Fetched> Fetcher::Pin(const FetchRequest& request) {
   FrameTable& frames = pool_.frames();
   // A hit that only has to wait for its latch needs no lock.
   if (const FrameId id = frames.Find(request.page);
-      id != kNoFrame && frames[id].TryAcquire<LatchMode::kNone>(request.page)) {
-    if (request.counted) RecordHit(request, id);
+      id != kNoFrame && frames[id].TryPin(request.page)) {
+    if (request.counted)
+      pool_.RecordHit(AccessOf(request, id), request.report_hit);
     return Fetched{id};
   }
 
@@ -74,10 +75,10 @@ absl::StatusOr<Fetcher::Fetched> Fetcher::Pin(const FetchRequest& request) {
 absl::StatusOr<Fetcher::Fetched> Fetcher::PinResident(
     const FetchRequest& request, FrameId id) {
   // Under the lock, nothing else can stand in the way.
-  if (!pool_.frames()[id].TryAcquire<LatchMode::kNone>(request.page)) {
+  if (!pool_.frames()[id].TryPin(request.page)) {
     return absl::ResourceExhaustedError(
         absl::StrCat("page ", request.page.number(), " already has ",
-                     kTooManyPins, " pins, which is the limit"));
+                     kTooManyPins / kOnePin, " pins, which is the limit"));
   }
   if (request.counted) {
     pool_.directory.hit_feed().Record(AccessOf(request, id),
@@ -107,20 +108,6 @@ absl::StatusOr<Fetcher::Fetched> Fetcher::Load(const FetchRequest& request,
   }
   pool_.directory.Abandon(id);
   return status;
-}
-
-void Fetcher::RecordHit(const FetchRequest& request, FrameId id) {
-  HitLog* const log = pool_.hit_path.logs.Mine();
-  const Access access = AccessOf(request, id);
-  if (log == nullptr) {
-    const PoolLock lock(pool_.mutex);
-    pool_.directory.hit_feed().Record(access, request.report_hit);
-  } else if (request.report_hit
-                 ? log->Record(access, pool_.frames()[id].quiet_until.load())
-                 : log->Count()) {
-    const PoolLock lock(pool_.mutex);
-    pool_.directory.hit_feed().DrainMine();
-  }
 }
 
 void Fetcher::Prefetch(std::span<const PageId> pages) {

@@ -71,7 +71,6 @@ class Fetcher {
                                PoolLock& lock);
   absl::Status Write(std::vector<Placement> pages, PoolLock& lock);
   absl::Status AwaitUnpin(Deadline deadline, PoolLock& lock);
-  void RecordHit(const FetchRequest& request, FrameId id);  // Without the lock.
 
   PoolState& pool_;
   WriteBack& write_back_;

@@ -6,6 +6,7 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
+#include "bpool/bufferpool/internal/lean_atomics.h"
 #include "bpool/storage/page_id.h"
 
 namespace bpool::internal {
@@ -13,13 +14,8 @@ namespace bpool::internal {
 // The parts of Frame::state. All zeros is a free frame.
 using FrameState = uint64_t;
 
-inline constexpr FrameState kOnePin = 1;
-inline constexpr FrameState kTooManyPins = kOnePin << 18;
-inline constexpr FrameState kPins = (kOnePin << 19) - 1;
-inline constexpr FrameState kOneReader = kOnePin << 19;
-inline constexpr FrameState kReaders = kPins << 19;
-
-constexpr FrameState Flag(int index) { return FrameState{1} << (38 + index); }
+// What a hit tests is in the low half, where a mask fits in an instruction.
+constexpr FrameState Flag(int index) { return FrameState{1} << index; }
 
 // The latch. Whoever holds it also holds a pin.
 inline constexpr FrameState kExclusiveLatch = Flag(0);
@@ -46,8 +42,15 @@ inline constexpr FrameState kAwaitedByScan = Flag(12);
 inline constexpr FrameState kPrefetched = Flag(13);
 // No lookup has hit the page since it was loaded.
 inline constexpr FrameState kNeverHit = Flag(14);
+
+inline constexpr FrameState kOnePin = Flag(15);
+inline constexpr FrameState kTooManyPins = Flag(31);
+inline constexpr FrameState kOneReader = Flag(32);
 // Counts reuses, so that a pin meant for one page fails on the next.
-inline constexpr FrameState kOneGeneration = Flag(15);
+inline constexpr FrameState kOneGeneration = Flag(49);
+
+inline constexpr FrameState kPins = kOneReader - kOnePin;
+inline constexpr FrameState kReaders = kOneGeneration - kOneReader;
 inline constexpr FrameState kGeneration = ~(kOneGeneration - 1);
 
 enum class LatchMode : uint8_t { kNone, kShared, kExclusive };
@@ -68,20 +71,23 @@ constexpr FrameState ConflictsOf(LatchMode mode) {
 // Everything that a hit needs to know about a frame, in half a cache line.
 // docs/architecture.md has the rules for pins and latches.
 struct alignas(32) Frame {
-  // Pins and latches the frame without waiting, if it holds `wanted`.
+  // Pins and latches the frame without waiting, if it holds `wanted`. The
+  // caller has seen that it does, after it read `seen` from the state.
   template <LatchMode kMode>
-  bool TryAcquire(PageId wanted) {
+  bool TryAcquire(PageId wanted, FrameState seen) {
     constexpr FrameState kChecked =
         kResident | kLoading | kFrozen | kTooManyPins | ConflictsOf(kMode) |
         (kMode == LatchMode::kExclusive ? kReadOnly : 0);
     constexpr FrameState kMark = kMode == LatchMode::kExclusive ? kDirty : 0;
-    FrameState seen = state.load(std::memory_order_acquire);
-    do {
-      if ((seen & kChecked) != kResident || !Holds(wanted)) [[unlikely]] {
+    while (true) {
+      if ((seen & kChecked) != kResident) [[unlikely]]
         return false;
+      if (state.compare_exchange_weak(seen, (seen + HoldOf(kMode)) | kMark,
+                                      std::memory_order_acquire)) [[likely]] {
+        break;
       }
-    } while (!state.compare_exchange_weak(seen, (seen + HoldOf(kMode)) | kMark,
-                                          std::memory_order_acquire));
+      if (!Holds(wanted)) return false;
+    }
     // The generation is short enough to come round while a thread is stalled.
     if (!Holds(wanted)) [[unlikely]] {
       Subtract(HoldOf(kMode));
@@ -89,6 +95,11 @@ struct alignas(32) Frame {
     }
     if constexpr (kMode == LatchMode::kExclusive) BeginWriting();
     return true;
+  }
+
+  bool TryPin(PageId wanted) {
+    const FrameState seen = state.load(std::memory_order_acquire);
+    return Holds(wanted) && TryAcquire<LatchMode::kNone>(wanted, seen);
   }
 
   template <LatchMode kMode>
@@ -122,9 +133,7 @@ struct alignas(32) Frame {
   // Like Subtract, for flags that may or may not be set.
   void ChangeFlags(FrameState clear, FrameState set = 0);
 
-  bool Holds(PageId wanted) const {
-    return page.load(std::memory_order_relaxed) == wanted;
-  }
+  bool Holds(PageId wanted) const { return Equals(page, wanted); }
 
   // Bracket any time in which the page's bytes may change.
   void Invalidate() {
@@ -158,7 +167,7 @@ struct alignas(32) Frame {
   // The thread that took the exclusive latch, or 0.
   std::atomic<uint32_t> writer;
   // The page table's chain.
-  std::atomic<uint32_t> next_slot;
+  std::atomic<uint32_t> next_link;
   // Hits before this time on the directory's clock are not reported.
   std::atomic<uint32_t> quiet_until;
 };

@@ -11,8 +11,9 @@ absl::StatusOr<FrameTable> FrameTable::Create(size_t max_frames,
   constexpr auto kHuge = MemoryRegion::Pages::kHuge;
   const size_t buckets = std::bit_floor(4 * max_frames);
   FrameTable table;
-  BPOOL_ASSIGN_OR_RETURN(table.image_memory_,
-                         MemoryRegion::Map(max_frames * page_size, kHuge));
+  BPOOL_ASSIGN_OR_RETURN(
+      table.image_memory_,
+      MemoryRegion::Map((max_frames + 1) * page_size, kHuge));
   BPOOL_ASSIGN_OR_RETURN(
       table.slot_memory_,
       MemoryRegion::Map((max_frames + 1) * sizeof(Frame), kHuge));
@@ -23,8 +24,11 @@ absl::StatusOr<FrameTable> FrameTable::Create(size_t max_frames,
   table.buckets_ = table.bucket_memory_.As<std::atomic<uint32_t>>().data();
   table.bucket_mask_ = buckets - 1;
   table.slots_ = table.slot_memory_.As<Frame>().data();
-  table.images_ = table.image_memory_.bytes().data();
+  table.page_size_per_link_ = page_size / kLinksPerFrame;
+  table.images_before_ = table.image_memory_.bytes().data();
   table.page_size_ = page_size;
+  table.slots_[0].page = PageId();
+  table.slots_[0].Invalidate();
   return table;
 }
 
@@ -32,17 +36,17 @@ void FrameTable::Insert(PageId page, FrameId id) {
   Frame& frame = (*this)[id];
   std::atomic<uint32_t>& head = Bucket(page);
   frame.page.store(page, std::memory_order_relaxed);
-  frame.next_slot.store(head.load(std::memory_order_relaxed),
+  frame.next_link.store(head.load(std::memory_order_relaxed),
                         std::memory_order_release);
-  head.store(static_cast<uint32_t>(id) + 1, std::memory_order_release);
+  head.store(static_cast<uint32_t>((ToIndex(id) + 1) * kLinksPerFrame),
+             std::memory_order_release);
 }
 
 void FrameTable::Erase(FrameId id) {
   Frame& frame = (*this)[id];
   std::atomic<uint32_t>* link = &Bucket(frame.page.load());
-  while (&slots_[link->load()] != &frame)
-    link = &slots_[link->load()].next_slot;
-  link->store(frame.next_slot.load(), std::memory_order_release);
+  while (&At(link->load()) != &frame) link = &At(link->load()).next_link;
+  link->store(frame.next_link.load(), std::memory_order_release);
   frame.page.store(PageId(), std::memory_order_relaxed);
 }
 

@@ -31,50 +31,81 @@ class FrameTable {
 
   Frame& operator[](FrameId id) const { return slots_[ToIndex(id) + 1]; }
   std::span<std::byte> image(FrameId id) const {
-    return {images_ + ToIndex(id) * page_size_, page_size_};
+    return {images_before_ + (ToIndex(id) + 1) * page_size_, page_size_};
   }
   // The first change to the frame's page that no write has carried off, or 0.
   std::atomic<Lsn>& first_change(FrameId id) const {
     return lsn_memory_.As<std::atomic<Lsn>>()[ToIndex(id)];
+  }
+  FrameId IdOf(const Frame& frame) const {
+    return static_cast<FrameId>(&frame - slots_ - 1);
   }
   const MemoryRegion& image_memory() const { return image_memory_; }
 
   // Returns the frame that holds `page`, or kNoFrame. Without the directory's
   // lock either answer may be wrong by the time it is used.
   FrameId Find(PageId page) const {
-    uint32_t slot = Bucket(page).load(std::memory_order_acquire);
-    while (!slots_[slot].Holds(page)) [[unlikely]] {
-      // A frame that is reused leads off into another chain, but always
-      // towards an end.
-      slot = slots_[slot].next_slot.load(std::memory_order_acquire);
-      if (slot == kEndOfChain) break;
-    }
-    return static_cast<FrameId>(slot - 1);
+    const Frame* frame = Probe(page, &Frame::state).frame;
+    return frame == nullptr ? kNoFrame
+                            : IdOf(*frame);  // The dummy is kNoFrame.
+  }
+
+  template <typename Word>
+  struct Found {
+    Frame* frame = nullptr;
+    std::byte* image = nullptr;
+    Word word = 0;
+  };
+
+  // Find for the hit path. It also gives the frame's `word`, as read before the
+  // frame was seen to hold the page.
+  template <typename Word>
+  Found<Word> Probe(PageId page, std::atomic<Word> Frame::*word) const {
+    size_t link = Bucket(page).load(std::memory_order_acquire);
+    // A frame that is reused meanwhile leads off into another chain, which
+    // also ends.
+    do {
+      Frame& frame = At(link);
+      const Word seen = (frame.*word).load(std::memory_order_acquire);
+      if (frame.Holds(page)) [[likely]] {
+        return {&frame, images_before_ + link * page_size_per_link_, seen};
+      }
+      link = frame.next_link.load(std::memory_order_acquire);
+    } while (link != kEndOfChain);
+    return {};
   }
 
   void Insert(PageId page, FrameId id);
   void Erase(FrameId id);
 
  private:
-  // A slot is a frame id plus one. Slot 0 is a dummy that ends every chain, so
-  // zeroed memory is an empty table and the first probe needs no test.
+  // A link is a frame's distance from `slots_` in words, which the processor
+  // turns into an address for free. Slot 0 is a dummy that is never resident,
+  // so zeroed memory is an empty table and the first probe needs no test.
   static constexpr uint32_t kEndOfChain = 0;
+  static constexpr size_t kLinksPerFrame = sizeof(Frame) / sizeof(uint64_t);
+
+  Frame& At(size_t link) const {
+    Frame* const frame =
+        reinterpret_cast<Frame*>(reinterpret_cast<uint64_t*>(slots_) + link);
+    if (frame == nullptr) __builtin_unreachable();
+    return *frame;
+  }
 
   FrameTable() = default;
 
-  // Pages that are near each other get buckets that are near each other, and
-  // never the same one. The hash only decides where such a stretch starts.
+  // Multiplies the page number by 1.236..., the root of 5 less 1. So
+  // neighbouring pages get nearby buckets and never the same one, while the
+  // irrational part spreads strides and files.
   std::atomic<uint32_t>& Bucket(PageId page) const {
-    const uint64_t stretch = page.value() & ~bucket_mask_;
-    const uint64_t start = (stretch * stretch_multiplier_) >> 32;
-    return buckets_[(page.value() + start) & bucket_mask_];
+    return buckets_[((page.value() * 0x1'3C6E'F373) >> 32) & bucket_mask_];
   }
 
   std::atomic<uint32_t>* buckets_ = nullptr;
   uint64_t bucket_mask_ = 0;
-  uint64_t stretch_multiplier_ = 0x9E3779B97F4A7C15;
   Frame* slots_ = nullptr;
-  std::byte* images_ = nullptr;
+  std::byte* images_before_ = nullptr;  // Where the dummy's page would be.
+  size_t page_size_per_link_ = 0;
   size_t page_size_ = 0;
 
   MemoryRegion bucket_memory_;

@@ -15,15 +15,16 @@ void HitFeed::Record(const Access& access, bool report) {
     ++hits_without_log_;
     ++time_;
     if (report) Report(access);
-  } else if (report ? log->Record(access,
-                                  path_.frames[access.frame].quiet_until.load())
-                    : log->Count()) {
-    Drain(*log);
+  } else if (log->Record(access, path_.frames[access.frame], report)) {
+    DrainMine();
   }
 }
 
 void HitFeed::DrainMine() {
-  if (HitLog* log = path_.logs.MineOrNew()) Drain(*log);
+  if (HitLog* log = path_.logs.MineOrNew()) {
+    Drain(*log);
+    log->Rearm();
+  }
 }
 
 void HitFeed::DrainAll() {
@@ -36,9 +37,10 @@ void HitFeed::DrainBeforeMiss(size_t frames) {
   DrainMine();
 }
 
-void HitFeed::NoteAdmission(Frame& frame) {
+void HitFeed::NoteAdmission(FrameId id) {
   time_ += kHitsPerMiss;
-  frame.quiet_until.store(now() - kHalfOfClock, std::memory_order_relaxed);
+  path_.frames[id].quiet_until.store(0, std::memory_order_relaxed);
+  frames_used_ = std::max(frames_used_, ToIndex(id) + 1);
 }
 
 uint64_t HitFeed::hits() const {
@@ -47,11 +49,20 @@ uint64_t HitFeed::hits() const {
   return hits;
 }
 
+// Frames have room for 32 bits of time. Ending all quiet periods early now and
+// then is cheaper than allowing for the wrap on every hit.
+void HitFeed::RewindClock() {
+  time_ = 0;
+  for (size_t i = 0; i < frames_used_; ++i) {
+    path_.frames[ToFrameId(i)].quiet_until.store(0, std::memory_order_relaxed);
+  }
+}
+
 void HitFeed::Drain(HitLog& log) {
   time_ += log.TakeNewHits();
+  if (now() >= kHalfOfClock) RewindClock();
   log.Drain([&](const Access& access) { Report(access); });
-  // Twice over, as this copy of the clock falls behind the one in the frames.
-  log.SetClock(now(), 2 * longest_quiet_);
+  log.SetClock(now());
 }
 
 void HitFeed::Report(const Access& access) {
@@ -69,7 +80,6 @@ void HitFeed::Report(const Access& access) {
   const uint32_t quiet =
       std::min(replacer_.OnHit(access).misses, kHalfOfClock / 4);
   if (quiet > 0) {
-    longest_quiet_ = std::max(longest_quiet_, quiet);
     frame.quiet_until.store(now() + quiet, std::memory_order_relaxed);
   }
 }

@@ -28,21 +28,22 @@ class HitFeed {
   void DrainBeforeMiss(size_t frames);
 
   // Advances the clock, and starts the new page with no quiet period.
-  void NoteAdmission(Frame& frame);
+  void NoteAdmission(FrameId id);
 
   uint64_t hits() const;
 
  private:
-  static constexpr uint64_t kHitsPerMiss = 64;
+  static constexpr uint64_t kHitsPerMiss = 1024;
 
   uint32_t now() const { return static_cast<uint32_t>(time_ / kHitsPerMiss); }
+  void RewindClock();
   void Drain(HitLog& log);
   void Report(const Access& access);
 
   HitPath& path_;
   Replacer& replacer_;
   uint64_t time_ = 0;  // In hits.
-  uint32_t longest_quiet_ = 0;
+  size_t frames_used_ = 0;
   size_t misses_since_drain_all_ = 0;
   uint64_t hits_without_log_ = 0;
 };

@@ -6,46 +6,57 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <utility>
 #include <vector>
 
+#include "bpool/bufferpool/internal/frame.h"
 #include "bpool/replacer/replacer.h"
 
 namespace bpool::internal {
 
-// One thread's hits in one pool, on their way to the replacer. Only the owner
-// calls Record; Drain needs the directory's lock, and anybody may call it.
+// One thread's hits in one pool, on their way to the replacer.
 class alignas(64) HitLog {
  public:
-  static constexpr uint32_t kCapacity = 256;
+  // These three are for the owner. When Count or Record returns true, the owner
+  // must drain the log and call Rearm before it calls either again.
 
-  // Counts a hit, and keeps it unless the replacer has asked for quiet. Returns
-  // true if the log must be drained before the next call.
-  [[nodiscard]] bool Record(const Access& access, uint32_t quiet_until) {
-    // The clock wraps, so a very old `quiet_until` must not look like a late
-    // one. No branch: a wrong guess would throw away the next fetch's loads.
-    const uint32_t quiet_left =
-        quiet_until - now_.load(std::memory_order_relaxed);
-    const bool keep =
-        quiet_left - 1 >= longest_quiet_.load(std::memory_order_relaxed);
+  // True if the replacer has asked not to hear of hits on `frame` for now.
+  bool IsQuiet(const Frame& frame) const {
+    return Exceeds(frame.quiet_until, now_.load(std::memory_order_relaxed));
+  }
+
+  // Counts a hit.
+  [[nodiscard]] bool Count() { return CountDown(countdown_); }
+
+  // Also keeps it, if it is to be reported and the frame is not quiet.
+  [[nodiscard]] bool Record(const Access& access, const Frame& frame,
+                            bool report) {
+    if (!report || IsQuiet(frame)) return Count();
     const uint32_t tail = tail_.load(std::memory_order_relaxed);
-    entries_[tail % kCapacity] = access;
-    tail_.store(tail + (keep ? 1 : 0), std::memory_order_release);
-    return Count();
+    // Field by field: see buffer_pool_inline.h on copying fresh structs.
+    Access& entry = entries_[tail % kCapacity];
+    entry.page = access.page;
+    entry.frame = access.frame;
+    entry.hint = access.hint;
+    entry.is_write = access.is_write;
+    tail_.store(tail + 1, std::memory_order_release);
+    return Count() || (tail + 1) % kCapacity == 0;
   }
 
-  // The same for a hit that is none of the replacer's business.
-  [[nodiscard]] bool Count() {
-    const uint64_t hits = hits_.load(std::memory_order_relaxed) + 1;
-    hits_.store(hits, std::memory_order_relaxed);
-    return hits % kCapacity == 0;
+  // The rest need the pool's lock. Only the owner may call Rearm.
+
+  uint64_t hits() const {
+    return hits_at_zero_ - countdown_.load(std::memory_order_relaxed);
   }
 
-  uint64_t hits() const { return hits_.load(std::memory_order_relaxed); }
+  void Rearm() {
+    hits_at_zero_ = hits() + kHitsPerDrain;
+    countdown_.store(kHitsPerDrain, std::memory_order_relaxed);
+  }
 
   // Returns the number of hits since the last call, kept or not.
   uint64_t TakeNewHits() {
-    const uint64_t before = hits_taken_;
-    hits_taken_ = hits();
+    const uint64_t before = std::exchange(hits_taken_, hits());
     return hits_taken_ - before;
   }
 
@@ -57,17 +68,18 @@ class alignas(64) HitLog {
   }
 
   // The owner has its own copy of the clock, as every miss writes the original.
-  void SetClock(uint32_t now, uint32_t longest_quiet) {
-    now_.store(now, std::memory_order_relaxed);
-    longest_quiet_.store(longest_quiet, std::memory_order_relaxed);
-  }
+  void SetClock(uint32_t now) { now_.store(now, std::memory_order_relaxed); }
 
  private:
-  std::atomic<uint64_t> hits_ = 0;
+  static constexpr uint32_t kCapacity = 128;
+  // Quiet hits fill no entries, but the clock has to hear of them.
+  static constexpr uint32_t kHitsPerDrain = 4096;
+
+  std::atomic<uint32_t> countdown_ = kHitsPerDrain;
+  std::atomic<uint32_t> now_ = ~uint32_t{0};  // Until set, nothing is quiet.
   std::atomic<uint32_t> tail_ = 0;
-  std::atomic<uint32_t> now_ = 0;
-  std::atomic<uint32_t> longest_quiet_ = 0;
   uint32_t head_ = 0;
+  uint64_t hits_at_zero_ = kHitsPerDrain;
   uint64_t hits_taken_ = 0;
   alignas(64) std::array<Access, kCapacity> entries_;
 };
@@ -79,7 +91,14 @@ inline constinit thread_local uint32_t this_thread_slot = 0;
 class HitLogs {
  public:
   // Threads beyond this many at once report each hit under the lock.
-  static constexpr uint32_t kSlots = 4096;
+  static constexpr uint32_t kSlots = 2048;
+
+  // Without `inline_hits`, no frame ever looks quiet to ForInlineHit.
+  explicit HitLogs(bool inline_hits);
+
+  // The thread's log, or else one for which nothing is quiet, which spares the
+  // hit path a test. Only a quiet hit may be counted in it.
+  HitLog& ForInlineHit() const { return *for_inline_hit_[this_thread_slot]; }
 
   // Null if the thread has none yet.
   HitLog* Mine() const { return by_slot_[this_thread_slot]; }
@@ -89,6 +108,8 @@ class HitLogs {
   const std::vector<std::unique_ptr<HitLog>>& all() const { return all_; }
 
  private:
+  std::array<HitLog*, kSlots> for_inline_hit_;
+  const bool inline_hits_;
   std::array<HitLog*, kSlots> by_slot_ = {};
   std::vector<std::unique_ptr<HitLog>> all_;
 };

@@ -36,12 +36,11 @@ struct Pool {
   // Wraps a frame that the fetcher has pinned and latched.
   template <typename Guard>
   Guard Adopt(FrameId id, BufferPool::Caller caller) {
-    return Guard(
-        Hold<Guard::kLatchMode>(state.hit_path, id, Track(id, caller)));
-  }
-  PinTracker::Ticket Track(FrameId id, BufferPool::Caller caller) {
-    if (!state.hit_path.track_pins) return PinTracker::Ticket::kNone;
-    return state.hit_path.pins.Add(state.frames()[id].page.load(), caller);
+    HitPath& path = state.hit_path;
+    Frame& frame = path.frames[id];
+    return Guard(path, frame, path.frames.image(id).data(),
+                 path.track_pins ? path.pins.Add(frame.page.load(), caller)
+                                 : PinTracker::Ticket::kNone);
   }
 
   const size_t max_frames;

@@ -26,12 +26,28 @@ struct Placement {
 struct PoolState {
   PoolState(FrameTable table, std::unique_ptr<Replacer> replacer,
             size_t capacity, bool track_pins)
-      : hit_path{.frames = std::move(table), .track_pins = track_pins},
+      : hit_path{std::move(table), HitLogs(/*inline_hits=*/!track_pins),
+                 track_pins},
         directory(hit_path, std::move(replacer), capacity) {}
 
   FrameTable& frames() { return hit_path.frames; }
 
-  // Call these three without the lock.
+  // Call these without the lock.
+
+  // Counts a hit, and if `report`, sends it on its way to the replacer.
+  void RecordHit(const Access& access, bool report) {
+    HitLog* const log = hit_path.logs.Mine();
+    if (log == nullptr) {
+      const PoolLock lock(mutex);
+      directory.hit_feed().Record(access, report);
+    } else if (log->Record(access, frames()[access.frame], report)) {
+      DrainHits();
+    }
+  }
+  void DrainHits() {
+    const PoolLock lock(mutex);
+    directory.hit_feed().DrainMine();
+  }
 
   // Holds the lock only to start, and misses no page that stays put meanwhile.
   void ForEachResident(

@@ -25,7 +25,7 @@ class LruKReplacer final : public Replacer {
     // These three are multiples of the number of frames.
     double cold = 0.25;
     double history = 1.0;
-    double correlated = 0.125;
+    double correlated = 0.25;
     bool hard_cap = false;
   };
 

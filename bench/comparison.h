@@ -1,0 +1,57 @@
+// Runs our code and its peers in turns, and prints their ratios as CSV.
+
+#ifndef BPOOL_BENCH_COMPARISON_H_
+#define BPOOL_BENCH_COMPARISON_H_
+
+#include <functional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+#include "benchmark/benchmark.h"
+
+namespace bpool::bench {
+
+struct Contestant {
+  std::string name;
+  // A Google Benchmark function that ends by calling SetRate or SetFigure.
+  std::function<void(benchmark::State&)> run;
+};
+
+struct Case {
+  std::string name;
+  std::string unit;
+  // Sets up ours, then the peers, the one that the target names first. They are
+  // destroyed before the next case is set up.
+  std::function<std::vector<Contestant>()> set_up;
+  int threads = 1;
+  // If not 0, each turn has this many iterations, not as many as fit its time.
+  int iterations = 0;
+  bool lower_is_better = false;
+};
+
+// The figure is `amount` for each second of wall time, summed over threads.
+void SetRate(benchmark::State& state, double amount);
+void SetFigure(benchmark::State& state, double figure);
+
+// The whole of main(). Takes a regular expression to choose cases.
+int RunSuite(int argc, char** argv, const std::vector<Case>& cases);
+
+// A benchmark that goes wrong must not print a figure.
+[[noreturn]] void Die(const std::string& message);
+
+inline void Must(const absl::Status& status) {
+  if (!status.ok()) Die(status.ToString());
+}
+
+template <typename T>
+T Must(absl::StatusOr<T> result) {
+  Must(result.status());
+  return *std::move(result);
+}
+
+}  // namespace bpool::bench
+
+#endif  // BPOOL_BENCH_COMPARISON_H_

@@ -1,0 +1,83 @@
+#ifndef BPOOL_BENCH_HIT_WORKLOAD_H_
+#define BPOOL_BENCH_HIT_WORKLOAD_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "bpool/bench/comparison.h"
+#include "bpool/storage/internal/bytes.h"
+#include "bpool/storage/internal/memory_region.h"
+#include "bpool/storage/page_file.h"
+
+namespace bpool::bench {
+
+struct WorkloadShape {
+  size_t pages = 0;        // That are asked for.
+  size_t file_factor = 1;  // The file is this many times as large.
+  bool zipf = false;
+  size_t pages_per_frame = 1;
+};
+
+// What every contestant of a case is asked to do. A page's first eight bytes
+// are its number.
+struct Workload {
+  static constexpr size_t kPageSize = 4096;
+  static constexpr size_t kRequests = size_t{1} << 23;
+  static constexpr size_t kRequestsPerIteration = size_t{1} << 14;
+
+  explicit Workload(const WorkloadShape& shape);
+
+  // A file on a disk in memory that has all of `pages` written.
+  std::unique_ptr<PageFile> MakeFile() const;
+
+  // Memory for `pages`, in their order, on huge pages as the pool's frames are.
+  internal::MemoryRegion MakeImages() const;
+
+  size_t frames;
+  size_t file_pages;
+  std::vector<PageNumber> pages;  // Ascending.
+  std::vector<PageNumber> requests;
+  std::vector<uint64_t> sums;  // Of the requests of each iteration.
+};
+
+inline uint64_t FirstWord(std::span<const std::byte> page) {
+  return internal::LoadAt<uint64_t>(page, 0);
+}
+
+// A contestant that serves the workload's requests through `read`, which gives
+// a page's first word. It is warmed up first, and its answers are checked.
+template <typename Read>
+Contestant MakeReader(std::string name, std::shared_ptr<const Workload> work,
+                      Read read) {
+  for (const PageNumber page : work->pages) read(page);
+  for (const PageNumber page : work->requests) read(page);
+
+  // Threads start far apart, and each turn goes on where the last one stopped.
+  auto cursors = std::make_shared<std::vector<size_t>>(
+      std::vector<size_t>{0, work->sums.size() / 2});
+  auto run = [work, read, cursors](benchmark::State& state) {
+    constexpr size_t kStep = Workload::kRequestsPerIteration;
+    const Read local_read = read;
+    size_t& cursor = cursors->at(static_cast<size_t>(state.thread_index()));
+    for (auto iteration : state) {
+      uint64_t sum = 0;
+      for (const PageNumber page :
+           std::span(work->requests).subspan(cursor * kStep, kStep)) {
+        sum += local_read(page);
+      }
+      if (sum != work->sums[cursor]) Die("a page had the wrong content");
+      cursor = (cursor + 1) % work->sums.size();
+    }
+    SetRate(state, static_cast<double>(state.iterations()) * kStep / 1e6);
+  };
+  return {std::move(name), run};
+}
+
+}  // namespace bpool::bench
+
+#endif  // BPOOL_BENCH_HIT_WORKLOAD_H_
