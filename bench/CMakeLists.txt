@@ -28,6 +28,6 @@ function(bpool_add_peer suite peer header library)
   target_link_libraries(bench_${suite} PRIVATE ${${peer}_LIBRARY})
 endfunction()
 
-bpool_add_suite(hit hit/lru_replacers.cc hit/main.cc hit/workload.cc)
+bpool_add_suite(hit hit/lru_replacers.cc hit/main.cc hit/memory.cc hit/workload.cc)
 bpool_add_peer(hit ROCKSDB rocksdb/cache.h rocksdb hit/rocksdb_caches.cc)
 bpool_add_peer(hit BERKELEY_DB db.h db hit/berkeley_db_mpool.cc)

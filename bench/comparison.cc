@@ -8,7 +8,7 @@
 namespace bpool::bench {
 namespace {
 
-constexpr size_t kRepetitions = 9;
+constexpr size_t kRepetitions = 7;
 constexpr double kSecondsPerTurn = 0.25;
 constexpr char kFigure[] = "figure";
 
@@ -109,8 +109,8 @@ int RunSuite(int argc, char** argv, const std::vector<Case>& cases) {
   return 0;
 }
 
-void Die(const std::string& message) {
-  std::fprintf(stderr, "benchmark failed: %s\n", message.c_str());
+void Die(std::string_view message) {
+  std::fprintf(stderr, "benchmark failed: %s\n", std::string(message).c_str());
   std::_Exit(1);
 }
 

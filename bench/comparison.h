@@ -5,6 +5,7 @@
 
 #include <functional>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -40,7 +41,7 @@ void SetFigure(benchmark::State& state, double figure);
 int RunSuite(int argc, char** argv, const std::vector<Case>& cases);
 
 // A benchmark that goes wrong must not print a figure.
-[[noreturn]] void Die(const std::string& message);
+[[noreturn]] void Die(std::string_view message);
 
 inline void Must(const absl::Status& status) {
   if (!status.ok()) Die(status.ToString());

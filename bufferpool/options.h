@@ -29,7 +29,7 @@ struct BufferPoolOptions {
   std::string policy = std::string(kDefaultPolicy);
 
   // If set, makes the replacer, and `policy` is not used.
-  std::function<std::unique_ptr<Replacer>()> make_replacer;
+  std::function<std::unique_ptr<Replacer>()> make_replacer = nullptr;
 
   // Clean pages shortly before they are evicted, on a thread of the pool's.
   bool background_writer = true;

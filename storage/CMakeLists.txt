@@ -1,6 +1,7 @@
 bpool_expose_headers()
 target_sources(bpool PRIVATE
   disk_manager.cc
+  faulty_disk_manager.cc
   file_disk_manager.cc
   internal/allocation_map.cc
   internal/bytes.cc

@@ -25,6 +25,13 @@ void DiskManager::Start(std::span<IoRequest* const> batch) {
   threads_->Start(batch);
 }
 
+void DiskManager::PerformAll(std::span<IoRequest* const> batch) {
+  for (IoRequest* request : batch) {
+    request->status = Perform(*request);
+    request->done.store(true, std::memory_order_release);
+  }
+}
+
 void DiskManager::Wait(const IoRequest& request) { threads_->Wait(request); }
 
 }  // namespace bpool

@@ -26,7 +26,7 @@ struct IoRequest {
   std::span<const std::span<std::byte>> buffers;
 
   // The disk sets `status`, then `done`, and touches the request no more.
-  absl::Status status;
+  absl::Status status = absl::OkStatus();
   std::atomic<bool> done = false;
 };
 
@@ -72,6 +72,10 @@ class DiskManager {
 
   // Returns `request.done`, as up to date as it can be without blocking.
   virtual bool Poll(const IoRequest& request) { return request.done.load(); }
+
+ protected:
+  // A Start for disks that never wait: does the batch now, in order.
+  void PerformAll(std::span<IoRequest* const> batch);
 
  private:
   friend class internal::DiskClaim;

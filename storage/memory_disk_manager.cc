@@ -50,13 +50,6 @@ absl::Status MemoryDiskManager::Write(uint64_t offset,
   return absl::OkStatus();
 }
 
-void MemoryDiskManager::Start(std::span<IoRequest* const> batch) {
-  for (IoRequest* request : batch) {
-    request->status = Perform(*request);
-    request->done.store(true, std::memory_order_release);
-  }
-}
-
 absl::StatusOr<std::byte*> MemoryDiskManager::ChunkForWrite(size_t index) {
   if (std::byte* chunk = chunks_[index].load()) return chunk;
   const std::lock_guard lock(growth_mutex_);

@@ -27,8 +27,7 @@ class MemoryDiskManager final : public DiskManager {
   absl::Status Read(uint64_t offset, std::span<std::byte> buffer) override;
   absl::Status Write(uint64_t offset, std::span<const std::byte> data) override;
   absl::Status Sync() override { return absl::OkStatus(); }
-  void Start(std::span<IoRequest* const> batch) override;
-  void Wait(const IoRequest& /*request*/) override {}
+  void Start(std::span<IoRequest* const> batch) override { PerformAll(batch); }
 
  private:
   // Address space comes in chunks that never move, so reads take no lock.

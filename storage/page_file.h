@@ -27,7 +27,7 @@ struct PageFileOptions {
   bool torn_write_protection = true;
 
   // Only for opening by path.
-  FileIoOptions io;
+  FileIoOptions io = {};
 
   // Only for a new file. The journal is where protected writes wait; each time
   // it fills costs four syncs. It has from one page to 64 MiB.
@@ -38,7 +38,7 @@ struct PageFileOptions {
 struct PageWrite {
   PageNumber page = 0;
   std::span<std::byte> image;
-  absl::Status status;  // Set by the write.
+  absl::Status status = absl::OkStatus();  // Set by the write.
 };
 
 // Numbered pages on a disk: allocated, checksummed, and safe from crashes as

@@ -2,7 +2,7 @@ bpool_expose_headers()
 find_package(GTest REQUIRED)
 include(GoogleTest)
 
-add_library(bpool_test_support STATIC support/temp_dir.cc)
+add_library(bpool_test_support STATIC support/pool_fixture.cc support/temp_dir.cc)
 bpool_configure_target(bpool_test_support)
 target_link_libraries(bpool_test_support
   PUBLIC bpool::bpool GTest::gmock GTest::gtest_main)

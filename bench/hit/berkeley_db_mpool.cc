@@ -56,8 +56,9 @@ class Mpool {
 
 Contestant BerkeleyDbMpool(const std::shared_ptr<const Workload>& work) {
   auto mpool = std::make_shared<Mpool>(*work);
-  return MakeReader("Berkeley DB mpool", work,
-                    [mpool](PageNumber page) { return mpool->Read(page); });
+  return MakeReader(
+      "Berkeley DB mpool", work, mpool,
+      [mpool = mpool.get()](PageNumber page) { return mpool->Read(page); });
 }
 
 }  // namespace bpool::bench

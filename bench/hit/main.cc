@@ -27,24 +27,26 @@ struct LoadedPool {
 
 Contestant SharedGuards(const std::shared_ptr<const Workload>& work,
                         std::string_view policy) {
+  const LoadedPool ours(*work, policy);
   return MakeReader(
-      "bpool", work, [ours = LoadedPool(*work, policy)](PageNumber page) {
-        const auto guard = ours.pool->FetchShared({ours.file, page});
+      "bpool", work, ours.pool,
+      [pool = ours.pool.get(), file = ours.file](PageNumber page) {
+        const auto guard = pool->FetchShared({file, page});
         if (!guard.ok()) Die("a fetch failed");
         return FirstWord(guard->data());
       });
 }
 
 Contestant OptimisticReads(const std::shared_ptr<const Workload>& work) {
+  const LoadedPool ours(*work, kDefaultPolicy);
   return MakeReader(
-      "bpool", work,
-      [ours = LoadedPool(*work, kDefaultPolicy)](PageNumber page) {
-        while (true) {
-          const auto look = ours.pool->FetchOptimistic({ours.file, page});
-          if (!look.ok()) Die("a fetch failed");
-          const uint64_t word = look->Read(FirstWord);
-          if (look->Validate()) return word;
-        }
+      "bpool", work, ours.pool,
+      [pool = ours.pool.get(), file = ours.file](PageNumber page) {
+        const auto look = pool->FetchOptimistic({file, page});
+        if (!look.ok()) Die("a fetch failed");
+        const uint64_t word = look->Read(FirstWord);
+        if (!look->Validate()) Die("a page changed, though nobody writes");
+        return word;
       });
 }
 
@@ -52,7 +54,7 @@ Contestant OptimisticReads(const std::shared_ptr<const Workload>& work) {
 Contestant BarePointer(const std::shared_ptr<const Workload>& work) {
   auto images = std::make_shared<internal::MemoryRegion>(work->MakeImages());
   return MakeReader(
-      "bare pointer", work, [images, bytes = images->bytes()](PageNumber page) {
+      "bare pointer", work, images, [bytes = images->bytes()](PageNumber page) {
         return FirstWord(bytes.subspan(page * Workload::kPageSize));
       });
 }
@@ -81,6 +83,29 @@ std::vector<Contestant> OptimisticAndBare() {
   return {OptimisticReads(work), BarePointer(work)};
 }
 
+Case MemoryCase(std::string name, size_t frames, size_t pages_per_frame) {
+  const auto measure = [=](double (*overhead)(size_t, size_t)) {
+    return [=](benchmark::State& state) {
+      for (auto iteration : state) {
+        SetFigure(state, overhead(frames, frames * pages_per_frame));
+      }
+    };
+  };
+  const auto set_up = [measure] {
+    std::vector<Contestant> all = {{"bpool", measure(OurOverhead)}};
+#ifdef BPOOL_HAVE_ROCKSDB
+    all.push_back(
+        {"RocksDB HyperClockCache", measure(HyperClockCacheOverhead)});
+#endif
+    return all;
+  };
+  return {.name = std::move(name),
+          .unit = "bytes/frame",
+          .set_up = set_up,
+          .iterations = 1,
+          .lower_is_better = true};
+}
+
 std::vector<Case> Cases() {
   constexpr WorkloadShape kUniform = {.pages = kManyPages};
   constexpr WorkloadShape kZipf = {.pages = kManyPages, .zipf = true};
@@ -95,6 +120,9 @@ std::vector<Case> Cases() {
               {.pages = kManyPages, .zipf = true, .pages_per_frame = 4}, 2),
       {"optimistic", kUnit, OptimisticAndBare},
       {"replacer-lru", kUnit, LruReplacers},
+      MemoryCase("memory", kManyPages, 2),
+      MemoryCase("memory-10x-pages", kManyPages, 20),
+      MemoryCase("memory-10x-frames", 10 * kManyPages, 2),
   };
 }
 

@@ -19,6 +19,13 @@ Contestant BerkeleyDbMpool(const std::shared_ptr<const Workload>& work);
 // The `replacer-lru` case: ours, then std::list with std::unordered_map.
 std::vector<Contestant> LruReplacers();
 
+// Bytes of bookkeeping for each frame, once `pages` pages have passed through.
+double OurOverhead(size_t frames, size_t pages);
+double HyperClockCacheOverhead(size_t frames, size_t pages);
+
+// The memory that the process has in use.
+double ResidentBytes();
+
 }  // namespace bpool::bench
 
 #endif  // BPOOL_BENCH_HIT_PEERS_H_

@@ -49,27 +49,33 @@ inline uint64_t FirstWord(std::span<const std::byte> page) {
   return internal::LoadAt<uint64_t>(page, 0);
 }
 
+// The loop that is measured, apart from the harness's variables.
+template <typename Read>
+[[gnu::noinline]] uint64_t Serve(std::span<const PageNumber> requests,
+                                 Read read) {
+  uint64_t sum = 0;
+  for (const PageNumber page : requests) sum += read(page);
+  return sum;
+}
+
 // A contestant that serves the workload's requests through `read`, which gives
 // a page's first word. It is warmed up first, and its answers are checked.
+// `read` holds plain pointers, to what `owner` keeps alive.
 template <typename Read>
 Contestant MakeReader(std::string name, std::shared_ptr<const Workload> work,
-                      Read read) {
-  for (const PageNumber page : work->pages) read(page);
-  for (const PageNumber page : work->requests) read(page);
+                      const std::shared_ptr<const void>& owner, Read read) {
+  Serve(work->pages, read);
+  Serve(work->requests, read);
 
   // Threads start far apart, and each turn goes on where the last one stopped.
   auto cursors = std::make_shared<std::vector<size_t>>(
       std::vector<size_t>{0, work->sums.size() / 2});
-  auto run = [work, read, cursors](benchmark::State& state) {
+  auto run = [work, owner, read, cursors](benchmark::State& state) {
     constexpr size_t kStep = Workload::kRequestsPerIteration;
-    const Read local_read = read;
     size_t& cursor = cursors->at(static_cast<size_t>(state.thread_index()));
     for (auto iteration : state) {
-      uint64_t sum = 0;
-      for (const PageNumber page :
-           std::span(work->requests).subspan(cursor * kStep, kStep)) {
-        sum += local_read(page);
-      }
+      const uint64_t sum =
+          Serve(std::span(work->requests).subspan(cursor * kStep, kStep), read);
       if (sum != work->sums[cursor]) Die("a page had the wrong content");
       cursor = (cursor + 1) % work->sums.size();
     }

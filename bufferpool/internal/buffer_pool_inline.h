@@ -37,7 +37,7 @@ template <typename Guard>
     PageId page, const FetchOptions& options, Caller caller) {
   constexpr internal::LatchMode kMode = Guard::kLatchMode;
   internal::HitPath& path = hit_path_;
-  auto [frame, image, state] = path.frames.Probe(page, &internal::Frame::state);
+  auto [frame, state] = path.frames.Probe(page, &internal::Frame::state);
   auto ticket = internal::PinTracker::Ticket::kNone;
   if (frame != nullptr && frame->template TryAcquire<kMode>(page, state))
       [[likely]] {
@@ -50,17 +50,16 @@ template <typename Guard>
     const Fetched fetched = FetchSlowly(page, kMode, options);
     if (fetched.error != nullptr) return TakeError(fetched.error);
     frame = &path.frames[fetched.frame];
-    image = path.frames.image(fetched.frame).data();
     if (path.track_pins) ticket = path.pins.Add(page, caller);
   }
-  return absl::StatusOr<Guard>(absl::in_place, path, *frame, image, ticket);
+  return absl::StatusOr<Guard>(absl::in_place, path, *frame,
+                               path.frames.ImageOf(*frame), ticket);
 }
 
 [[gnu::always_inline]] inline absl::StatusOr<OptimisticRead>
 BufferPool::FetchOptimistic(PageId page, const FetchOptions& options) {
   internal::HitPath& path = hit_path_;
-  auto [frame, image, version] =
-      path.frames.Probe(page, &internal::Frame::version);
+  auto [frame, version] = path.frames.Probe(page, &internal::Frame::version);
   if (frame != nullptr && version % 2 == 0) [[likely]] {
     if (!CountIfQuiet(path, *frame))
       RecordHit(*frame, page, options.hint, false);
@@ -69,13 +68,12 @@ BufferPool::FetchOptimistic(PageId page, const FetchOptions& options) {
     const Fetched fetched = FetchSlowly(page, kShared, options);
     if (fetched.error != nullptr) return TakeError(fetched.error);
     frame = &path.frames[fetched.frame];
-    image = path.frames.image(fetched.frame).data();
     version = frame->version.load(std::memory_order_relaxed);
     frame->Release<kShared>();
   }
   return absl::StatusOr<OptimisticRead>(
       absl::in_place, *frame, version,
-      std::span(image, path.frames.page_size()));
+      std::span(path.frames.ImageOf(*frame), path.frames.page_size()));
 }
 
 }  // namespace bpool

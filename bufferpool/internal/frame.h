@@ -159,13 +159,13 @@ struct alignas(32) Frame {
 
   static void Wake(const Frame* frame, FrameState before, FrameState after);
 
-  std::atomic<FrameState> state;
-  std::atomic<PageId> page;
   // For optimistic readers: odd while the frame is free, loading or latched
   // exclusively.
   std::atomic<uint32_t> version;
   // The thread that took the exclusive latch, or 0.
   std::atomic<uint32_t> writer;
+  std::atomic<FrameState> state;
+  std::atomic<PageId> page;
   // The page table's chain.
   std::atomic<uint32_t> next_link;
   // Hits before this time on the directory's clock are not reported.

@@ -11,9 +11,8 @@ absl::StatusOr<FrameTable> FrameTable::Create(size_t max_frames,
   constexpr auto kHuge = MemoryRegion::Pages::kHuge;
   const size_t buckets = std::bit_floor(4 * max_frames);
   FrameTable table;
-  BPOOL_ASSIGN_OR_RETURN(
-      table.image_memory_,
-      MemoryRegion::Map((max_frames + 1) * page_size, kHuge));
+  BPOOL_ASSIGN_OR_RETURN(table.image_memory_,
+                         MemoryRegion::Map(max_frames * page_size, kHuge));
   BPOOL_ASSIGN_OR_RETURN(
       table.slot_memory_,
       MemoryRegion::Map((max_frames + 1) * sizeof(Frame), kHuge));
@@ -22,10 +21,12 @@ absl::StatusOr<FrameTable> FrameTable::Create(size_t max_frames,
   BPOOL_ASSIGN_OR_RETURN(table.lsn_memory_,
                          MemoryRegion::Map(max_frames * sizeof(Lsn)));
   table.buckets_ = table.bucket_memory_.As<std::atomic<uint32_t>>().data();
-  table.bucket_mask_ = buckets - 1;
+  table.bucket_mask_ = static_cast<uint32_t>(buckets - 1);
   table.slots_ = table.slot_memory_.As<Frame>().data();
-  table.page_size_per_link_ = page_size / kLinksPerFrame;
-  table.images_before_ = table.image_memory_.bytes().data();
+  table.image_scale_ = page_size / sizeof(Frame);
+  table.image_bias_ =
+      reinterpret_cast<uintptr_t>(table.image_memory_.bytes().data()) -
+      reinterpret_cast<uintptr_t>(&table[FrameId{0}]) * table.image_scale_;
   table.page_size_ = page_size;
   table.slots_[0].page = PageId();
   table.slots_[0].Invalidate();

@@ -31,7 +31,14 @@ class FrameTable {
 
   Frame& operator[](FrameId id) const { return slots_[ToIndex(id) + 1]; }
   std::span<std::byte> image(FrameId id) const {
-    return {images_before_ + (ToIndex(id) + 1) * page_size_, page_size_};
+    return {ImageOf((*this)[id]), page_size_};
+  }
+  // Frames and pages are parallel arrays, so one address is linear in the
+  // other.
+  std::byte* ImageOf(const Frame& frame) const {
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): two instructions, not five.
+    return reinterpret_cast<std::byte*>(
+        reinterpret_cast<uintptr_t>(&frame) * image_scale_ + image_bias_);
   }
   // The first change to the frame's page that no write has carried off, or 0.
   std::atomic<Lsn>& first_change(FrameId id) const {
@@ -53,7 +60,6 @@ class FrameTable {
   template <typename Word>
   struct Found {
     Frame* frame = nullptr;
-    std::byte* image = nullptr;
     Word word = 0;
   };
 
@@ -61,18 +67,17 @@ class FrameTable {
   // frame was seen to hold the page.
   template <typename Word>
   Found<Word> Probe(PageId page, std::atomic<Word> Frame::*word) const {
-    size_t link = Bucket(page).load(std::memory_order_acquire);
-    // A frame that is reused meanwhile leads off into another chain, which
-    // also ends.
-    do {
-      Frame& frame = At(link);
-      const Word seen = (frame.*word).load(std::memory_order_acquire);
-      if (frame.Holds(page)) [[likely]] {
-        return {&frame, images_before_ + link * page_size_per_link_, seen};
-      }
-      link = frame.next_link.load(std::memory_order_acquire);
-    } while (link != kEndOfChain);
-    return {};
+    Frame* frame = &At(Bucket(page).load(std::memory_order_acquire));
+    Word seen = (frame->*word).load(std::memory_order_acquire);
+    while (!frame->Holds(page)) [[unlikely]] {
+      // A frame that is reused meanwhile leads off into another chain, which
+      // also ends.
+      const uint32_t link = frame->next_link.load(std::memory_order_acquire);
+      if (link == kEndOfChain) return {};
+      frame = &At(link);
+      seen = (frame->*word).load(std::memory_order_acquire);
+    }
+    return {frame, seen};
   }
 
   void Insert(PageId page, FrameId id);
@@ -98,14 +103,16 @@ class FrameTable {
   // neighbouring pages get nearby buckets and never the same one, while the
   // irrational part spreads strides and files.
   std::atomic<uint32_t>& Bucket(PageId page) const {
-    return buckets_[((page.value() * 0x1'3C6E'F373) >> 32) & bucket_mask_];
+    const auto hash =
+        static_cast<uint32_t>((page.value() * 0x1'3C6E'F373) >> 32);
+    return buckets_[hash & bucket_mask_];
   }
 
   std::atomic<uint32_t>* buckets_ = nullptr;
-  uint64_t bucket_mask_ = 0;
+  uint32_t bucket_mask_ = 0;
   Frame* slots_ = nullptr;
-  std::byte* images_before_ = nullptr;  // Where the dummy's page would be.
-  size_t page_size_per_link_ = 0;
+  uintptr_t image_scale_ = 0;
+  uintptr_t image_bias_ = 0;
   size_t page_size_ = 0;
 
   MemoryRegion bucket_memory_;

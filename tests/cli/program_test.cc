@@ -114,7 +114,7 @@ TEST(ProgramTest, BadDataNamesTheCauseAndExitsWith1) {
     ExpectFailure(start + bad, 1, bad + ":3: 'x' is no page number");
     ExpectFailure(start + dir.Path("gone"), 1, "No such file");
   }
-  ExpectFailure("run scan --frames 64TiB --page-size 64KiB", 1, "memory");
+  ExpectFailure("run scan --frames 16TiB --page-size 64KiB", 1, "memory");
 }
 
 TEST(ProgramTest, FailsIfTheResultsCannotBeWritten) {

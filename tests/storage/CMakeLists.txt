@@ -1,0 +1,1 @@
+bpool_add_tests(storage_test disk_manager_test.cc page_file_test.cc)

@@ -1,6 +1,8 @@
 #ifndef BPOOL_TESTS_SUPPORT_STATUS_MATCHERS_H_
 #define BPOOL_TESTS_SUPPORT_STATUS_MATCHERS_H_
 
+#include <algorithm>
+#include <cctype>
 #include <cstdlib>
 #include <iostream>
 #include <string>
@@ -8,6 +10,7 @@
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
+#include "absl/strings/match.h"
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
 
@@ -24,8 +27,7 @@ template <typename Result>
 testing::AssertionResult Fails(const Result& result, absl::StatusCode code,
                                const std::string& text) {
   const absl::Status status = StatusOf(result);
-  if (status.code() == code &&
-      std::string(status.message()).find(text) != std::string::npos) {
+  if (status.code() == code && absl::StrContains(status.message(), text)) {
     return testing::AssertionSuccess();
   }
   return testing::AssertionFailure()
@@ -40,6 +42,13 @@ T Must(absl::StatusOr<T> result) {
     std::abort();
   }
   return *std::move(result);
+}
+
+// A policy's name in the form that GoogleTest takes for a test's.
+inline std::string TestName(std::string text) {
+  std::ranges::replace_if(
+      text, [](char c) { return std::isalnum(c) == 0; }, '_');
+  return text;
 }
 
 }  // namespace bpool

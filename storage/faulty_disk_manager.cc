@@ -1,0 +1,206 @@
+#include "bpool/storage/faulty_disk_manager.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "absl/time/clock.h"
+#include "bpool/storage/internal/memory_region.h"
+#include "bpool/storage/internal/status_macros.h"
+
+namespace bpool {
+
+FaultyDiskManager::FaultyDiskManager(std::shared_ptr<DiskManager> disk,
+                                     const FaultyDiskOptions& options)
+    : disk_(std::move(disk)),
+      asynchronous_(options.asynchronous),
+      random_(options.seed),
+      size_(disk_->Size().value_or(0)),
+      synced_size_(size_) {}
+
+void FaultyDiskManager::SetInjector(Injector injector) {
+  const std::lock_guard lock(mutex_);
+  injector_ =
+      injector ? std::make_shared<Injector>(std::move(injector)) : nullptr;
+}
+
+void FaultyDiskManager::FailAll(Io::Kind kind, absl::Status error) {
+  SetInjector([kind, error = std::move(error)](const Io& io) {
+    return io.kind == kind ? Fault{.error = error} : Fault{};
+  });
+}
+
+void FaultyDiskManager::CutPower() {
+  const std::lock_guard lock(mutex_);
+  LoseUnsyncedSectors();
+  has_power_ = false;
+}
+
+void FaultyDiskManager::RestorePower() {
+  const std::lock_guard lock(mutex_);
+  has_power_ = true;
+}
+
+bool FaultyDiskManager::has_power() const {
+  const std::lock_guard lock(mutex_);
+  return has_power_;
+}
+
+uint64_t FaultyDiskManager::io_count() const {
+  const std::lock_guard lock(mutex_);
+  return io_count_;
+}
+
+absl::StatusOr<uint64_t> FaultyDiskManager::Size() {
+  const std::lock_guard lock(mutex_);
+  BPOOL_RETURN_IF_ERROR(CheckPower());
+  return size_;
+}
+
+absl::Status FaultyDiskManager::Read(uint64_t offset,
+                                     std::span<std::byte> buffer) {
+  const Fault fault = Inject(Io::Kind::kRead, offset, buffer.size());
+  if (fault.cut_power) CutPower();
+  const std::lock_guard lock(mutex_);
+  BPOOL_RETURN_IF_ERROR(CheckPower());
+  if (offset > size_ || buffer.size() > size_ - offset) {
+    return absl::OutOfRangeError(absl::StrCat(name(), " ends at byte ", size_));
+  }
+  std::vector<std::byte> stored(buffer.size());
+  BPOOL_RETURN_IF_ERROR(ReadOrZeros(offset, stored));
+  ApplyFault(fault, offset, stored, buffer);
+  return fault.error;
+}
+
+absl::Status FaultyDiskManager::Write(uint64_t offset,
+                                      std::span<const std::byte> data) {
+  const Fault fault = Inject(Io::Kind::kWrite, offset, data.size());
+  const std::lock_guard lock(mutex_);
+  BPOOL_RETURN_IF_ERROR(CheckPower());
+  UnsyncedWrite write = {offset, std::vector<std::byte>(data.size())};
+  BPOOL_RETURN_IF_ERROR(ReadOrZeros(offset, write.before));
+  write.after = write.before;
+  ApplyFault(fault, offset, data, write.after);
+  if (fault.error.ok() || write.after != write.before) {
+    size_ = std::max(size_, offset + data.size());
+    BPOOL_RETURN_IF_ERROR(Pass(IoRequest::Kind::kWrite, offset,
+                               unsynced_.emplace_back(std::move(write)).after));
+  }
+  if (fault.cut_power) {
+    LoseUnsyncedSectors();
+    has_power_ = false;
+  }
+  BPOOL_RETURN_IF_ERROR(CheckPower());
+  return fault.error;
+}
+
+absl::Status FaultyDiskManager::Sync() {
+  const Fault fault = Inject(Io::Kind::kSync, 0, 0);
+  if (fault.cut_power) CutPower();
+  const std::lock_guard lock(mutex_);
+  BPOOL_RETURN_IF_ERROR(CheckPower());
+  if (!fault.error.ok()) {
+    LoseUnsyncedSectors();
+    return fault.error;
+  }
+  BPOOL_RETURN_IF_ERROR(disk_->Sync());
+  unsynced_.clear();
+  synced_size_ = size_;
+  return absl::OkStatus();
+}
+
+void FaultyDiskManager::Start(std::span<IoRequest* const> batch) {
+  if (asynchronous_) {
+    DiskManager::Start(batch);
+  } else {
+    PerformAll(batch);
+  }
+}
+
+FaultyDiskManager::Fault FaultyDiskManager::Inject(Io::Kind kind,
+                                                   uint64_t offset,
+                                                   size_t size) {
+  std::unique_lock lock(mutex_);
+  if (!has_power_) return {};
+  const Io io = {kind, io_count_++, offset, size};
+  const std::shared_ptr<const Injector> injector = injector_;
+  lock.unlock();
+  Fault fault = injector ? (*injector)(io) : Fault{};
+  if (fault.delay > absl::ZeroDuration()) absl::SleepFor(fault.delay);
+  return fault;
+}
+
+absl::Status FaultyDiskManager::CheckPower() const {
+  if (has_power_) return absl::OkStatus();
+  return absl::UnavailableError(absl::StrCat(name(), " has no power"));
+}
+
+// As a batch, so that the disk's asynchronous back end is what gets tested.
+absl::Status FaultyDiskManager::Pass(IoRequest::Kind kind, uint64_t offset,
+                                     std::span<std::byte> bytes) {
+  const internal::IoBuffer aligned(bytes.size());
+  const std::span<std::byte> copy = aligned.bytes();
+  std::ranges::copy(bytes, copy.begin());
+  IoRequest request = {kind, offset, {&copy, 1}};
+  IoRequest* const batch = &request;
+  disk_->Start({&batch, 1});
+  disk_->Wait(request);
+  std::ranges::copy(copy, bytes.begin());
+  return request.status;
+}
+
+// Requires that `bytes` is all zeros.
+absl::Status FaultyDiskManager::ReadOrZeros(uint64_t offset,
+                                            std::span<std::byte> bytes) {
+  BPOOL_ASSIGN_OR_RETURN(const uint64_t size, disk_->Size());
+  if (offset >= size) return absl::OkStatus();
+  return Pass(IoRequest::Kind::kRead, offset,
+              bytes.first(std::min<uint64_t>(bytes.size(), size - offset)));
+}
+
+void FaultyDiskManager::CopySectors(uint64_t offset, double chance,
+                                    std::span<const std::byte> from,
+                                    std::span<std::byte> to) {
+  for (size_t at = 0; at < from.size();) {
+    const size_t length = std::min<size_t>(
+        from.size() - at, kSectorSize - (offset + at) % kSectorSize);
+    if (static_cast<double>(random_() % 1000) < chance * 1000) {
+      std::ranges::copy(from.subspan(at, length), to.subspan(at).begin());
+    }
+    at += length;
+  }
+}
+
+void FaultyDiskManager::ApplyFault(const Fault& fault, uint64_t offset,
+                                   std::span<const std::byte> from,
+                                   std::span<std::byte> to) {
+  const size_t usual = fault.error.ok() || fault.tear ? from.size() : 0;
+  from = from.first(std::min(from.size(), fault.shorten_to.value_or(usual)));
+  if (fault.tear) {
+    CopySectors(offset, 0.5, from, to);
+  } else {
+    std::ranges::copy(from, to.begin());
+  }
+}
+
+void FaultyDiskManager::LoseUnsyncedSectors() {
+  for (auto write = unsynced_.rbegin(); write != unsynced_.rend(); ++write) {
+    Pass(IoRequest::Kind::kWrite, write->offset, write->before).IgnoreError();
+  }
+  size_ = synced_size_;
+  // Each write is lost, torn or whole: even odds for every sector would almost
+  // never leave a whole page.
+  for (const UnsyncedWrite& write : unsynced_) {
+    const double chance = static_cast<double>(random_() % 3) / 2;
+    if (chance == 0) continue;
+    std::vector<std::byte> kept(write.after.size());
+    ReadOrZeros(write.offset, kept).IgnoreError();
+    CopySectors(write.offset, chance, write.after, kept);
+    Pass(IoRequest::Kind::kWrite, write.offset, kept).IgnoreError();
+    size_ = std::max(size_, write.offset + kept.size());
+  }
+  unsynced_.clear();
+  synced_size_ = size_;
+}
+
+}  // namespace bpool

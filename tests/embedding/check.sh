@@ -1,0 +1,40 @@
+#!/usr/bin/env bash
+# Builds and runs the examples outside the checkout, as a user would: against an
+# installation of build/, and through FetchContent from this repository's HEAD.
+set -euo pipefail
+root=$(cd "$(dirname "$0")/../.." && pwd)
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cd "$work"
+
+build() {
+  cmake -S "$1" -B "$1/build" -G Ninja --log-level=WARNING --no-warn-unused-cli \
+    -DCMAKE_CXX_FLAGS="-Wall -Wextra -Werror" "${@:2}" >/dev/null
+  cmake --build "$1/build" | tail -n 20
+}
+
+expect() {
+  local output
+  output=$("${@:2}")
+  [[ $output == *"$1"* ]] || {
+    echo "$2 printed '$output', without '$1'" >&2
+    exit 1
+  }
+}
+
+cmake --install "$root/build" --prefix "$work/prefix" >/dev/null
+cp -r "$root/examples/quickstart" .
+build quickstart -DCMAKE_PREFIX_PATH="$work/prefix"
+expect "page 0 says: hello" quickstart/build/quickstart first.db
+
+# Only the library's own dependencies may be looked for.
+cp -r "$root/tests/embedding/fetch_content" .
+cp quickstart/main.cc fetch_content/
+disabled=()
+for package in GTest benchmark CLI11 nlohmann_json ZLIB LibLZMA; do
+  disabled+=("-DCMAKE_DISABLE_FIND_PACKAGE_$package=ON")
+done
+build fetch_content -DBPOOL_URL="file://$root" \
+  -DBPOOL_COMMIT="$(git -C "$root" rev-parse HEAD)" "${disabled[@]}"
+expect "page 0 says: hello" fetch_content/build/quickstart second.db
+echo "embedding: ok"
