@@ -7,6 +7,7 @@ option(BPOOL_BUILD_CLI "Build lab/ and the bpool program" ${PROJECT_IS_TOP_LEVEL
 option(BPOOL_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(BPOOL_BUILD_BENCHMARKS "Build the benchmarks" OFF)
 option(BPOOL_INSTALL "Generate install rules" ${PROJECT_IS_TOP_LEVEL})
+option(BPOOL_IO_URING "Use liburing if it is installed" ON)
 option(BPOOL_WERROR "Treat compiler warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -20,6 +21,9 @@ include(BpoolTargets)
 find_package(Threads REQUIRED)
 find_package(absl REQUIRED)
 find_package(BpoolXxHash REQUIRED)
+if(BPOOL_IO_URING)
+  find_package(BpoolUring)
+endif()
 
 add_library(bpool STATIC)
 add_library(bpool::bpool ALIAS bpool)

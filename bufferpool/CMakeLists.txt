@@ -15,8 +15,11 @@ target_sources(bpool PRIVATE
   internal/page_lifetime.cc
   internal/pin_tracker.cc
   internal/pool_state.cc
+  internal/read_ahead.cc
   internal/resizing.cc
   internal/unsynced_changes.cc
   internal/waiting.cc
   internal/write_back.cc
-  page_guard.cc)
+  page_guard.cc
+  scan.cc
+  warm_up.cc)

@@ -16,5 +16,5 @@ write_basic_package_version_file(bpoolConfigVersion.cmake
   COMPATIBILITY AnyNewerVersion)
 install(FILES "${PROJECT_BINARY_DIR}/bpoolConfig.cmake"
               "${PROJECT_BINARY_DIR}/bpoolConfigVersion.cmake"
-              cmake/FindBpoolXxHash.cmake
+              cmake/FindBpoolUring.cmake cmake/FindBpoolXxHash.cmake
         DESTINATION "${package_dir}")

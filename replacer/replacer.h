@@ -28,7 +28,7 @@ struct Access {
 };
 
 // Lets the pool drop further hits on a page until about `misses` more misses
-// have happened, where 1,024 hits pass for one miss. A dropped hit costs next
+// have happened, where 4,096 hits pass for one miss. A dropped hit costs next
 // to nothing. The default drops none.
 struct QuietPeriod {
   uint32_t misses = 0;

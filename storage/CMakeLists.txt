@@ -18,6 +18,13 @@ target_sources(bpool PRIVATE
   memory_disk_manager.cc
   page_file.cc)
 
+if(BpoolUring_FOUND)
+  target_sources(bpool PRIVATE internal/io_ring.cc)
+  target_link_libraries(bpool PRIVATE bpool::uring)
+else()
+  target_sources(bpool PRIVATE internal/no_io_ring.cc)
+endif()
+
 include(CheckCXXSymbolExists)
 set(CMAKE_REQUIRED_LIBRARIES bpool::xxhash)
 check_cxx_symbol_exists(XXH3_64bits_dispatch xxh_x86dispatch.h BPOOL_XXHASH_DISPATCH)

@@ -12,6 +12,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "bpool/storage/internal/io_ring.h"
 #include "bpool/storage/internal/memory_region.h"
 #include "bpool/storage/internal/posix.h"
 #include "bpool/storage/internal/status_macros.h"
@@ -79,13 +80,24 @@ absl::StatusOr<std::shared_ptr<FileDiskManager>> FileDiskManager::Open(
     BPOOL_RETURN_IF_ERROR(internal::SyncParentDirectory(path));
   }
   if (options.direct) disk->TryDirect();
+  if (options.backend == IoBackend::kIoUring) {
+    BPOOL_ASSIGN_OR_RETURN(disk->ring_, internal::IoRing::Create(*disk, fd));
+  }
+  if (options.backend != IoBackend::kAutomatic) {
+    std::call_once(disk->backend_chosen_, [] {});
+  }
   return disk;
 }
 
 FileDiskManager::FileDiskManager(std::string path, int fd)
-    : path_(std::move(path)), fd_(fd) {}
+    : path_(std::move(path)), fd_(fd), opener_(getpid()) {}
 
-FileDiskManager::~FileDiskManager() { close(fd_); }
+FileDiskManager::~FileDiskManager() {
+  // A forked child, or a ring that is being torn down, may still have the file,
+  // and closing alone would leave the lock with them.
+  if (getpid() == opener_) flock(fd_, LOCK_UN);
+  close(fd_);
+}
 
 absl::StatusOr<uint64_t> FileDiskManager::Size() {
   struct stat info = {};
@@ -114,6 +126,27 @@ absl::Status FileDiskManager::Sync() {
 
 absl::Status FileDiskManager::Perform(const IoRequest& request) {
   return NeedsBounce(request) ? Bounce(request) : Transfer(request);
+}
+
+void FileDiskManager::Start(std::span<IoRequest* const> batch) {
+  Ring() != nullptr ? ring_->Start(batch) : DiskManager::Start(batch);
+}
+
+void FileDiskManager::Wait(const IoRequest& request) {
+  Ring() != nullptr ? ring_->Wait(request) : DiskManager::Wait(request);
+}
+
+bool FileDiskManager::Poll(const IoRequest& request) {
+  return Ring() != nullptr ? ring_->Poll(request) : DiskManager::Poll(request);
+}
+
+internal::IoRing* FileDiskManager::Ring() {
+  std::call_once(backend_chosen_, [&] {
+    if (auto ring = internal::IoRing::Create(*this, fd_); ring.ok()) {
+      ring_ = *std::move(ring);
+    }
+  });
+  return ring_.get();
 }
 
 void FileDiskManager::TryDirect() {

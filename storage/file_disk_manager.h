@@ -5,12 +5,16 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <mutex>
 #include <span>
 #include <string>
 
 #include "bpool/storage/disk_manager.h"
 
 namespace bpool {
+namespace internal {
+class IoRing;
+}  // namespace internal
 
 enum class OpenMode : uint8_t {
   kOpenOrCreate,
@@ -19,9 +23,18 @@ enum class OpenMode : uint8_t {
   kReadOnly,      // Changes nothing. Readers may share a file with each other.
 };
 
+// What does batches of I/O. A single page is always a plain system call.
+enum class IoBackend : uint8_t {
+  kAutomatic,  // io_uring where it works, and else threads.
+  kIoUring,    // Opening fails with Unavailable where it does not work.
+  kThreads,    // preadv and pwritev on up to eight threads.
+};
+
 struct FileIoOptions {
   // Bypass the kernel's cache, where the file system allows it.
   bool direct = true;
+
+  IoBackend backend = IoBackend::kAutomatic;
 };
 
 // A regular file, locked against other openers in this process and in others.
@@ -37,16 +50,26 @@ class FileDiskManager final : public DiskManager {
   // finer than the device's sectors.
   bool direct() const { return direct_.load(); }
 
+  // The one in use, so never kAutomatic.
+  IoBackend backend() {
+    return Ring() != nullptr ? IoBackend::kIoUring : IoBackend::kThreads;
+  }
+
   std::string name() const override { return path_; }
   absl::StatusOr<uint64_t> Size() override;
   absl::Status Read(uint64_t offset, std::span<std::byte> buffer) override;
   absl::Status Write(uint64_t offset, std::span<const std::byte> data) override;
   absl::Status Sync() override;
   absl::Status Perform(const IoRequest& request) override;
+  void Start(std::span<IoRequest* const> batch) override;
+  void Wait(const IoRequest& request) override;
+  bool Poll(const IoRequest& request) override;
 
  private:
   FileDiskManager(std::string path, int fd);
 
+  // Null if threads do the batches.
+  internal::IoRing* Ring();
   void TryDirect();
   void StopDirect();
   bool NeedsBounce(const IoRequest& request) const;
@@ -55,8 +78,13 @@ class FileDiskManager final : public DiskManager {
 
   const std::string path_;
   const int fd_;
+  const int opener_;  // Its process id.
   std::atomic<bool> direct_ = false;
   size_t memory_alignment_ = 1;
+
+  // Set up at the first batch, which many files never see.
+  std::once_flag backend_chosen_;
+  std::unique_ptr<internal::IoRing> ring_;
 };
 
 }  // namespace bpool

@@ -57,7 +57,8 @@ QuietPeriod LruKReplacer::OnHit(const Access& access) {
   if (access.hint == AccessHint::kScan) return {};
   if (hot_.Contains(access.frame)) {
     hot_.MoveToNewest(access.frame);
-    return {correlated_period_};
+    // The whole period would blur the order enough to cost 3% more misses.
+    return {(correlated_period_ + 3) / 4};
   }
 
   NoteVisit(access.page);

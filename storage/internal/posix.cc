@@ -4,6 +4,8 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <cstdio>
+#include <cstdlib>
 #include <filesystem>
 #include <system_error>
 
@@ -57,6 +59,24 @@ absl::Status SyncParentDirectory(const std::string& path) {
   // EINVAL: this file system has no such thing as syncing a folder.
   if (error == 0 || error == EINVAL) return absl::OkStatus();
   return SystemError(error, "cannot sync the folder", folder);
+}
+
+absl::Status ReplaceFile(const std::string& path, std::string_view content) {
+  std::string temporary = path + ".XXXXXX";
+  const int fd = mkostemp(temporary.data(), O_CLOEXEC);
+  if (fd < 0) return SystemError(errno, "cannot write", path);
+  while (!content.empty()) {
+    const ssize_t written = write(fd, content.data(), content.size());
+    if (written < 0 && errno != EINTR) break;
+    if (written > 0) content.remove_prefix(static_cast<size_t>(written));
+  }
+  const bool replaced = content.empty() && fsync(fd) == 0 &&
+                        std::rename(temporary.c_str(), path.c_str()) == 0;
+  const int error = errno;
+  close(fd);
+  if (replaced) return SyncParentDirectory(path);
+  unlink(temporary.c_str());
+  return SystemError(error, "cannot write", path);
 }
 
 }  // namespace bpool::internal

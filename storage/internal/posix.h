@@ -2,6 +2,7 @@
 #define BPOOL_STORAGE_INTERNAL_POSIX_H_
 
 #include <string>
+#include <string_view>
 
 #include "absl/status/status.h"
 
@@ -14,6 +15,9 @@ absl::Status SystemError(int error, const char* action,
 
 // Makes the name of a new file survive a power cut.
 absl::Status SyncParentDirectory(const std::string& path);
+
+// Gives `path` this content, whole or not at all, even across a crash.
+absl::Status ReplaceFile(const std::string& path, std::string_view content);
 
 }  // namespace bpool::internal
 

@@ -27,14 +27,15 @@ cp -r "$root/examples/quickstart" .
 build quickstart -DCMAKE_PREFIX_PATH="$work/prefix"
 expect "page 0 says: hello" quickstart/build/quickstart first.db
 
-# Only the library's own dependencies may be looked for.
+# Only the library's own dependencies may be looked for. This is also the build
+# without liburing.
 cp -r "$root/tests/embedding/fetch_content" .
 cp quickstart/main.cc fetch_content/
 disabled=()
 for package in GTest benchmark CLI11 nlohmann_json ZLIB LibLZMA; do
   disabled+=("-DCMAKE_DISABLE_FIND_PACKAGE_$package=ON")
 done
-build fetch_content -DBPOOL_URL="file://$root" \
+build fetch_content -DBPOOL_IO_URING=OFF -DBPOOL_URL="file://$root" \
   -DBPOOL_COMMIT="$(git -C "$root" rev-parse HEAD)" "${disabled[@]}"
 expect "page 0 says: hello" fetch_content/build/quickstart second.db
 echo "embedding: ok"

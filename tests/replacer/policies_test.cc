@@ -91,7 +91,7 @@ TEST(LruKTest, TheQuotaIsThatOfTheDecimalAsTyped) {
 }
 
 TEST(LruKTest, AsksForQuietOnlyAboutHotPagesAndOnlyWhenCorrelated) {
-  EXPECT_EQ(Filled("lru-k:k=1", 100, 1)->OnHit(At(0)).misses, 25);
+  EXPECT_EQ(Filled("lru-k:k=1", 100, 1)->OnHit(At(0)).misses, 7);
   EXPECT_EQ(Filled("lru-k", 100, 1)->OnHit(At(0)).misses, 0);
   EXPECT_EQ(Filled("lru-k:k=1:correlated=0", 100, 1)->OnHit(At(0)).misses, 0);
 }

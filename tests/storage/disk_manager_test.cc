@@ -45,7 +45,10 @@ class DiskManagerTest : public testing::TestWithParam<std::string> {
     }
     return Must(FileDiskManager::Open(
         dir_.Path("disk"), OpenMode::kCreateNew,
-        {.direct = absl::StrContains(GetParam(), "direct")}));
+        {.direct = absl::StrContains(GetParam(), "direct"),
+         .backend = absl::StrContains(GetParam(), "threads")
+                        ? IoBackend::kThreads
+                        : IoBackend::kAutomatic}));
   }
 
   TempDir dir_;
@@ -54,7 +57,8 @@ class DiskManagerTest : public testing::TestWithParam<std::string> {
 
 INSTANTIATE_TEST_SUITE_P(, DiskManagerTest,
                          testing::Values("memory", "minimal", "faulty",
-                                         "direct", "buffered"),
+                                         "direct", "buffered", "direct_threads",
+                                         "buffered_threads"),
                          [](const auto& kind) { return kind.param; });
 
 TEST_P(DiskManagerTest, OffsetsAre64BitAndGapsAreZeros) {

@@ -1,0 +1,51 @@
+#ifndef BPOOL_BUFFERPOOL_INTERNAL_READ_AHEAD_H_
+#define BPOOL_BUFFERPOOL_INTERNAL_READ_AHEAD_H_
+
+#include <cstddef>
+#include <deque>
+#include <functional>
+#include <optional>
+#include <utility>
+
+#include "absl/status/statusor.h"
+#include "bpool/bufferpool/internal/frame_ring.h"
+#include "bpool/bufferpool/internal/pool.h"
+
+namespace bpool::internal {
+
+// The inside of a Scan: a window of pages that are read before they are wanted.
+// The window starts small and doubles, so a scan that stops early wastes
+// little.
+class ReadAhead {
+ public:
+  ReadAhead(Pool& pool, std::function<std::optional<PageId>()> source)
+      : pool_(pool), source_(std::move(source)), ring_(pool.state) {}
+  ReadAhead(const ReadAhead&) = delete;
+  ReadAhead& operator=(const ReadAhead&) = delete;
+  ~ReadAhead();
+
+  Pool& pool() const { return pool_; }
+  bool done() { return !Pull(1); }
+
+  // Requires !done(). The frame is pinned and latched shared for the caller.
+  absl::StatusOr<FrameId> Next(absl::Duration wait);
+
+ private:
+  // Returns whether `upcoming_` could be brought to `count` pages.
+  bool Pull(size_t count);
+  void FillWindow();
+  void StopAwaiting(Placement page);
+
+  Pool& pool_;
+  std::function<std::optional<PageId>()> source_;  // Null after its last page.
+  FrameRing ring_;
+  // The first `planned_` have been seen to. Those with a frame are being read
+  // into it; the others were resident, or cannot be read ahead.
+  std::deque<Placement> upcoming_;
+  size_t planned_ = 0;
+  size_t window_ = 4;
+};
+
+}  // namespace bpool::internal
+
+#endif  // BPOOL_BUFFERPOOL_INTERNAL_READ_AHEAD_H_

@@ -1,0 +1,111 @@
+#include "bpool/bufferpool/warm_up.h"
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <fstream>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_cat.h"
+#include "bpool/bufferpool/internal/pool.h"
+#include "bpool/storage/internal/posix.h"
+#include "bpool/storage/internal/status_macros.h"
+
+namespace bpool {
+namespace {
+
+using internal::SystemError;
+
+constexpr char kFirstLine[] = "# bpool resident pages, format 1";
+constexpr size_t kBytesAtOnce = size_t{8} << 20;
+
+// Empty at the end. An overlong line comes back as text that nothing accepts.
+std::optional<std::string> ReadLine(std::istream& in) {
+  std::array<char, 64> line = {};
+  if (in.getline(line.data(), line.size())) {
+    return std::string(absl::StripAsciiWhitespace(line.data()));
+  }
+  if (in.eof()) return std::nullopt;
+  return "...";
+}
+
+absl::Status NotAList(const std::string& path) {
+  return absl::InvalidArgumentError(
+      absl::StrCat(path, " is not a list of resident pages"));
+}
+
+// The first `limit` pages of the list that are worth reading.
+absl::StatusOr<std::vector<PageId>> ReadList(const std::string& path,
+                                             const BufferPool& pool,
+                                             FileId file, size_t limit) {
+  std::ifstream in(path);
+  if (!in) return SystemError(errno, "cannot open", path);
+  if (ReadLine(in) != kFirstLine) return NotAList(path);
+  std::vector<PageId> pages;
+  for (size_t number = 2; pages.size() < limit; ++number) {
+    const std::optional<std::string> line = ReadLine(in);
+    if (!line) break;
+    if (line->empty()) continue;
+    PageNumber page = 0;
+    if (!absl::SimpleAtoi(*line, &page)) {
+      return absl::InvalidArgumentError(
+          absl::StrCat(path, ":", number, ": not a page number"));
+    }
+    if (pool.IsAllocated({file, page}) && !pool.Inspect({file, page})) {
+      pages.emplace_back(file, page);
+    }
+  }
+  return pages;
+}
+
+}  // namespace
+
+absl::Status SaveResidentPages(const BufferPool& pool, FileId file,
+                               const std::string& list_path) {
+  BPOOL_RETURN_IF_ERROR(pool.PageCount(file).status());
+  if (std::ifstream old(list_path); old) {
+    if (ReadLine(old).value_or(kFirstLine) != kFirstLine)
+      return NotAList(list_path);
+  }
+  std::array<std::string, 2> lines;  // Of pages that were hit, and of the rest.
+  internal::Pool::Of(pool).state.ForEachResident(
+      [&](FrameId, PageId page, internal::FrameState state) {
+        if (page.file() != file) return;
+        absl::StrAppend(&lines[(state & internal::kNeverHit) == 0 ? 0 : 1],
+                        page.number(), "\n");
+      });
+  return internal::ReplaceFile(
+      list_path, absl::StrCat(kFirstLine, "\n", lines[0], lines[1]));
+}
+
+absl::StatusOr<size_t> WarmUp(BufferPool& pool, FileId file,
+                              const std::string& list_path) {
+  BPOOL_RETURN_IF_ERROR(pool.PageCount(file).status());
+  const PoolStats stats = pool.Stats();
+  const size_t free_frames =
+      stats.frames - std::min(stats.frames, stats.resident);
+  BPOOL_ASSIGN_OR_RETURN(std::vector<PageId> pages,
+                         ReadList(list_path, pool, file, free_frames));
+  std::ranges::sort(pages);
+
+  internal::Pool& inside = internal::Pool::Of(pool);
+  size_t loaded = 0;
+  for (std::span rest(pages); !rest.empty();) {
+    const auto batch =
+        rest.first(std::min(rest.size(), kBytesAtOnce / pool.page_size()));
+    rest = rest.subspan(batch.size());
+    pool.Prefetch(batch);
+    internal::PoolLock lock(inside.state.mutex);
+    for (const PageId page : batch) {
+      inside.async_reads.Finish(page, lock);
+      if (inside.state.frames().Find(page) != kNoFrame) ++loaded;
+    }
+  }
+  return loaded;
+}
+
+}  // namespace bpool
