@@ -31,3 +31,8 @@ endfunction()
 bpool_add_suite(hit hit/lru_replacers.cc hit/main.cc hit/memory.cc hit/workload.cc)
 bpool_add_peer(hit ROCKSDB rocksdb/cache.h rocksdb hit/rocksdb_caches.cc)
 bpool_add_peer(hit BERKELEY_DB db.h db hit/berkeley_db_mpool.cc)
+
+if(BpoolUring_FOUND)
+  bpool_add_suite(io io/bare.cc io/main.cc io/mixed.cc io/table.cc)
+  target_link_libraries(bench_io PRIVATE bpool::uring)
+endif()

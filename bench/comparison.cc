@@ -1,8 +1,12 @@
 #include "bpool/bench/comparison.h"
 
+#include <malloc.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <cstdio>
 #include <cstdlib>
+#include <fstream>
 #include <regex>
 
 namespace bpool::bench {
@@ -84,6 +88,14 @@ void SetFigure(benchmark::State& state, double figure) {
   state.counters[kFigure] = figure;
 }
 
+double ResidentBytes() {
+  malloc_trim(0);
+  double mapped = 0;
+  double resident = 0;
+  std::ifstream("/proc/self/statm") >> mapped >> resident;
+  return resident * static_cast<double>(sysconf(_SC_PAGESIZE));
+}
+
 int RunSuite(int argc, char** argv, const std::vector<Case>& cases) {
   benchmark::Initialize(&argc, argv);
   const std::string pattern = argc > 1 ? argv[1] : ".*";
@@ -91,6 +103,7 @@ int RunSuite(int argc, char** argv, const std::vector<Case>& cases) {
   try {
     const std::regex wanted(pattern);
     for (const Case& test_case : cases) {
+      if (test_case.only_if_named && argc == 1) continue;
       if (std::regex_match(test_case.name, wanted))
         chosen.push_back(&test_case);
     }

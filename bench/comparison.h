@@ -31,11 +31,15 @@ struct Case {
   // If not 0, each turn has this many iterations, not as many as fit its time.
   int iterations = 0;
   bool lower_is_better = false;
+  bool only_if_named = false;  // Too large for a run of the whole suite.
 };
 
 // The figure is `amount` for each second of wall time, summed over threads.
 void SetRate(benchmark::State& state, double amount);
 void SetFigure(benchmark::State& state, double figure);
+
+// The memory that the process has in use.
+double ResidentBytes();
 
 // The whole of main(). Takes a regular expression to choose cases.
 int RunSuite(int argc, char** argv, const std::vector<Case>& cases);

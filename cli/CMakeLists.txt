@@ -3,6 +3,7 @@ find_package(CLI11 2.1 REQUIRED)
 
 # All but main(), for tests and for programs that add a policy of their own.
 add_library(bpool_program STATIC
+  check_command.cc
   explain_command.cc
   internal/pool_flags.cc
   internal/progress.cc
@@ -11,6 +12,7 @@ add_library(bpool_program STATIC
   internal/trace_flags.cc
   program.cc
   run_command.cc
+  scan_command.cc
   sim_command.cc)
 add_library(bpool::program ALIAS bpool_program)
 bpool_configure_target(bpool_program)

@@ -16,6 +16,7 @@ add_library(bpool_lab STATIC
   internal/line_reader.cc
   internal/line_trace.cc
   internal/oracle_general.cc
+  internal/page_content.cc
   internal/page_names.cc
   internal/parallel.cc
   internal/table_format.cc
@@ -25,6 +26,7 @@ add_library(bpool_lab STATIC
   internal/text_format.cc
   open_trace.cc
   replay.cc
+  scan_benchmark.cc
   simulator.cc
   stored_trace.cc
   sweep.cc

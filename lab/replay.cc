@@ -11,7 +11,6 @@
 #include "bpool/lab/internal/parallel.h"
 #include "bpool/lab/internal/temp_file.h"
 #include "bpool/storage/file_disk_manager.h"
-#include "bpool/storage/internal/memory_region.h"
 #include "bpool/storage/internal/status_macros.h"
 #include "bpool/storage/page_file.h"
 
@@ -19,8 +18,6 @@ namespace bpool {
 namespace {
 
 using internal::PageContent;
-
-constexpr size_t kPagesPerWrite = 256;
 
 // Short enough that threads keep roughly to the trace's order.
 constexpr size_t kRequestsPerTurn = 64;
@@ -30,10 +27,10 @@ constexpr absl::Duration kWaitForFrame = absl::Minutes(1);
 
 }  // namespace
 
-absl::StatusOr<std::shared_ptr<DiskManager>> CreateScratchDisk(
+absl::StatusOr<std::shared_ptr<FileDiskManager>> CreateScratchDisk(
     const std::string& path) {
   if (!path.empty()) return FileDiskManager::Open(path, OpenMode::kCreateNew);
-  std::shared_ptr<DiskManager> disk;
+  std::shared_ptr<FileDiskManager> disk;
   const auto open = [&disk](const std::string& temp_path) -> absl::Status {
     BPOOL_ASSIGN_OR_RETURN(
         disk, FileDiskManager::Open(temp_path, OpenMode::kOpenExisting));
@@ -47,45 +44,21 @@ absl::StatusOr<Replayer> Replayer::Create(StoredTrace trace,
                                           std::shared_ptr<DiskManager> disk,
                                           size_t page_size,
                                           const ProgressCallback& progress) {
-  if (disk == nullptr) return absl::InvalidArgumentError("no disk");
-  BPOOL_ASSIGN_OR_RETURN(const uint64_t size, disk->Size());
-  if (size > 0) {
-    return absl::AlreadyExistsError(
-        absl::StrCat(disk->name(), " is not empty"));
-  }
-  Replayer replayer(std::move(trace), std::move(disk), page_size);
-  BPOOL_RETURN_IF_ERROR(replayer.FillFile(progress));
-  return replayer;
+  BPOOL_RETURN_IF_ERROR(
+      internal::MakePageFile(disk, page_size, trace.pages().size(), progress));
+  return Replayer(std::move(trace), std::move(disk), page_size);
 }
 
 Replayer::Replayer(StoredTrace trace, std::shared_ptr<DiskManager> disk,
                    size_t page_size)
-    : trace_(std::move(trace)), disk_(std::move(disk)), page_size_(page_size) {}
-
-absl::Status Replayer::FillFile(const ProgressCallback& progress) {
-  // Nothing is there yet that a torn write could destroy.
-  BPOOL_ASSIGN_OR_RETURN(const std::unique_ptr<PageFile> file,
-                         PageFile::Open(disk_, {.torn_write_protection = false,
-                                                .page_size = page_size_}));
-  const std::span<const PageId> pages = trace_.pages();
-  numbers_.reserve(pages.size());
-  const internal::IoBuffer images(kPagesPerWrite * page_size_);
-  std::ranges::fill(images.bytes(), std::byte{0});
-  std::vector<PageWrite> batch;
-  for (const PageId page : pages) {
-    BPOOL_ASSIGN_OR_RETURN(const PageNumber number, file->Allocate());
-    numbers_.emplace(page, number);
-    const std::span<std::byte> image =
-        images.bytes().subspan(batch.size() * page_size_, page_size_);
-    PageContent(number, 0).WriteTo(image.first(page_size_ - kPageTrailerSize));
-    batch.push_back({.page = number, .image = image});
-    if (batch.size() < kPagesPerWrite && page != pages.back()) continue;
-    BPOOL_RETURN_IF_ERROR(file->Write(batch));
-    batch.clear();
-    if (progress) progress(numbers_.size());
+    : trace_(std::move(trace)),
+      disk_(std::move(disk)),
+      page_size_(page_size),
+      versions_(trace_.pages().size()) {
+  numbers_.reserve(versions_.size());
+  for (const PageId page : trace_.pages()) {
+    numbers_.emplace(page, static_cast<PageNumber>(numbers_.size()));
   }
-  versions_.resize(file->page_count());
-  return file->Sync();
 }
 
 absl::StatusOr<ReplayResult> Replayer::Replay(const ReplayOptions& options) {

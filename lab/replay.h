@@ -14,13 +14,13 @@
 #include "bpool/bufferpool/buffer_pool.h"
 #include "bpool/lab/simulator.h"
 #include "bpool/lab/stored_trace.h"
-#include "bpool/storage/disk_manager.h"
+#include "bpool/storage/file_disk_manager.h"
 
 namespace bpool {
 
 // A new file at `path` (AlreadyExists if there is one), or, if `path` is empty,
 // a temporary file that goes when it is closed, however the process ends.
-absl::StatusOr<std::shared_ptr<DiskManager>> CreateScratchDisk(
+absl::StatusOr<std::shared_ptr<FileDiskManager>> CreateScratchDisk(
     const std::string& path);
 
 struct ReplayOptions {
@@ -54,7 +54,6 @@ class Replayer {
   Replayer(StoredTrace trace, std::shared_ptr<DiskManager> disk,
            size_t page_size);
 
-  absl::Status FillFile(const ProgressCallback& progress);
   absl::Status Serve(const Reference& reference, BufferPool& pool, FileId file);
 
   StoredTrace trace_;

@@ -1,5 +1,6 @@
 bpool_expose_headers()
 target_sources(bpool PRIVATE
+  check.cc
   disk_manager.cc
   faulty_disk_manager.cc
   file_disk_manager.cc

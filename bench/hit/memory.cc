@@ -1,21 +1,8 @@
-#include <malloc.h>
-#include <unistd.h>
-
-#include <fstream>
-
 #include "bpool/bench/hit/peers.h"
 #include "bpool/bufferpool/buffer_pool.h"
 #include "bpool/storage/memory_disk_manager.h"
 
 namespace bpool::bench {
-
-double ResidentBytes() {
-  malloc_trim(0);
-  double mapped = 0;
-  double resident = 0;
-  std::ifstream("/proc/self/statm") >> mapped >> resident;
-  return resident * static_cast<double>(sysconf(_SC_PAGESIZE));
-}
 
 double OurOverhead(size_t frames, size_t pages) {
   // Blank pages take no room on the disk, and the smallest size lets the

@@ -23,9 +23,6 @@ std::vector<Contestant> LruReplacers();
 double OurOverhead(size_t frames, size_t pages);
 double HyperClockCacheOverhead(size_t frames, size_t pages);
 
-// The memory that the process has in use.
-double ResidentBytes();
-
 }  // namespace bpool::bench
 
 #endif  // BPOOL_BENCH_HIT_PEERS_H_

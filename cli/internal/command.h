@@ -42,8 +42,10 @@ class Command {
   virtual absl::Status Run(const Console& console) = 0;
 };
 
+std::unique_ptr<Command> MakeCheckCommand();
 std::unique_ptr<Command> MakeExplainCommand();
 std::unique_ptr<Command> MakeRunCommand();
+std::unique_ptr<Command> MakeScanCommand();
 std::unique_ptr<Command> MakeSimCommand();
 
 }  // namespace bpool::internal

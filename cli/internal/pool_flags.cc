@@ -50,11 +50,8 @@ void PoolFlags::AddTo(Usage& usage) {
 }
 
 absl::StatusOr<Pools> PoolFlags::Parse() const {
-  Pools pools = {.policies = SplitAtCommas(policies_)};
-  if (pools.policies.empty()) pools.policies.emplace_back(kDefaultPolicy);
-  for (const std::string& policy : pools.policies) {
-    BPOOL_RETURN_IF_ERROR(MakeReplacer(policy).status());
-  }
+  Pools pools;
+  BPOOL_ASSIGN_OR_RETURN(pools.policies, ParsePolicies(policies_));
   BPOOL_ASSIGN_OR_RETURN(pools.page_size, ParsePageSize(page_size_));
   for (const std::string& text : SplitAtCommas(sizes_)) {
     // "10,000" would else be a pool of 10 frames and one of none.
@@ -70,10 +67,20 @@ absl::StatusOr<Pools> PoolFlags::Parse() const {
   return pools;
 }
 
-std::string PolicyHelp(const std::string& intro) {
+absl::StatusOr<std::vector<std::string>> ParsePolicies(
+    const std::vector<std::string>& lists, std::string_view fallback) {
+  const std::vector<std::string> policies =
+      SplitAtCommas(lists.empty() ? std::vector{std::string(fallback)} : lists);
+  for (const std::string& policy : policies) {
+    BPOOL_RETURN_IF_ERROR(MakeReplacer(policy).status());
+  }
+  return policies;
+}
+
+std::string PolicyHelp(const std::string& intro, std::string_view fallback) {
   return absl::StrCat(intro, ", as name[:key=value]...:\n",
                       absl::StrJoin(ReplacerNames(), ", "), " (default ",
-                      std::string(kDefaultPolicy), ")");
+                      std::string(fallback), ")");
 }
 
 }  // namespace bpool::internal

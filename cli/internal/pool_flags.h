@@ -4,12 +4,14 @@
 #include <cstddef>
 #include <cstdint>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "absl/status/statusor.h"
 #include "bpool/cli/internal/command.h"
 #include "bpool/cli/internal/sizes.h"
 #include "bpool/lab/sweep.h"
+#include "bpool/replacer/registry.h"
 
 namespace bpool::internal {
 
@@ -40,8 +42,14 @@ class PoolFlags {
   std::string page_size_;
 };
 
+// The values of --policy, split at commas and checked, or else `fallback`'s.
+absl::StatusOr<std::vector<std::string>> ParsePolicies(
+    const std::vector<std::string>& lists,
+    std::string_view fallback = kDefaultPolicy);
+
 // The help for --policy, after `intro`.
-std::string PolicyHelp(const std::string& intro);
+std::string PolicyHelp(const std::string& intro,
+                       std::string_view fallback = kDefaultPolicy);
 
 }  // namespace bpool::internal
 

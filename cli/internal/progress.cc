@@ -23,7 +23,7 @@ Progress::Progress(const Console& console, const std::string& step,
       unit_(std::move(unit)),
       total_(total) {}
 
-Progress::~Progress() {
+void Progress::Erase() const {
   if (console_.show_progress) console_.err << kEraseLine << std::flush;
 }
 

@@ -20,9 +20,10 @@ class Progress {
            uint64_t total = 0);
   Progress(const Progress&) = delete;
   Progress& operator=(const Progress&) = delete;
-  ~Progress();
+  ~Progress() { Erase(); }
 
   void Update(uint64_t done);
+  void Erase() const;
 
   // Calls Update, and must not outlive this object.
   ProgressCallback callback() {

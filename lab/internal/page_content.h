@@ -3,8 +3,12 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <span>
 
+#include "absl/status/status.h"
+#include "bpool/lab/trace.h"
+#include "bpool/storage/disk_manager.h"
 #include "bpool/storage/internal/bytes.h"
 #include "bpool/storage/page_id.h"
 
@@ -41,6 +45,11 @@ class PageContent {
 
   uint64_t first_word_;
 };
+
+// Makes a page file on an empty disk, with `pages` pages at version 0.
+absl::Status MakePageFile(const std::shared_ptr<DiskManager>& disk,
+                          size_t page_size, uint64_t pages,
+                          const ProgressCallback& progress);
 
 }  // namespace bpool::internal
 

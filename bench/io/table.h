@@ -1,0 +1,79 @@
+#ifndef BPOOL_BENCH_IO_TABLE_H_
+#define BPOOL_BENCH_IO_TABLE_H_
+
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "bpool/bench/comparison.h"
+#include "bpool/bufferpool/buffer_pool.h"
+
+namespace bpool::bench {
+
+inline constexpr size_t kPageSize = 4096;
+inline constexpr size_t kTablePages = 524'288;  // 2 GiB.
+inline constexpr size_t kPoolFrames = kTablePages / 8;
+
+// A page file of written pages in $TMPDIR, removed at destruction.
+class Table {
+ public:
+  explicit Table(size_t pages = kTablePages);
+  Table(const Table&) = delete;
+  Table& operator=(const Table&) = delete;
+  ~Table();
+
+  const std::string& path() const { return path_; }
+  size_t pages() const { return pages_; }
+  double mebibytes() const {
+    return static_cast<double>(pages_ * kPageSize) / (1 << 20);
+  }
+
+  // Where the peers find a page, and where all pages lie.
+  static uint64_t Offset(PageNumber page);
+  uint64_t begin() const { return Offset(0); }
+  uint64_t end() const {
+    return Offset(static_cast<PageNumber>(pages_ - 1)) + kPageSize;
+  }
+
+  FileId Attach(BufferPool& pool, const PageFileOptions& options = {}) const;
+  void DropKernelCache() const;
+
+  // All page numbers, in an order that depends on `seed`.
+  std::vector<PageNumber> Shuffled(uint64_t seed) const;
+
+ private:
+  std::string path_;
+  size_t pages_;
+  int fd_ = -1;
+};
+
+// Dies unless `data` starts as page `page` of a new table does.
+void CheckPage(PageNumber page, std::span<const std::byte> data);
+
+// Returns the number of pages.
+size_t ScanAll(BufferPool& pool, FileId file);
+
+template <typename Work>
+double Seconds(Work work) {
+  const auto start = std::chrono::steady_clock::now();
+  work();
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start)
+      .count();
+}
+
+// A contestant whose turn is one call of `measure`, which returns its figure.
+Contestant Measured(std::string name, std::function<double()> measure);
+
+// The `mixed` case: ours, then its peer. The figure is the lookups' rate, or
+// with `report_scan` the scan's.
+std::vector<Contestant> MixedLoad(const std::shared_ptr<const Table>& table,
+                                  bool report_scan);
+
+}  // namespace bpool::bench
+
+#endif  // BPOOL_BENCH_IO_TABLE_H_

@@ -1,0 +1,193 @@
+#include <cmath>
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <system_error>
+#include <vector>
+
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_cat.h"
+#include "bpool/cli/internal/command.h"
+#include "bpool/cli/internal/pool_flags.h"
+#include "bpool/cli/internal/progress.h"
+#include "bpool/cli/internal/sizes.h"
+#include "bpool/cli/internal/table.h"
+#include "bpool/lab/replay.h"
+#include "bpool/lab/scan_benchmark.h"
+#include "bpool/storage/internal/status_macros.h"
+
+namespace bpool::internal {
+namespace {
+
+constexpr std::string_view kPolicies = "lru-k,lru,mru";
+
+// Pages, or bytes with a unit; `fallback` if the flag was not given.
+absl::StatusOr<size_t> ParsePages(const char* flag, const std::string& text,
+                                  size_t page_size, size_t fallback) {
+  if (text.empty()) return fallback;
+  const auto size = PoolSize::Parse(text, page_size);
+  if (size.ok() && !size->is_share()) return size->Frames(0);
+  return absl::InvalidArgumentError(
+      absl::StrCat(flag, " must be from 1 to ", kMaxFrames,
+                   " pages, or a size such as 64MiB, not '", text, "'"));
+}
+
+absl::Status CheckDiskSpace(uint64_t bytes) {
+  std::error_code error;
+  const auto folder = std::filesystem::temp_directory_path(error);
+  const uint64_t available = std::filesystem::space(folder, error).available;
+  if (error || bytes <= available) return absl::OkStatus();
+  return absl::ResourceExhaustedError(absl::StrCat(
+      "the file needs ", bytes >> 20, " MiB, and ", folder.string(), " has ",
+      available >> 20, " MiB free; set TMPDIR to another folder"));
+}
+
+std::vector<Table::Cell> Row(const std::string& policy, ScanKind kind,
+                             const ScanPhase& phase) {
+  const auto requests =
+      static_cast<double>(std::max<uint64_t>(phase.requests, 1));
+  return {Table::Text(policy),
+          Table::Text(kind == ScanKind::kHinted ? "hinted" : "plain"),
+          Table::Text(phase.name),
+          Table::Count(phase.requests),
+          Table::Ratio(static_cast<double>(phase.hits) / requests),
+          Table::Decimal(absl::ToDoubleMicroseconds(phase.p50), 2),
+          Table::Decimal(absl::ToDoubleMicroseconds(phase.p99), 2),
+          phase.scan_mib_per_second
+              ? Table::Decimal(*phase.scan_mib_per_second, 0)
+              : Table::Cell{.shown = "-", .is_number = true}};
+}
+
+class ScanCommand final : public Command {
+ public:
+  Usage Describe() override {
+    return {
+        .name = "scan",
+        .summary = "Run point lookups beside a full table scan on a real file",
+        .arguments =
+            {{"--policy", "P,...", &policies_,
+              PolicyHelp("Policies", kPolicies)},
+             {"--frames", "N", &frames_,
+              "The pool: frames, or a size (default 16MiB)"},
+             {"--table", "N", &table_,
+              "The table: pages, or a size (default ten times the pool)"},
+             {"--hot", "N", &hot_,
+              "The hot set: pages, or a size (default half the pool)"},
+             {"--scan", "KIND", &kind_,
+              "hinted (the scan API), plain (fetches) or both (default)"},
+             {"--threads", "T", &threads_,
+              "Threads that do lookups (default 1)"},
+             {"--lookups", "R", &lookups_,
+              "Lookups for each page scanned (default 0.5)"},
+             {"--page-size", "SIZE", &page_size_,
+              "From 1KiB to 64KiB (default 4KiB)"},
+             {"--csv", "", &csv_, "Print CSV"}},
+        .examples = {"bpool scan",
+                     "bpool scan --table 2GiB --frames 256MiB --scan hinted "
+                     "--policy lru-k"}};
+  }
+
+  absl::Status Run(const Console& console) override {
+    BPOOL_ASSIGN_OR_RETURN(const ScanBenchmarkOptions options, ParseOptions());
+    BPOOL_ASSIGN_OR_RETURN(const std::vector<ScanKind> kinds, ParseKinds());
+    BPOOL_ASSIGN_OR_RETURN(const std::vector<std::string> policies,
+                           ParsePolicies(policies_, kPolicies));
+    BPOOL_RETURN_IF_ERROR(BufferPool::Create({.frames = options.frames,
+                                              .page_size = options.page_size})
+                              .status());
+    const uint64_t pages = ScanBenchmark::FilePages(options);
+    BPOOL_RETURN_IF_ERROR(CheckDiskSpace(pages * options.page_size));
+    BPOOL_ASSIGN_OR_RETURN(const auto disk, CreateScratchDisk(""));
+    BPOOL_ASSIGN_OR_RETURN(
+        const ScanBenchmark benchmark,
+        ScanBenchmark::Create(
+            options, disk,
+            Progress(console, "writing the page file", "pages", pages)
+                .callback()));
+
+    Table table({"policy", "scan", "phase", "requests", "hit_ratio", "p50_us",
+                 "p99_us", "scan_mib_s"});
+    Progress progress(console, "measuring", "runs",
+                      kinds.size() * policies.size());
+    size_t runs = 0;
+    for (const ScanKind kind : kinds) {
+      for (const std::string& policy : policies) {
+        BPOOL_ASSIGN_OR_RETURN(const auto phases, benchmark.Run(policy, kind));
+        for (const ScanPhase& phase : phases)
+          table.AddRow(Row(policy, kind, phase));
+        progress.Update(++runs);
+      }
+    }
+    progress.Erase();
+    if (!csv_) Introduce(options, *disk, console.out);
+    table.Print(console.out, csv_);
+    return absl::OkStatus();
+  }
+
+ private:
+  absl::StatusOr<ScanBenchmarkOptions> ParseOptions() const {
+    ScanBenchmarkOptions options;
+    BPOOL_ASSIGN_OR_RETURN(const size_t size, ParsePageSize(page_size_));
+    options.page_size = size;
+    BPOOL_ASSIGN_OR_RETURN(options.frames, ParsePages("--frames", frames_, size,
+                                                      (16 << 20) / size));
+    BPOOL_ASSIGN_OR_RETURN(
+        options.table_pages,
+        ParsePages("--table", table_, size, 10 * options.frames));
+    BPOOL_ASSIGN_OR_RETURN(
+        options.hot_pages,
+        ParsePages("--hot", hot_, size, (options.frames + 1) / 2));
+    BPOOL_ASSIGN_OR_RETURN(options.threads,
+                           ParseCount("--threads", threads_, 1, 1024));
+    if (!absl::SimpleAtod(lookups_, &options.lookups_per_page) ||
+        std::isnan(options.lookups_per_page) || options.lookups_per_page < 0 ||
+        options.lookups_per_page > 1e6) {
+      return absl::InvalidArgumentError(
+          absl::StrCat("--lookups must be a number from 0 to 1000000, not '",
+                       lookups_, "'"));
+    }
+    return options;
+  }
+
+  absl::StatusOr<std::vector<ScanKind>> ParseKinds() const {
+    if (kind_ == "plain") return std::vector{ScanKind::kPlain};
+    if (kind_ == "hinted") return std::vector{ScanKind::kHinted};
+    if (kind_ == "both")
+      return std::vector{ScanKind::kPlain, ScanKind::kHinted};
+    return absl::InvalidArgumentError(absl::StrCat(
+        "--scan must be hinted, plain or both, not '", kind_, "'"));
+  }
+
+  static void Introduce(const ScanBenchmarkOptions& options,
+                        FileDiskManager& disk, std::ostream& out) {
+    out << "Pool: " << WithCommas(options.frames)
+        << " frames. Hot set: " << WithCommas(options.hot_pages)
+        << " pages. Table: " << WithCommas(options.table_pages)
+        << " pages.\nI/O: " << (disk.direct() ? "direct" : "buffered")
+        << ", through "
+        << (disk.backend() == IoBackend::kIoUring ? "io_uring" : "threads")
+        << ".\nbefore, during, after: lookups in the hot set, around one scan "
+           "of the table.\n"
+        << "loop: repeated scans of "
+        << WithCommas(ScanBenchmark::LoopPages(options.frames))
+        << " pages, just more than the pool holds.\n\n";
+  }
+
+  std::vector<std::string> policies_;
+  std::string frames_;
+  std::string table_;
+  std::string hot_;
+  std::string kind_ = "both";
+  std::string threads_ = "1";
+  std::string lookups_ = "0.5";
+  std::string page_size_;
+  bool csv_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> MakeScanCommand() {
+  return std::make_unique<ScanCommand>();
+}
+
+}  // namespace bpool::internal

@@ -1,0 +1,14 @@
+# bpool_add_fuzzer(<name> <source>) adds a libFuzzer program under the `fuzz`
+# preset. Other builds compile the source too, so that it cannot rot.
+function(bpool_add_fuzzer name source)
+  if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
+    add_executable(${name} ${source})
+    target_link_options(${name} PRIVATE -fsanitize=fuzzer)
+  else()
+    add_library(${name} OBJECT ${source})
+  endif()
+  bpool_configure_target(${name})
+  target_link_libraries(${name} PRIVATE bpool::bpool)
+endfunction()
+
+bpool_add_fuzzer(page_file_fuzzer page_file_fuzzer.cc)
