@@ -118,8 +118,8 @@ absl::StatusOr<ExclusiveGuard> BufferPool::NewPage(FileId file,
   return pool_->Adopt<ExclusiveGuard>(fetched.frame, caller);
 }
 
-absl::Status BufferPool::DeletePage(PageId page) {
-  return internal::DeletePage(*pool_, page);
+absl::Status BufferPool::DeletePage(PageId page, Lsn lsn) {
+  return internal::DeletePage(*pool_, page, lsn);
 }
 
 void BufferPool::Prefetch(std::span<const PageId> pages) {

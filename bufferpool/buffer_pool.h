@@ -63,8 +63,10 @@ class BufferPool {
       FileId file, const FetchOptions& options = kDefaults,
       Caller caller = Caller::current());
 
-  // Frees a page for reuse. FailedPrecondition while it is pinned.
-  absl::Status DeletePage(PageId page);
+  // Frees a page for reuse. FailedPrecondition while it is pinned. A deletion
+  // can become durable at any moment, so an engine that logs it gives the
+  // record's `lsn`, and the log hook is called first.
+  absl::Status DeletePage(PageId page, Lsn lsn = 0);
 
   // Return the page, reading it if need be, or one of:
   //   NotFound            no such file, or the page is not allocated
@@ -72,7 +74,8 @@ class BufferPool {
   //   DataLoss            the page is damaged
   //   FailedPrecondition  the file is read-only, or this thread has been
   //                       waiting two seconds for its own exclusive guard
-  //   the disk's error    from this read, or from writing another page back
+  //   the disk's error    from this read, or from writing another page back;
+  //                       a full disk is ResourceExhausted too
   absl::StatusOr<SharedGuard> FetchShared(
       PageId page, const FetchOptions& options = kDefaults,
       Caller caller = Caller::current()) {

@@ -51,7 +51,7 @@ class GuardBase {
   // The page without its trailer. Aligned to 1,024 bytes at least.
   std::span<const std::byte> data() const { return payload(); }
 
-  // The last value given to SetLsn, or 0.
+  // The highest value given to SetLsn, or 0.
   Lsn lsn() const { return GetPageLsn(image()); }
 
   // Lets go of the page early. Does nothing if empty.
@@ -132,9 +132,11 @@ class ExclusiveGuard
   // Says that log record `lsn` describes the change made under this guard. The
   // page is not written until the log is durable up to there.
   void SetLsn(Lsn lsn) const {
-    SetPageLsn(image(), lsn);
+    if (lsn == 0) return;
+    if (lsn > this->lsn()) SetPageLsn(image(), lsn);
     std::atomic<Lsn>& first = frames().first_change(frames().IdOf(frame()));
-    if (first.load(std::memory_order_relaxed) == 0) {
+    if (const Lsn old = first.load(std::memory_order_relaxed);
+        old == 0 || lsn < old) {
       first.store(lsn, std::memory_order_release);
     }
   }

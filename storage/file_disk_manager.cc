@@ -79,6 +79,12 @@ absl::StatusOr<std::shared_ptr<FileDiskManager>> FileDiskManager::Open(
   if (!read_only && info.st_size == 0) {
     BPOOL_RETURN_IF_ERROR(internal::SyncParentDirectory(path));
   }
+  // After a failed sync the kernel's cache holds clean pages that the disk does
+  // not. Recovery has to see the disk.
+  if (!read_only) {
+    BPOOL_RETURN_IF_ERROR(disk->Sync());
+    posix_fadvise(fd, 0, 0, POSIX_FADV_DONTNEED);
+  }
   if (options.direct) disk->TryDirect();
   if (options.backend == IoBackend::kIoUring) {
     BPOOL_ASSIGN_OR_RETURN(disk->ring_, internal::IoRing::Create(*disk, fd));

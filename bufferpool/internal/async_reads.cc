@@ -1,6 +1,10 @@
 #include "bpool/bufferpool/internal/async_reads.h"
 
+#include <algorithm>
+#include <condition_variable>
 #include <iterator>
+#include <mutex>
+#include <span>
 #include <utility>
 
 #include "absl/container/inlined_vector.h"
@@ -45,6 +49,7 @@ struct AsyncReads::Read {
   std::list<std::shared_ptr<Read>>::iterator place_by_age;
   absl::InlinedVector<FrameId, 1> frames;
   absl::InlinedVector<std::span<std::byte>, 1> buffers;
+  std::span<std::byte> staged;  // If not empty, the read goes here first.
   IoRequest request;
 
   std::mutex mutex;
@@ -93,6 +98,7 @@ FrameId AsyncReads::Admit(Batch& batch, OpenFile& file, const Access& access,
 }
 
 void AsyncReads::Start(Batch batch, PoolLock& lock) {
+  for (const auto& read : batch.reads_) StageIfScattered(*read);
   lock.unlock();
   absl::InlinedVector<IoRequest*, 16> requests;
   for (std::span rest(batch.reads_); !rest.empty();) {
@@ -133,6 +139,25 @@ bool AsyncReads::IsForgotten(const Read& read) const {
          pool_.directory.capacity() / 2;
 }
 
+void AsyncReads::StageIfScattered(Read& read) {
+  constexpr size_t kFewPieces = 8;
+  if (read.buffers.size() <= kFewPieces) return;
+  read.staged = staging_.Take();
+  if (read.staged.empty()) return;
+  read.buffers = {
+      read.staged.first(read.frames.size() * pool_.frames().page_size())};
+  read.request.buffers = read.buffers;
+}
+
+bool AsyncReads::Verify(const Read& read, size_t index) {
+  const std::span<std::byte> image = pool_.frames().image(read.frames[index]);
+  if (!read.staged.empty()) {
+    std::ranges::copy(read.staged.subspan(index * image.size(), image.size()),
+                      image.begin());
+  }
+  return read.file->seal.Check(image) == read.PageAt(index).number();
+}
+
 // NOLINTNEXTLINE(performance-unnecessary-value-param): outlives its entries.
 void AsyncReads::Finish(std::shared_ptr<Read> read, PoolLock& lock) {
   lock.unlock();
@@ -143,8 +168,7 @@ void AsyncReads::Finish(std::shared_ptr<Read> read, PoolLock& lock) {
   read->file->disk.Wait(read->request);
   absl::InlinedVector<bool, 64> intact(read->frames.size());
   for (size_t i = 0; i < intact.size() && read->request.status.ok(); ++i) {
-    intact[i] = read->file->seal.Check(pool_.frames().image(read->frames[i])) ==
-                read->PageAt(i).number();
+    intact[i] = Verify(*read, i);
   }
 
   lock.lock();
@@ -155,6 +179,7 @@ void AsyncReads::Finish(std::shared_ptr<Read> read, PoolLock& lock) {
       pool_.directory.Abandon(read->frames[i]);
     }
   }
+  if (!read->staged.empty()) staging_.Return(read->staged);
   pages_loading_ -= read->frames.size();
   by_first_page_.erase(read->first);
   by_age_.erase(read->place_by_age);

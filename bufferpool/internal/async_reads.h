@@ -1,17 +1,15 @@
 #ifndef BPOOL_BUFFERPOOL_INTERNAL_ASYNC_READS_H_
 #define BPOOL_BUFFERPOOL_INTERNAL_ASYNC_READS_H_
 
-#include <condition_variable>
 #include <cstddef>
 #include <cstdint>
 #include <list>
 #include <map>
 #include <memory>
-#include <mutex>
-#include <span>
 #include <vector>
 
 #include "bpool/bufferpool/internal/pool_state.h"
+#include "bpool/bufferpool/internal/staging_area.h"
 #include "bpool/storage/disk_manager.h"
 
 namespace bpool::internal {
@@ -47,7 +45,7 @@ class AsyncReads {
 
   // Must follow Admit before anything else that releases the lock. Returns with
   // the lock released.
-  static void Start(Batch batch, PoolLock& lock);
+  void Start(Batch batch, PoolLock& lock);
 
   // Finishes the read that `page` is part of. False if there is none.
   bool Finish(PageId page, PoolLock& lock);
@@ -66,12 +64,15 @@ class AsyncReads {
 
  private:
   bool IsForgotten(const Read& read) const;
+  void StageIfScattered(Read& read);
+  bool Verify(const Read& read, size_t index);
   void Finish(std::shared_ptr<Read> read, PoolLock& lock);
 
   PoolState& pool_;
   std::map<PageId, std::shared_ptr<Read>> by_first_page_;
   std::list<std::shared_ptr<Read>> by_age_;
   size_t pages_loading_ = 0;
+  StagingArea staging_;
 };
 
 }  // namespace bpool::internal

@@ -19,8 +19,11 @@ constexpr size_t kPinnedPagesToName = 8;
 bool DropPages(Pool& pool, FileId id, FrameState keep) {
   PoolState& state = pool.state;
   bool dropped_all = true;
-  for (const auto [page, frame] : state.Select(
-           [&](PageId page, FrameState) { return page.file() == id; })) {
+  const std::vector<Placement> pages =
+      state.Select([&](PageId page, FrameState) { return page.file() == id; });
+  // Backwards, so that the frames are handed out again in order of address.
+  for (size_t i = pages.size(); i-- > 0;) {
+    const auto [page, frame] = pages[i];
     PoolLock lock(state.mutex);
     if (!state.frames()[frame].Holds(page)) continue;
     if (state.directory.TryRemove(frame, Removal::kDropped, keep)) {
@@ -89,26 +92,34 @@ absl::Status CloseFile(Pool& pool, FileId id) {
   BPOOL_ASSIGN_OR_RETURN(OpenFile* const file, state.files.Find(id));
   state.directory.hit_feed().DrainAll();
   file->closing = true;
+  ++file->closings;
   state.file_released.wait(lock, [&] { return file->users == 0; });
   lock.unlock();
 
   absl::Status status = FlushAndDrop(pool, id, *file);
-  lock.lock();
-  if (!status.ok()) {
-    file->closing = false;
-    return status;
+  const bool closed = status.ok();
+  if (closed) {
+    status = file->parts().committer.refusal();
+    file->pages.reset();  // Nothing leads to it any more.
   }
-  const std::unique_ptr<OpenFile> closed = state.files.Remove(id);
-  pool.background_writer.ForgetErrorIfHealed();
-  lock.unlock();
-  return closed->parts().committer.refusal();
+  lock.lock();
+  state.file_released.notify_all();
+  if (closed) {
+    file->closed_with = status;
+    state.files.Remove(id);
+    pool.background_writer.ForgetErrorIfHealed();
+  } else {
+    file->closing = false;
+  }
+  return status;
 }
 
 void ShutDown(std::unique_ptr<Pool> owned) {
   Pool& pool = *owned;
   PoolState& state = pool.state;
   pool.background_writer.Stop();
-  for (const FileId id : state.files.Ids()) Complain(CloseFile(pool, id));
+  for (const auto& [id, file] : state.files.All())
+    Complain(CloseFile(pool, id));
 
   // What is left has pinned pages or a failing disk. A page that is latched
   // exclusively may be half changed, and is the only kind not worth a try.
@@ -121,7 +132,7 @@ void ShutDown(std::unique_ptr<Pool> owned) {
     pool.async_reads.Finish(page, lock);
     pinned = pinned || (state.frames()[frame].state.load() & kPins) != 0;
   }
-  for (const FileId id : state.files.Ids()) state.files.Remove(id);
+  for (const auto& [id, file] : state.files.All()) state.files.Remove(id);
   if (pinned) absl::IgnoreLeak(owned.release());
 }
 

@@ -93,7 +93,10 @@ absl::StatusOr<Fetcher::Fetched> Fetcher::Load(const FetchRequest& request,
   const FrameId id = pool_.directory.Admit(AccessOf(request, kNoFrame),
                                            kOnePin | file.frame_flags());
   if (request.counted) ++pool_.misses;
-  if (file.parts().map->State(number) == PageState::kWritten) ++pool_.reads;
+  if (file.parts().map->State(number) == PageState::kWritten) {
+    ++pool_.reads;
+    if (request.options.hint == AccessHint::kLookup) CountLookupRead();
+  }
   background_writer_.NoteEvictions();
   lock.unlock();
 
@@ -108,6 +111,16 @@ absl::StatusOr<Fetcher::Fetched> Fetcher::Load(const FetchRequest& request,
   }
   pool_.directory.Abandon(id);
   return status;
+}
+
+void Fetcher::CountLookupRead() {
+  lookup_reads_.store(lookup_reads_.load() + 1, std::memory_order_relaxed);
+  if (HitLog* log = pool_.hit_path.logs.Mine()) ++log->lookup_reads;
+}
+
+uint64_t Fetcher::ReadsByOtherThreads() const {
+  const HitLog* log = pool_.hit_path.logs.Mine();
+  return lookup_reads_.load() - (log != nullptr ? log->lookup_reads : 0);
 }
 
 void Fetcher::Prefetch(std::span<const PageId> pages) {
@@ -132,7 +145,7 @@ void Fetcher::Prefetch(std::span<const PageId> pages) {
     async_reads_.Admit(batch, **file, {.page = page}, kPrefetched);
   }
   background_writer_.NoteEvictions();
-  AsyncReads::Start(std::move(batch), lock);
+  async_reads_.Start(std::move(batch), lock);
 }
 
 absl::Status Fetcher::ClearTheWay(Room room, Deadline deadline,
@@ -168,6 +181,9 @@ absl::Status Fetcher::AwaitIo(FrameId id, PoolLock& lock) {
   waiters_.push_back(&waiter);
   lock.unlock();
   absl::Status status = frame.WaitWhile([&](FrameState now) {
+    // Once pinned, the frame is no use to the caller. Worse, its next write may
+    // wait for a latch whose holder waits for the caller.
+    if (io == kWriting && (now & kPins) != 0) return false;
     return (now & io) != 0 && (now & kGeneration) == (start & kGeneration);
   });
   lock.lock();

@@ -1,7 +1,9 @@
 #ifndef BPOOL_BUFFERPOOL_INTERNAL_FETCHER_H_
 #define BPOOL_BUFFERPOOL_INTERNAL_FETCHER_H_
 
+#include <atomic>
 #include <cstddef>
+#include <cstdint>
 #include <span>
 #include <vector>
 
@@ -47,6 +49,9 @@ class Fetcher {
   // See BufferPool::Prefetch.
   void Prefetch(std::span<const PageId> pages);
 
+  // Grows by one whenever another thread's lookup reads a page.
+  uint64_t ReadsByOtherThreads() const;
+
   // The rest need the pool's lock, and release it for a time.
 
   // Does what stands between the caller and a free frame, so that it can ask
@@ -54,8 +59,8 @@ class Fetcher {
   // are pinned, waits for an unpin until the deadline.
   absl::Status ClearTheWay(Room room, Deadline deadline, PoolLock& lock);
 
-  // Waits until the frame's current read or write is over. An error is that of
-  // the read.
+  // Waits until the frame's current read is over, or its write unless it is
+  // pinned meanwhile. An error is that of the read.
   absl::Status AwaitIo(FrameId id, PoolLock& lock);
 
  private:
@@ -70,6 +75,7 @@ class Fetcher {
   absl::StatusOr<Fetched> Load(const FetchRequest& request, OpenFile& file,
                                PoolLock& lock);
   absl::Status Write(std::vector<Placement> pages, PoolLock& lock);
+  void CountLookupRead();
   absl::Status AwaitUnpin(Deadline deadline, PoolLock& lock);
 
   PoolState& pool_;
@@ -77,6 +83,7 @@ class Fetcher {
   AsyncReads& async_reads_;
   BackgroundWriter& background_writer_;
   std::vector<Waiter*> waiters_;  // Guarded by the pool's lock.
+  std::atomic<uint64_t> lookup_reads_ = 0;
 };
 
 }  // namespace bpool::internal

@@ -1,6 +1,5 @@
 #include "bpool/bufferpool/internal/file_table.h"
 
-#include <algorithm>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -15,7 +14,7 @@ absl::StatusOr<FileId> FileTable::Add(std::unique_ptr<PageFile> pages,
     return absl::ResourceExhaustedError("this pool has run out of file ids");
   }
   ++last_id_;
-  auto file = std::make_unique<OpenFile>();
+  auto file = std::make_shared<OpenFile>();
   file->pages = std::move(pages);
   file->log_hook = std::move(log_hook);
   files_.emplace(id, std::move(file));
@@ -35,19 +34,6 @@ absl::StatusOr<OpenFile*> FileTable::FindAllocated(PageId page) const {
   BPOOL_ASSIGN_OR_RETURN(OpenFile* const file, Find(page.file()));
   BPOOL_RETURN_IF_ERROR(file->parts().CheckAllocated(page.number()));
   return file;
-}
-
-std::unique_ptr<OpenFile> FileTable::Remove(FileId id) {
-  return std::move(files_.extract(id).mapped());
-}
-
-std::vector<FileId> FileTable::Ids() const {
-  std::vector<FileId> ids;
-  for (const auto& [id, file] : files_) {
-    if (!file->closing) ids.push_back(id);
-  }
-  std::ranges::sort(ids);
-  return ids;
 }
 
 }  // namespace bpool::internal

@@ -3,9 +3,10 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <mutex>
-#include <vector>
+#include <optional>
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/status/statusor.h"
@@ -29,7 +30,9 @@ struct OpenFile {
   std::mutex sync_mutex;  // One sync at a time.
 
   // Guarded by the pool's lock.
-  bool closing = false;  // No more of its pages are admitted.
+  bool closing = false;   // No more of its pages are admitted.
+  uint64_t closings = 0;  // Attempts, so far.
+  std::optional<absl::Status> closed_with;
   size_t users = 0;
 };
 
@@ -48,11 +51,15 @@ class FileTable {
   // For a file that is known to be there, closing or not.
   OpenFile& Get(FileId id) const { return *files_.find(id)->second; }
 
-  std::unique_ptr<OpenFile> Remove(FileId id);
-  std::vector<FileId> Ids() const;
+  void Remove(FileId id) { files_.erase(id); }
+
+  // Closing or not. A reference outlasts the closing, to tell how that went.
+  std::map<FileId, std::shared_ptr<OpenFile>> All() const {
+    return {files_.begin(), files_.end()};
+  }
 
  private:
-  absl::flat_hash_map<FileId, std::unique_ptr<OpenFile>> files_;
+  absl::flat_hash_map<FileId, std::shared_ptr<OpenFile>> files_;
   uint32_t last_id_ = 0;
 };
 

@@ -6,7 +6,7 @@ namespace bpool::internal {
 namespace {
 
 // Enough to keep a fast device busy with large requests.
-constexpr size_t kMaxRingBytes = size_t{4} << 20;
+constexpr size_t kMaxRingBytes = size_t{8} << 20;
 
 // A ring takes at most this part of the pool, ...
 constexpr size_t kPoolPerRing = 8;

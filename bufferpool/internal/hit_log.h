@@ -70,6 +70,9 @@ class alignas(64) HitLog {
   // The owner has its own copy of the clock, as every miss writes the original.
   void SetClock(uint32_t now) { now_.store(now, std::memory_order_relaxed); }
 
+  // The owner's share of Fetcher's count. Only the owner uses it.
+  uint64_t lookup_reads = 0;
+
  private:
   static constexpr uint32_t kCapacity = 128;
   // Quiet hits fill no entries, but the clock has to hear of them.

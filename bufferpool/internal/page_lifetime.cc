@@ -28,8 +28,14 @@ absl::StatusOr<Fetcher::Fetched> NewPage(Pool& pool, FileId file,
   return fetched;
 }
 
-absl::Status DeletePage(Pool& pool, PageId page) {
+absl::Status DeletePage(Pool& pool, PageId page, Lsn lsn) {
   PoolState& state = pool.state;
+  // The allocation map can reach the disk at any time from here on.
+  if (lsn != 0) {
+    BPOOL_ASSIGN_OR_RETURN(const FileUse use,
+                           FileUse::Begin(state, page.file()));
+    if (use->log_hook) BPOOL_RETURN_IF_ERROR(use->log_hook(lsn));
+  }
   PoolLock lock(state.mutex);
   while (true) {
     BPOOL_ASSIGN_OR_RETURN(OpenFile* const file,

@@ -55,7 +55,7 @@ struct Pool {
 // In page_lifetime.cc.
 absl::StatusOr<Fetcher::Fetched> NewPage(Pool& pool, FileId file,
                                          FetchOptions options, FrameRing* ring);
-absl::Status DeletePage(Pool& pool, PageId page);
+absl::Status DeletePage(Pool& pool, PageId page, Lsn lsn);
 
 // In closing.cc. CheckNoPins looks at all files if given none.
 absl::Status CheckNoPins(Pool& pool, std::optional<FileId> file);

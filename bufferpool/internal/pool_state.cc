@@ -32,13 +32,23 @@ absl::Status PoolState::ForEachFile(
     absl::FunctionRef<absl::Status(FileId)> visit) {
   PoolLock lock(mutex);
   absl::Status first_error;
-  for (const FileId id : files.Ids()) {
-    lock.unlock();
-    const absl::Status status = visit(id);
-    lock.lock();
-    if (!absl::IsNotFound(status) || files.Find(id).ok()) {
-      first_error.Update(status);
-    }
+  for (const auto& entry : files.All()) {
+    const OpenFile& file = *entry.second;
+    absl::Status status;
+    do {
+      file_released.wait(lock,
+                         [&] { return !file.closing || file.closed_with; });
+      if (file.closed_with) {
+        status = *file.closed_with;
+        break;
+      }
+      const uint64_t closings = file.closings;
+      lock.unlock();
+      status = visit(entry.first);
+      lock.lock();
+      if (file.closings == closings) break;
+    } while (absl::IsNotFound(status));
+    first_error.Update(status);
   }
   return first_error;
 }

@@ -57,7 +57,8 @@ struct PoolState {
   std::vector<Placement> Select(
       absl::FunctionRef<bool(PageId, FrameState)> wanted);
 
-  // Returns the first error, other than that a file was closed meanwhile.
+  // Returns the first error. For a file that another thread closes meanwhile,
+  // the outcome of that stands in for the visit.
   absl::Status ForEachFile(absl::FunctionRef<absl::Status(FileId)> visit);
 
   HitPath hit_path;
@@ -69,7 +70,7 @@ struct PoolState {
   uint64_t misses = 0;
   uint64_t reads = 0;
   uint64_t write_stalls = 0;
-  std::condition_variable_any file_released;
+  std::condition_variable_any file_released;  // By a user or a closer.
 };
 
 // Keeps a file open without the pool's lock.

@@ -1,10 +1,18 @@
 #include "bpool/bufferpool/internal/read_ahead.h"
 
 #include <algorithm>
+#include <chrono>
 
 #include "bpool/storage/internal/io_batch.h"
 
 namespace bpool::internal {
+namespace {
+
+// Lookups that miss this often are taken to be waiting for the device.
+constexpr std::chrono::microseconds kBusyReadInterval{1000};
+constexpr std::chrono::microseconds kPausePerRequest{2000};
+
+}  // namespace
 
 ReadAhead::~ReadAhead() {
   PoolLock lock(pool_.state.mutex);
@@ -16,10 +24,8 @@ ReadAhead::~ReadAhead() {
 }
 
 absl::StatusOr<FrameId> ReadAhead::Next(absl::Duration wait) {
-  // Filling the window in steps, not page by page, makes the reads large.
-  const size_t step = std::min(
-      (window_ + 1) / 2, kMaxRequestBytes / pool_.state.frames().page_size());
-  if (planned_ + step <= window_) FillWindow();
+  // Filling half the window at once, not page by page, makes the reads large.
+  if (planned_ <= window_ / 2 && !(yielding_ && planned_ > 0)) FillWindow();
 
   const Placement next = upcoming_.front();
   const bool read_ahead = next.frame != kNoFrame;
@@ -30,7 +36,10 @@ absl::StatusOr<FrameId> ReadAhead::Next(absl::Duration wait) {
                            .ring = &ring_,
                            .report_hit = false,
                            .counted = !read_ahead});
-  if (absl::IsResourceExhausted(fetched.status())) return fetched.status();
+  if (!fetched.ok() && !absl::IsDataLoss(fetched.status()) &&
+      !absl::IsNotFound(fetched.status())) {
+    return fetched.status();
+  }
   upcoming_.pop_front();
   if (planned_ > 0) --planned_;
   if (read_ahead) StopAwaiting(next);
@@ -50,7 +59,26 @@ bool ReadAhead::Pull(size_t count) {
   return upcoming_.size() >= count;
 }
 
+void ReadAhead::YieldToLookups() {
+  const uint64_t reads = pool_.fetcher.ReadsByOtherThreads();
+  const uint64_t recent = reads - std::exchange(others_reads_, reads);
+  // The count means nothing if the scan has moved to another thread.
+  const bool same_thread = std::this_thread::get_id() ==
+                           std::exchange(thread_, std::this_thread::get_id());
+  const auto elapsed = Clock::now() - last_fill_;
+  yielding_ = same_thread && recent > 1 && elapsed / recent < kBusyReadInterval;
+  last_fill_ = Clock::now();
+  const size_t pages_read = std::exchange(pages_in_last_fill_, 0);
+  if (!yielding_) return;
+  const size_t request = kMaxRequestBytes / pool_.state.frames().page_size();
+  window_ = std::min(window_, request);
+  // The pause belongs to the next interval, whose reads it lets through.
+  std::this_thread::sleep_for(kPausePerRequest * std::min(pages_read, request) /
+                              request);
+}
+
 void ReadAhead::FillWindow() {
+  YieldToLookups();
   Pull(window_);
   if (planned_ == upcoming_.size()) return;
   PoolState& state = pool_.state;
@@ -74,8 +102,9 @@ void ReadAhead::FillWindow() {
         batch, **file, {.page = next.page, .hint = AccessHint::kScan},
         kAwaitedByScan);
     ++state.misses;
+    ++pages_in_last_fill_;
   }
-  AsyncReads::Start(std::move(batch), lock);
+  pool_.async_reads.Start(std::move(batch), lock);
 }
 
 // Without the lock the frame can change hands just after the check. That costs

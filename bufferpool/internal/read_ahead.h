@@ -5,6 +5,7 @@
 #include <deque>
 #include <functional>
 #include <optional>
+#include <thread>
 #include <utility>
 
 #include "absl/status/statusor.h"
@@ -16,6 +17,10 @@ namespace bpool::internal {
 // The inside of a Scan: a window of pages that are read before they are wanted.
 // The window starts small and doubles, so a scan that stops early wastes
 // little.
+//
+// A full window would put milliseconds of work in front of every lookup that
+// misses. So while other threads miss often, the scan reads one request at a
+// time, and pauses in between.
 class ReadAhead {
  public:
   ReadAhead(Pool& pool, std::function<std::optional<PageId>()> source)
@@ -33,6 +38,7 @@ class ReadAhead {
  private:
   // Returns whether `upcoming_` could be brought to `count` pages.
   bool Pull(size_t count);
+  void YieldToLookups();
   void FillWindow();
   void StopAwaiting(Placement page);
 
@@ -44,6 +50,13 @@ class ReadAhead {
   std::deque<Placement> upcoming_;
   size_t planned_ = 0;
   size_t window_ = 4;
+
+  bool yielding_ = false;
+  // As of the last fill.
+  Clock::time_point last_fill_;
+  size_t pages_in_last_fill_ = 0;
+  uint64_t others_reads_ = 0;
+  std::thread::id thread_;
 };
 
 }  // namespace bpool::internal

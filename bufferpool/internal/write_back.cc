@@ -68,6 +68,8 @@ absl::StatusOr<Lsn> WriteBack::OldestUnsynced(FileId id, OpenFile& file) {
     const Lsn lsn = first.load();
     if (frame.Holds(dirty.page)) oldest = Earlier(oldest, lsn);
   }
+  // A deletion hands its changes over late, but all under this lock.
+  const PoolLock lock(pool_.mutex);
   return Earlier(oldest, file.unsynced.Oldest());
 }
 

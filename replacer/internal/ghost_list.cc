@@ -38,6 +38,7 @@ uint8_t GhostList::Peek(PageId page) const {
 }
 
 uint8_t GhostList::Take(PageId page) {
+  if (used_.empty()) return 0;
   uint8_t count = 0;
   if (const FrameId slot = index_.Find(page); slot != kNoFrame) {
     count = counts_[ToIndex(slot)];

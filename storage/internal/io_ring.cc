@@ -21,6 +21,8 @@ namespace {
 // Requests beyond this many wait in a backlog.
 constexpr unsigned kDepth = 256;
 
+constexpr size_t kFewRequests = 4;
+
 absl::Status Unavailable(int error) {
   return absl::UnavailableError(absl::StrCat(
       "io_uring is not available: ", std::generic_category().message(error)));
@@ -50,7 +52,7 @@ class Uring final : public IoRing {
   void Start(std::span<IoRequest* const> batch) override {
     const std::lock_guard lock(mutex_);
     backlog_.insert(backlog_.end(), batch.begin(), batch.end());
-    Submit();
+    if (IsWorthSubmitting(batch)) Submit();
   }
 
   void Wait(const IoRequest& request) override {
@@ -58,6 +60,7 @@ class Uring final : public IoRing {
     std::unique_lock lock(mutex_);
     while (!request.done.load()) {
       if (has_reaper_) {
+        Submit();
         reaped_.wait(lock);
       } else {
         Reap(/*block=*/true, lock);
@@ -72,6 +75,14 @@ class Uring final : public IoRing {
   }
 
  private:
+  // Each submit rings the device, which can cost as much as a read. So single
+  // requests gather while it has plenty to do, at most until somebody waits.
+  bool IsWorthSubmitting(std::span<IoRequest* const> batch) const {
+    const size_t at_the_device = in_flight_ - io_uring_cq_ready(&ring_);
+    return batch.size() > 1 || at_the_device < kFewRequests ||
+           backlog_.size() >= at_the_device;
+  }
+
   void Submit() {
     if (broken_) return;
     const size_t count = std::min<size_t>(backlog_.size(), kDepth - in_flight_);
@@ -111,6 +122,7 @@ class Uring final : public IoRing {
 
   void Reap(bool block, std::unique_lock<std::mutex>& lock) {
     has_reaper_ = true;
+    Submit();
     if (block && in_flight_ > 0 && io_uring_cq_ready(&ring_) == 0) {
       lock.unlock();
       // After EINTR, the caller is back.

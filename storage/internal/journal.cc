@@ -38,10 +38,12 @@ absl::Status Journal::Recover(const AllocationMap& map) {
     for (; !rest.empty(); rest = rest.subspan(page_size), ++slot) {
       if (const auto page = seal_.Check(rest.first(page_size))) {
         if (map.State(*page) == PageState::kWritten) Record(*page, slot);
-        next_slot_ = slot + 1;
       }
     }
   }
+  // Even if no slot is valid, the epoch must end: one that is torn could be
+  // made whole by a later write that is torn too.
+  next_slot_ = slots_;
   return absl::OkStatus();
 }
 
@@ -127,11 +129,15 @@ absl::Status Journal::CopyHome(std::span<const Entry> entries,
 }
 
 void Journal::Reset(uint32_t epoch) {
-  const std::scoped_lock lock(reuse_mutex_, mutex_);
+  {
+    // First, so that new reads go home and cannot keep the lock below from us.
+    const std::lock_guard lock(mutex_);
+    latest_slot_.clear();
+    size_ = 0;
+    next_slot_ = 0;
+  }
+  const std::lock_guard no_readers(reuse_mutex_);
   seal_ = PageSeal::ForJournal(salt_, epoch);
-  latest_slot_.clear();
-  size_ = 0;
-  next_slot_ = 0;
 }
 
 absl::Status Journal::Verify(PageNumber page,

@@ -29,7 +29,8 @@ class Journal {
  public:
   Journal(DiskManager& disk, const FileHeader& header);
 
-  // Finds the slots of the header's epoch that a crash left behind.
+  // Finds the slots of the header's epoch that a crash left behind. The journal
+  // is then full, until a commit.
   absl::Status Recover(const AllocationMap& map);
 
   // The number of pages whose latest version is here.
