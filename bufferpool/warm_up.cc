@@ -72,12 +72,16 @@ absl::Status SaveResidentPages(const BufferPool& pool, FileId file,
       return NotAList(list_path);
   }
   std::array<std::string, 2> lines;  // Of pages that were hit, and of the rest.
-  internal::Pool::Of(pool).state.ForEachResident(
-      [&](FrameId, PageId page, internal::FrameState state) {
-        if (page.file() != file) return;
-        absl::StrAppend(&lines[(state & internal::kNeverHit) == 0 ? 0 : 1],
-                        page.number(), "\n");
-      });
+  internal::PoolState& inside = internal::Pool::Of(pool).state;
+  {
+    const internal::PoolLock lock(inside.mutex);
+    inside.directory.hit_feed().DrainAll();
+  }
+  inside.ForEachResident([&](FrameId, PageId page, internal::FrameState state) {
+    if (page.file() != file) return;
+    absl::StrAppend(&lines[(state & internal::kNeverHit) == 0 ? 0 : 1],
+                    page.number(), "\n");
+  });
   return internal::ReplaceFile(
       list_path, absl::StrCat(kFirstLine, "\n", lines[0], lines[1]));
 }

@@ -109,6 +109,23 @@ absl::Status FaultyDiskManager::Sync() {
   return absl::OkStatus();
 }
 
+// One request is one I/O, however many buffers it has.
+absl::Status FaultyDiskManager::Perform(const IoRequest& request) {
+  std::vector<std::byte> joined;
+  for (const std::span<std::byte> buffer : request.buffers) {
+    joined.insert(joined.end(), buffer.begin(), buffer.end());
+  }
+  if (request.kind == IoRequest::Kind::kWrite)
+    return Write(request.offset, joined);
+  absl::Status status = Read(request.offset, joined);
+  std::span rest(joined);
+  for (const std::span<std::byte> buffer : request.buffers) {
+    std::ranges::copy(rest.first(buffer.size()), buffer.begin());
+    rest = rest.subspan(buffer.size());
+  }
+  return status;
+}
+
 void FaultyDiskManager::Start(std::span<IoRequest* const> batch) {
   if (asynchronous_) {
     DiskManager::Start(batch);

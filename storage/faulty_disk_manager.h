@@ -80,6 +80,7 @@ class FaultyDiskManager final : public DiskManager {
   absl::Status Read(uint64_t offset, std::span<std::byte> buffer) override;
   absl::Status Write(uint64_t offset, std::span<const std::byte> data) override;
   absl::Status Sync() override;
+  absl::Status Perform(const IoRequest& request) override;
   void Start(std::span<IoRequest* const> batch) override;
 
  private:

@@ -9,6 +9,8 @@
 #include <algorithm>
 #include <array>
 #include <cerrno>
+#include <chrono>
+#include <thread>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -34,6 +36,16 @@ int OpenFlags(OpenMode mode) {
       break;
   }
   return O_RDONLY;
+}
+
+// Tries for half a second. A process that was killed keeps its lock until the
+// kernel has finished its io_uring requests, which is just as well.
+bool Lock(int fd, int kind) {
+  for (int tries = 1; flock(fd, kind | LOCK_NB) != 0; ++tries) {
+    if (errno != EWOULDBLOCK || tries == 50) return false;
+    std::this_thread::sleep_for(std::chrono::milliseconds(10));
+  }
+  return true;
 }
 
 // Fills `vectors` with what is left of `request` after `skip` bytes, as far as
@@ -71,7 +83,7 @@ absl::StatusOr<std::shared_ptr<FileDiskManager>> FileDiskManager::Open(
         absl::StrCat(path, " is not a regular file"));
   }
   const bool read_only = mode == OpenMode::kReadOnly;
-  if (flock(fd, (read_only ? LOCK_SH : LOCK_EX) | LOCK_NB) != 0) {
+  if (!Lock(fd, read_only ? LOCK_SH : LOCK_EX)) {
     if (errno != EWOULDBLOCK) return SystemError(errno, "cannot lock", path);
     return absl::FailedPreconditionError(
         absl::StrCat(path, " is already open, in this process or in another"));

@@ -6,6 +6,8 @@
 
 #include <algorithm>
 
+#include "bpool/storage/internal/bytes.h"
+
 namespace bpool::bench {
 namespace {
 
@@ -32,10 +34,16 @@ BareIo::~BareIo() {
   close(buffered_fd_);
 }
 
-void BareIo::RingScan(size_t block, size_t depth, uint64_t bytes) {
+void BareIo::RingScan(size_t block, size_t depth, uint64_t bytes,
+                      bool checksum) {
   const uint64_t total = std::min(bytes, table_.end() - table_.begin());
   Run((total + block - 1) / block, depth,
       [&](io_uring_sqe* entry, size_t index, size_t lane) {
+        for (size_t at = 0; checksum && at < block; at += kPageSize) {
+          // Of the lane's last block.
+          benchmark::DoNotOptimize(
+              internal::Hash(Block(lane, block).subspan(at, kPageSize)));
+        }
         io_uring_prep_read(entry, direct_fd_, Block(lane, block).data(),
                            static_cast<unsigned>(block),
                            table_.begin() + index * block);

@@ -24,8 +24,10 @@ class BareIo {
   BareIo& operator=(const BareIo&) = delete;
   ~BareIo();
 
-  // These read the table's first `bytes`, or all of it.
-  void RingScan(size_t block, size_t depth, uint64_t bytes = ~uint64_t{0});
+  // These read the table's first `bytes`, or all of it. Unless it is to
+  // `checksum` them, the ring never looks at the bytes.
+  void RingScan(size_t block, size_t depth, uint64_t bytes = ~uint64_t{0},
+                bool checksum = false);
   void PreadScan(size_t block, bool direct);
   void MmapScan();
 

@@ -55,7 +55,7 @@ Contestant BareScan(std::string name, const std::shared_ptr<BareIo>& bare,
   });
 }
 
-Contestant BestRingScan(const std::shared_ptr<BareIo>& bare) {
+Contestant BestRingScan(const std::shared_ptr<BareIo>& bare, bool checksum) {
   struct Setting {
     size_t block;
     size_t depth;
@@ -68,20 +68,24 @@ Contestant BestRingScan(const std::shared_ptr<BareIo>& bare) {
   }
   for (int round = 0; round < 2; ++round) {
     for (auto& setting : settings) {
-      setting.seconds += Seconds(
-          [&] { bare->RingScan(setting.block, setting.depth, 512 << 20); });
+      setting.seconds += Seconds([&] {
+        bare->RingScan(setting.block, setting.depth, 512 << 20, checksum);
+      });
     }
   }
   const Setting best = std::ranges::min(settings, {}, &Setting::seconds);
-  return BareScan(absl::StrCat("io_uring at ", best.block / 1024,
-                               " KiB and depth ", best.depth),
-                  bare,
-                  [best](BareIo& io) { io.RingScan(best.block, best.depth); });
+  return BareScan(
+      absl::StrCat("io_uring at ", best.block / 1024, " KiB and depth ",
+                   best.depth, checksum ? " with checksums" : ""),
+      bare, [=](BareIo& io) {
+        io.RingScan(best.block, best.depth, ~uint64_t{0}, checksum);
+      });
 }
 
 std::vector<Contestant> Scans() {
   const auto bare = std::make_shared<BareIo>(*TheTable());
-  return {OurScan(TheTable(), IoBackend::kIoUring), BestRingScan(bare),
+  return {OurScan(TheTable(), IoBackend::kIoUring), BestRingScan(bare, false),
+          BestRingScan(bare, true),
           BareScan("cold mmap", bare, &BareIo::MmapScan),
           BareScan("buffered read", bare,
                    [](BareIo& io) { io.PreadScan(kLargeBlock, false); })};

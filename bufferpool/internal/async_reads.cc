@@ -84,11 +84,7 @@ FrameId AsyncReads::Admit(Batch& batch, OpenFile& file, const Access& access,
   }
 
   read->frames.push_back(frame);
-  if (!read->buffers.empty() &&
-      std::to_address(read->buffers.back().end()) == image.data()) {
-    std::span<std::byte>& last = read->buffers.back();
-    last = {last.data(), last.size() + image.size()};
-  } else {
+  if (read->buffers.empty() || !TryExtend(read->buffers.back(), image)) {
     read->buffers.push_back(image);
   }
   read->request.buffers = read->buffers;

@@ -8,8 +8,9 @@
 namespace bpool::internal {
 namespace {
 
+constexpr size_t kMinFrames = 32;
 constexpr size_t kMaxLookahead = 2048;
-constexpr size_t kRoundsPerLookahead = 8;
+constexpr size_t kRoundsPerLookahead = 4;
 constexpr int kIdleRoundsBeforeSleep = 16;
 
 }  // namespace
@@ -47,7 +48,7 @@ size_t BackgroundWriter::Lookahead() const {
 void BackgroundWriter::StartRound() {
   next_round_at_ = kAsleep;
   // In a tiny pool every page is about to be evicted, and about to be changed.
-  if (!enabled_ || Lookahead() < kRoundsPerLookahead) return;
+  if (!enabled_ || pool_.directory.capacity() < kMinFrames) return;
   next_round_at_ =
       pool_.directory.evictions() + Lookahead() / kRoundsPerLookahead;
   if (std::exchange(round_wanted_, true)) return;

@@ -6,7 +6,7 @@ namespace bpool::internal {
 namespace {
 
 constexpr FrameState kInUse = kPins | kLoading | kWriting;
-constexpr FrameState kSpared = kWriteFailed | kAwaitedByScan;
+constexpr FrameState kSpared = kWriteFailed | kInRing;
 
 // The state of a frame once its page is gone. Waiters outlast pages.
 FrameState Emptied(FrameState state) {

@@ -60,7 +60,7 @@ absl::StatusOr<Fetcher::Fetched> Fetcher::Pin(const FetchRequest& request) {
     Room room = {Room::Kind::kAllPinned};
     if (request.ring != nullptr) room = request.ring->MakeRoom(request.page);
     if (room.kind == Room::Kind::kDirtyVictim) {
-      BPOOL_RETURN_IF_ERROR(Write(request.ring->done(), lock));
+      BPOOL_RETURN_IF_ERROR(CleanFor(*request.ring, room.frame, lock));
       continue;
     }
     if (room.kind != Room::Kind::kFree) {
@@ -90,8 +90,9 @@ absl::StatusOr<Fetcher::Fetched> Fetcher::PinResident(
 absl::StatusOr<Fetcher::Fetched> Fetcher::Load(const FetchRequest& request,
                                                OpenFile& file, PoolLock& lock) {
   const PageNumber number = request.page.number();
-  const FrameId id = pool_.directory.Admit(AccessOf(request, kNoFrame),
-                                           kOnePin | file.frame_flags());
+  const FrameId id = pool_.directory.Admit(
+      AccessOf(request, kNoFrame),
+      kOnePin | file.frame_flags() | (request.ring != nullptr ? kInRing : 0));
   if (request.counted) ++pool_.misses;
   if (file.parts().map->State(number) == PageState::kWritten) {
     ++pool_.reads;
@@ -140,12 +141,25 @@ void Fetcher::Prefetch(std::span<const PageId> pages) {
     if (!directory.has_free_frame() && async_reads_.pages_loading() >= limit) {
       break;
     }
-    const Room room = directory.TryMakeRoom(page, {.spared = kDirty});
-    if (room.kind != Room::Kind::kFree) break;
+    if (!MakeRoomToPrefetch(page)) break;
     async_reads_.Admit(batch, **file, {.page = page}, kPrefetched);
   }
   background_writer_.NoteEvictions();
   async_reads_.Start(std::move(batch), lock);
+}
+
+bool Fetcher::MakeRoomToPrefetch(PageId page) {
+  Directory& directory = pool_.directory;
+  const Room room = directory.TryMakeRoom(page, {});
+  if (room.kind != Room::Kind::kDirtyVictim)
+    return room.kind == Room::Kind::kFree;
+  background_writer_.NoteDirtyVictim();
+  if (directory.evictions() < all_dirty_until_) return false;
+  if (directory.TryMakeRoom(page, {.spared = kDirty}).kind == Room::Kind::kFree)
+    return true;
+  // That search went through the whole pool, so it must not be repeated soon.
+  all_dirty_until_ = directory.evictions() + directory.capacity() / 16;
+  return false;
 }
 
 absl::Status Fetcher::ClearTheWay(Room room, Deadline deadline,
@@ -168,6 +182,17 @@ absl::Status Fetcher::ClearTheWay(Room room, Deadline deadline,
           "the replacer keeps choosing a frame that is pinned or not in use");
   }
   return absl::OkStatus();
+}
+
+absl::Status Fetcher::CleanFor(const FrameRing& ring, FrameId victim,
+                               PoolLock& lock) {
+  const Frame& frame = pool_.frames()[victim];
+  const bool is_own = (frame.state.load() & kInRing) != 0;
+  // A ring that grows will want the victims after this one too.
+  std::vector<Placement> pages =
+      is_own ? ring.done() : background_writer_.FindDirtyVictims();
+  pages.push_back({frame.page.load(), victim});
+  return Write(std::move(pages), lock);
 }
 
 absl::Status Fetcher::AwaitIo(FrameId id, PoolLock& lock) {

@@ -59,6 +59,9 @@ class Fetcher {
   // are pinned, waits for an unpin until the deadline.
   absl::Status ClearTheWay(Room room, Deadline deadline, PoolLock& lock);
 
+  // Writes the dirty victim that a ring has met, and those that will follow.
+  absl::Status CleanFor(const FrameRing& ring, FrameId victim, PoolLock& lock);
+
   // Waits until the frame's current read is over, or its write unless it is
   // pinned meanwhile. An error is that of the read.
   absl::Status AwaitIo(FrameId id, PoolLock& lock);
@@ -76,6 +79,7 @@ class Fetcher {
                                PoolLock& lock);
   absl::Status Write(std::vector<Placement> pages, PoolLock& lock);
   void CountLookupRead();
+  bool MakeRoomToPrefetch(PageId page);
   absl::Status AwaitUnpin(Deadline deadline, PoolLock& lock);
 
   PoolState& pool_;
@@ -83,6 +87,7 @@ class Fetcher {
   AsyncReads& async_reads_;
   BackgroundWriter& background_writer_;
   std::vector<Waiter*> waiters_;  // Guarded by the pool's lock.
+  uint64_t all_dirty_until_ = 0;  // Likewise. In evictions.
   std::atomic<uint64_t> lookup_reads_ = 0;
 };
 

@@ -37,7 +37,7 @@ inline constexpr FrameState kCopying = Flag(9);
 inline constexpr FrameState kReadOnly = Flag(10);
 // These two are evicted only when nothing else can be.
 inline constexpr FrameState kWriteFailed = Flag(11);
-inline constexpr FrameState kAwaitedByScan = Flag(12);
+inline constexpr FrameState kInRing = Flag(12);  // Of a scan or a bulk load.
 // The replacer has counted the first reference in advance.
 inline constexpr FrameState kPrefetched = Flag(13);
 // No lookup has hit the page since it was loaded.

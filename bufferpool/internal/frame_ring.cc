@@ -6,7 +6,7 @@ namespace bpool::internal {
 namespace {
 
 // Enough to keep a fast device busy with large requests.
-constexpr size_t kMaxRingBytes = size_t{8} << 20;
+constexpr size_t kMaxRingBytes = size_t{4} << 20;
 
 // A ring takes at most this part of the pool, ...
 constexpr size_t kPoolPerRing = 8;
@@ -16,10 +16,25 @@ constexpr size_t kPoolPerFreeChoice = 256;
 
 }  // namespace
 
+FrameRing::~FrameRing() {
+  while (!done_.empty()) DisownOldest();
+}
+
 void FrameRing::Add(Placement page) {
   done_.push_back(page);
-  // What falls out stays cached, until the replacer wants it.
-  if (done_.size() > limit_ + 1) done_.pop_front();
+  if (done_.size() > limit_ + 1) DisownOldest();
+}
+
+// Without the lock the frame can change hands just after the check. That costs
+// another ring's page its protection, which is only a matter of speed.
+void FrameRing::Disown(Placement page) {
+  Frame& frame = pool_.frames()[page.frame];
+  if (frame.Holds(page.page)) frame.state.fetch_and(~kInRing);
+}
+
+void FrameRing::DisownOldest() {
+  Disown(done_.front());
+  done_.pop_front();
 }
 
 size_t FrameRing::Limit() const {
@@ -39,7 +54,9 @@ Room FrameRing::MakeRoom(PageId incoming) {
           recycled.kind != Room::Kind::kDirtyVictim || done_.size() < limit_;
       if (!may_grow) return recycled;
       const Room grown = Grow(incoming);
-      return grown.kind == Room::Kind::kFree ? grown : recycled;
+      const bool promising = grown.kind == Room::Kind::kFree ||
+                             grown.kind == Room::Kind::kDirtyVictim;
+      return promising ? grown : recycled;
     }
     // While the pool shrinks, this one frame has to do.
     if (!directory.has_free_frame()) return recycled;
@@ -50,12 +67,12 @@ Room FrameRing::MakeRoom(PageId incoming) {
 
 Room FrameRing::Recycle() {
   // The newest page is often still pinned by the owner, so it gets more time.
-  for (; !done_.empty(); done_.pop_front()) {
+  for (; !done_.empty(); DisownOldest()) {
     const auto [page, id] = done_.front();
     const FrameState state = pool_.frames()[id].state.load();
     // A page that somebody else has wanted is the replacer's to judge.
     if (!pool_.frames()[id].Holds(page) || (state & kNeverHit) == 0 ||
-        (state & (kWriteFailed | kAwaitedByScan)) != 0) {
+        (state & kWriteFailed) != 0) {
       continue;
     }
     if ((state & kPins) != 0 && done_.size() == 1) break;

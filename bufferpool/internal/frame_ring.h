@@ -15,23 +15,30 @@ namespace bpool::internal {
 class FrameRing {
  public:
   explicit FrameRing(PoolState& pool) : pool_(pool) {}
+  FrameRing(const FrameRing&) = delete;
+  FrameRing& operator=(const FrameRing&) = delete;
+  ~FrameRing();
 
   // The owner loaded this page, and is done with it.
   void Add(Placement page);
+
+  // Leaves a page that was admitted as kInRing to the replacer.
+  void Disown(Placement page);
 
   // The rest need the pool's lock.
 
   // The most frames that the owner should keep busy.
   size_t Limit() const;
 
-  // Evicts one of the ring's pages unless a frame is free. kDirtyVictim means
-  // that done() must be written first, and kAllPinned that the owner should
-  // take a frame as an ordinary miss does, or do without. Never kBusy.
+  // Evicts one of the ring's pages, or grows it, unless a frame is free. After
+  // kDirtyVictim, write that frame and done(). kAllPinned means that the owner
+  // should take a frame as an ordinary miss does, or do without. Never kBusy.
   Room MakeRoom(PageId incoming);
 
   std::vector<Placement> done() const { return {done_.begin(), done_.end()}; }
 
  private:
+  void DisownOldest();
   Room Recycle();
   Room Grow(PageId incoming);
 

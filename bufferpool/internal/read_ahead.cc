@@ -4,6 +4,7 @@
 #include <chrono>
 
 #include "bpool/storage/internal/io_batch.h"
+#include "bpool/storage/internal/status_macros.h"
 
 namespace bpool::internal {
 namespace {
@@ -19,13 +20,15 @@ ReadAhead::~ReadAhead() {
   for (const Placement& page : upcoming_) {
     if (page.frame == kNoFrame) continue;
     pool_.async_reads.Finish(page.page, lock);
-    StopAwaiting(page);
+    ring_.Disown(page);
   }
 }
 
 absl::StatusOr<FrameId> ReadAhead::Next(absl::Duration wait) {
   // Filling half the window at once, not page by page, makes the reads large.
-  if (planned_ <= window_ / 2 && !(yielding_ && planned_ > 0)) FillWindow();
+  if (planned_ <= window_ / 2 && !(yielding_ && planned_ > 0)) {
+    BPOOL_RETURN_IF_ERROR(FillWindow());
+  }
 
   const Placement next = upcoming_.front();
   const bool read_ahead = next.frame != kNoFrame;
@@ -42,7 +45,6 @@ absl::StatusOr<FrameId> ReadAhead::Next(absl::Duration wait) {
   }
   upcoming_.pop_front();
   if (planned_ > 0) --planned_;
-  if (read_ahead) StopAwaiting(next);
   if (!fetched.ok()) return fetched.status();
   if (read_ahead || fetched->loaded) ring_.Add({next.page, fetched->frame});
   return fetched->frame;
@@ -77,10 +79,10 @@ void ReadAhead::YieldToLookups() {
                               request);
 }
 
-void ReadAhead::FillWindow() {
+absl::Status ReadAhead::FillWindow() {
   YieldToLookups();
   Pull(window_);
-  if (planned_ == upcoming_.size()) return;
+  if (planned_ == upcoming_.size()) return absl::OkStatus();
   PoolState& state = pool_.state;
   PoolLock lock(state.mutex);
   const size_t limit = ring_.Limit();
@@ -88,30 +90,27 @@ void ReadAhead::FillWindow() {
   window_ = std::min(2 * window_, limit);
 
   AsyncReads::Batch batch;
+  Room room;
   for (; planned_ < end; ++planned_) {
     Placement& next = upcoming_[planned_];
     if (state.frames().Find(next.page) != kNoFrame) continue;
     const absl::StatusOr<OpenFile*> file = state.files.Find(next.page.file());
     if (!file.ok() || !AsyncReads::CanRead(**file, next.page.number()))
       continue;
-    if (ring_.MakeRoom(next.page).kind != Room::Kind::kFree) {
+    room = ring_.MakeRoom(next.page);
+    if (room.kind != Room::Kind::kFree) {
       window_ = std::max<size_t>(planned_, 1);  // Make do with these frames.
       break;
     }
     next.frame = pool_.async_reads.Admit(
-        batch, **file, {.page = next.page, .hint = AccessHint::kScan},
-        kAwaitedByScan);
+        batch, **file, {.page = next.page, .hint = AccessHint::kScan}, kInRing);
     ++state.misses;
     ++pages_in_last_fill_;
   }
   pool_.async_reads.Start(std::move(batch), lock);
-}
-
-// Without the lock the frame can change hands just after the check. That costs
-// another scan's page its protection, which is only a matter of speed.
-void ReadAhead::StopAwaiting(Placement page) {
-  Frame& frame = pool_.state.frames()[page.frame];
-  if (frame.Holds(page.page)) frame.state.fetch_and(~kAwaitedByScan);
+  if (room.kind != Room::Kind::kDirtyVictim) return absl::OkStatus();
+  lock.lock();
+  return pool_.fetcher.CleanFor(ring_, room.frame, lock);
 }
 
 }  // namespace bpool::internal

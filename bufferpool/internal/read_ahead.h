@@ -39,8 +39,7 @@ class ReadAhead {
   // Returns whether `upcoming_` could be brought to `count` pages.
   bool Pull(size_t count);
   void YieldToLookups();
-  void FillWindow();
-  void StopAwaiting(Placement page);
+  absl::Status FillWindow();
 
   Pool& pool_;
   std::function<std::optional<PageId>()> source_;  // Null after its last page.

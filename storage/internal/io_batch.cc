@@ -29,27 +29,32 @@ absl::Status RunTransfers(DiskManager& disk, IoRequest::Kind kind,
 
   std::vector<std::span<std::byte>> buffers;
   buffers.reserve(transfers.size());
-  for (const Transfer& transfer : transfers) buffers.push_back(transfer.bytes);
   std::vector<IoRequest> requests(transfers.size());
   std::vector<IoRequest*> batch;
-  for (size_t at = 0; at < transfers.size();) {
+  std::vector<std::span<Transfer>> runs;
+  for (std::span rest = transfers; !rest.empty();
+       rest = rest.subspan(runs.back().size())) {
+    const size_t first_buffer = buffers.size();
+    for (const Transfer& transfer :
+         runs.emplace_back(rest.first(RunLength(rest)))) {
+      if (buffers.size() == first_buffer ||
+          !TryExtend(buffers.back(), transfer.bytes)) {
+        buffers.push_back(transfer.bytes);
+      }
+    }
     IoRequest& request = requests[batch.size()];
     request.kind = kind;
-    request.offset = transfers[at].offset;
-    request.buffers = {&buffers[at], RunLength(transfers.subspan(at))};
-    at += request.buffers.size();
+    request.offset = rest[0].offset;
+    request.buffers = std::span(buffers).subspan(first_buffer);
     batch.push_back(&request);
   }
 
   disk.Start(batch);
   absl::Status first_error;
-  size_t at = 0;
-  for (const IoRequest* request : batch) {
-    disk.Wait(*request);
-    first_error.Update(request->status);
-    for (size_t i = 0; i < request->buffers.size(); ++i) {
-      transfers[at++].status = request->status;
-    }
+  for (size_t i = 0; i < runs.size(); ++i) {
+    disk.Wait(requests[i]);
+    first_error.Update(requests[i].status);
+    for (Transfer& transfer : runs[i]) transfer.status = requests[i].status;
   }
   return first_error;
 }

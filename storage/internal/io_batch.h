@@ -13,6 +13,13 @@ namespace bpool::internal {
 // Neighbouring transfers are merged into requests of up to this size.
 inline constexpr size_t kMaxRequestBytes = 256 * 1024;
 
+// Makes one buffer of two, if `next` begins where `buffer` ends.
+inline bool TryExtend(std::span<std::byte>& buffer, std::span<std::byte> next) {
+  if (buffer.data() + buffer.size() != next.data()) return false;
+  buffer = {buffer.data(), buffer.size() + next.size()};
+  return true;
+}
+
 struct Transfer {
   uint64_t offset = 0;
   std::span<std::byte> bytes;

@@ -2,7 +2,9 @@ bpool_add_tests(bufferpool_test
   buffer_pool_test.cc
   concurrency_test.cc
   guard_test.cc
-  model_test.cc)
+  model_test.cc
+  resize_test.cc
+  scan_test.cc)
 
 # It replaces operator new, as the sanitizers do.
 if(NOT CMAKE_CXX_FLAGS MATCHES "-fsanitize")

@@ -64,6 +64,50 @@ void ExpectFailure(const std::string& command, int status,
   EXPECT_THAT(outcome.err, HasSubstr(message)) << command;
 }
 
+TEST(ProgramTest, ScanShowsFloodingAndTheLoop) {
+  const Outcome outcome = Bpool(
+      "scan --frames 200 --table 1MiB --page-size 1KiB --lookups 0 --threads 2 "
+      "--csv");
+  ASSERT_EQ(outcome.status, 0) << outcome.err;
+  EXPECT_THAT(
+      outcome.out,
+      StartsWith(
+          "policy,scan,phase,requests,hit_ratio,p50_us,p99_us,scan_mib_s\n"));
+  for (const char* row :
+       {"\nlru,plain,before,100,1.0", "\nlru,plain,after,100,0.",
+        "\nlru-k,plain,after,100,1.0", "\nlru,hinted,after,100,1.0",
+        "\nmru,hinted,after,100,1.0", "\nlru,plain,loop,633,0.0000",
+        "\nmru,plain,loop,633,0.94"}) {
+    EXPECT_THAT(outcome.out, HasSubstr(row));
+  }
+  ExpectFailure("scan --scan fast", 2, "hinted, plain or both");
+  ExpectFailure("scan --hot 0", 2, "--hot must be");
+  ExpectFailure("scan --lookups nan", 2, "--lookups must be");
+  ExpectFailure("scan --table 30TiB --page-size 64KiB", 1, "MiB free");
+}
+
+TEST(ProgramTest, CheckNamesEachDamagedPageAndChangesNothing) {
+  const TempDir dir;
+  const std::string path = dir.Path("a.db");
+  ASSERT_EQ(Bpool("run scan:pages=10 --frames 4 --file " + path).status, 0);
+  EXPECT_EQ(Bpool("check " + path).out,
+            path + ": 10 pages of 4096 bytes, 0 damaged\n");
+  EXPECT_EQ(Bpool("check " + path).status, 0);
+
+  std::string content = dir.Read("a.db");
+  content[content.size() - 1000] ^= 1;
+  content[content.size() - 3 * 4096] ^= 1;
+  const Outcome outcome = Bpool("check " + dir.Write("a.db", content));
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_THAT(outcome.out, HasSubstr("page 7 is damaged"));
+  EXPECT_THAT(outcome.out, HasSubstr("page 9 is damaged"));
+  EXPECT_THAT(outcome.out, HasSubstr(", 2 damaged"));
+  EXPECT_TRUE(dir.Read("a.db") == content);
+  ExpectFailure("check " + dir.Write("text", "hello"), 1,
+                "not a bpool page file");
+  ExpectFailure("check " + dir.Path("none"), 1, "No such file");
+}
+
 TEST(ProgramTest, PrintsItsVersion) {
   const Outcome outcome = Bpool("--version");
   EXPECT_EQ(outcome.status, 0);

@@ -60,6 +60,7 @@ class TestPool {
   BufferPool* operator->() const { return pool_.get(); }
   BufferPool& operator*() const { return *pool_; }
   FaultyDiskManager& disk() const { return *disk_; }
+  std::shared_ptr<DiskManager> shared_disk() const { return disk_; }
   FileId file() const { return file_; }
   PageId id(size_t page) const {
     return {file_, static_cast<PageNumber>(page)};
