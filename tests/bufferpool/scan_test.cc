@@ -79,13 +79,14 @@ TEST_P(ScanResistanceTest, ABulkLoadLeavesTheHotSetAndWritesInBatches) {
   for (const bool start_full : {false, true}) {
     Flood flood(GetParam(), start_full);
     const uint64_t ios = flood.pool.disk().io_count();
-    BulkLoad load(*flood.pool, flood.pool.file());
+    std::optional<BulkLoad> load(std::in_place, *flood.pool, flood.pool.file());
     for (size_t page = Flood::kTableEnd; page < 2 * Flood::kTableEnd; ++page) {
-      Fill(Must(load.NewPage()).mutable_data(), page);
+      Fill(Must(load->NewPage()).mutable_data(), page);
       flood.AfterPage(page);
     }
     EXPECT_GE(flood.HotPercent(), 99) << start_full;
     EXPECT_LT(flood.pool.disk().io_count() - ios, Flood::kTableEnd / 10);
+    load.reset();
     flood.pool.Reopen();
     EXPECT_EQ(
         Drain(Scan(*flood.pool, flood.pool.file(), Flood::kTableEnd)).size(),
