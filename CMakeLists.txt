@@ -35,7 +35,7 @@ target_include_directories(bpool PUBLIC
 target_link_libraries(bpool
   PUBLIC absl::flat_hash_map absl::function_ref absl::status absl::statusor
          absl::strings absl::time Threads::Threads
-  PRIVATE absl::inlined_vector absl::leak_check bpool::xxhash)
+  PRIVATE absl::inlined_vector bpool::xxhash)
 
 add_subdirectory(storage)
 add_subdirectory(replacer)

@@ -21,7 +21,7 @@ namespace {
 using internal::SystemError;
 
 constexpr char kFirstLine[] = "# bpool resident pages, format 1";
-constexpr size_t kBytesAtOnce = size_t{8} << 20;
+constexpr size_t kWarmUpBatchBytes = size_t{8} << 20;
 
 // Empty at the end. An overlong line comes back as text that nothing accepts.
 std::optional<std::string> ReadLine(std::istream& in) {
@@ -100,7 +100,7 @@ absl::StatusOr<size_t> WarmUp(BufferPool& pool, FileId file,
   size_t loaded = 0;
   for (std::span rest(pages); !rest.empty();) {
     const auto batch =
-        rest.first(std::min(rest.size(), kBytesAtOnce / pool.page_size()));
+        rest.first(std::min(rest.size(), kWarmUpBatchBytes / pool.page_size()));
     rest = rest.subspan(batch.size());
     pool.Prefetch(batch);
     internal::PoolLock lock(inside.state.mutex);

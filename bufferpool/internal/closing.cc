@@ -1,10 +1,10 @@
 // Closing files and the pool.
 
 #include <cstdio>
+#include <mutex>
 #include <string>
 #include <vector>
 
-#include "absl/debugging/leak_check.h"
 #include "absl/strings/str_cat.h"
 #include "bpool/bufferpool/internal/pool.h"
 #include "bpool/storage/internal/status_macros.h"
@@ -51,6 +51,14 @@ absl::Status FlushAndDrop(Pool& pool, FileId id, OpenFile& file) {
   // Evictions may have written pages since the flush.
   const absl::Status synced = WriteBack::Sync(file);
   return file.parts().committer.refusal().ok() ? synced : absl::OkStatus();
+}
+
+// Within reach, so that leak checkers do not add to the message about the pins.
+void KeepForEver(std::unique_ptr<Pool> pool) {
+  static std::mutex mutex;
+  static auto* const kept = new std::vector<std::unique_ptr<Pool>>;
+  const std::lock_guard lock(mutex);
+  kept->push_back(std::move(pool));
 }
 
 void Complain(const absl::Status& status) {
@@ -133,7 +141,7 @@ void ShutDown(std::unique_ptr<Pool> owned) {
     pinned = pinned || (state.frames()[frame].state.load() & kPins) != 0;
   }
   for (const auto& [id, file] : state.files.All()) state.files.Remove(id);
-  if (pinned) absl::IgnoreLeak(owned.release());
+  if (pinned) KeepForEver(std::move(owned));
 }
 
 }  // namespace bpool::internal

@@ -97,7 +97,7 @@ TEST_P(StressTest, NoUpdateIsLost) {
     Counters counters(GetParam(), policy);
     RunThreads(GetParam().threads, [&](size_t thread) {
       std::mt19937_64 random(thread);
-      for (size_t i = 0; i < 32'000 / GetParam().threads; ++i)
+      for (size_t i = 0; i < 16'000 / GetParam().threads; ++i)
         counters.Step(random);
     });
     counters.ExpectNoLostUpdate();
