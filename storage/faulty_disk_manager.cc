@@ -7,6 +7,7 @@
 #include "absl/time/clock.h"
 #include "bpool/storage/internal/memory_region.h"
 #include "bpool/storage/internal/status_macros.h"
+#include "bpool/storage/internal/unshared_status.h"
 
 namespace bpool {
 
@@ -143,6 +144,7 @@ FaultyDiskManager::Fault FaultyDiskManager::Inject(Io::Kind kind,
   const std::shared_ptr<const Injector> injector = injector_;
   lock.unlock();
   Fault fault = injector ? (*injector)(io) : Fault{};
+  fault.error = internal::Unshared(fault.error);
   if (fault.delay > absl::ZeroDuration()) absl::SleepFor(fault.delay);
   return fault;
 }

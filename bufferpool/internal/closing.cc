@@ -8,6 +8,7 @@
 #include "absl/strings/str_cat.h"
 #include "bpool/bufferpool/internal/pool.h"
 #include "bpool/storage/internal/status_macros.h"
+#include "bpool/storage/internal/unshared_status.h"
 
 namespace bpool::internal {
 namespace {
@@ -113,7 +114,7 @@ absl::Status CloseFile(Pool& pool, FileId id) {
   lock.lock();
   state.file_released.notify_all();
   if (closed) {
-    file->closed_with = status;
+    file->closed_with = Unshared(status);
     state.files.Remove(id);
     pool.background_writer.ForgetErrorIfHealed();
   } else {

@@ -5,6 +5,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "bpool/storage/internal/status_macros.h"
+#include "bpool/storage/internal/unshared_status.h"
 
 namespace bpool::internal {
 namespace {
@@ -108,7 +109,7 @@ absl::StatusOr<Fetcher::Fetched> Fetcher::Load(const FetchRequest& request,
   }
   lock.lock();
   for (Waiter* waiter : waiters_) {
-    if (waiter->page == request.page) waiter->error = status;
+    if (waiter->page == request.page) waiter->error = Unshared(status);
   }
   pool_.directory.Abandon(id);
   return status;

@@ -1,6 +1,7 @@
 #include "bpool/bufferpool/internal/pool_state.h"
 
 #include "bpool/storage/internal/status_macros.h"
+#include "bpool/storage/internal/unshared_status.h"
 
 namespace bpool::internal {
 
@@ -39,7 +40,7 @@ absl::Status PoolState::ForEachFile(
       file_released.wait(lock,
                          [&] { return !file.closing || file.closed_with; });
       if (file.closed_with) {
-        status = *file.closed_with;
+        status = Unshared(*file.closed_with);
         break;
       }
       const uint64_t closings = file.closings;

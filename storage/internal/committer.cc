@@ -18,7 +18,7 @@ Committer::Committer(DiskManager& disk, const FileHeader& header,
 
 absl::StatusOr<Committer::WritePermit> Committer::BeginWrite() {
   const std::lock_guard turn(turnstile_);
-  BPOOL_RETURN_IF_ERROR(refusal_);
+  BPOOL_RETURN_IF_ERROR(refusal());
   if (!steps_.empty()) {
     const std::lock_guard exclusive(gate_);
     BPOOL_RETURN_IF_ERROR(FinishSteps());
@@ -39,7 +39,7 @@ absl::Status Committer::MakeRoomInJournal() {
 
 absl::Status Committer::CommitExclusively() {
   const std::lock_guard exclusive(gate_);
-  BPOOL_RETURN_IF_ERROR(refusal_);
+  BPOOL_RETURN_IF_ERROR(refusal());
   BPOOL_RETURN_IF_ERROR(FinishSteps());
   if (journal_.size() > 0) {
     BPOOL_RETURN_IF_ERROR(SyncDisk());

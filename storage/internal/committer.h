@@ -15,6 +15,7 @@
 #include "bpool/storage/internal/io_batch.h"
 #include "bpool/storage/internal/journal.h"
 #include "bpool/storage/internal/memory_region.h"
+#include "bpool/storage/internal/unshared_status.h"
 
 namespace bpool::internal {
 
@@ -49,7 +50,7 @@ class Committer {
 
   // An error once a sync has failed.
   absl::Status refusal() const {
-    return sync_failed_.load() ? refusal_ : absl::OkStatus();
+    return sync_failed_.load() ? Unshared(refusal_) : absl::OkStatus();
   }
 
  private:
