@@ -115,13 +115,11 @@ class Checker {
 
 }  // namespace
 
-absl::StatusOr<CheckSummary> CheckPageFile(std::shared_ptr<DiskManager> disk,
-                                           Report report) {
-  BPOOL_ASSIGN_OR_RETURN(
-      const std::unique_ptr<PageFile> file,
-      PageFile::Open(std::move(disk), {.mode = OpenMode::kReadOnly}));
-  BPOOL_ASSIGN_OR_RETURN(const uint64_t size,
-                         internal::PageFileParts::Of(*file).disk.Size());
+absl::StatusOr<CheckSummary> CheckPageFile(
+    const std::shared_ptr<DiskManager>& disk, Report report) {
+  BPOOL_ASSIGN_OR_RETURN(const std::unique_ptr<PageFile> file,
+                         PageFile::Open(disk, {.mode = OpenMode::kReadOnly}));
+  BPOOL_ASSIGN_OR_RETURN(const uint64_t size, disk->Size());
   return Checker(*file, size, report).Run();
 }
 

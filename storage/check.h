@@ -27,7 +27,7 @@ struct CheckSummary {
 // the pages past the end of a truncated file are one problem. An error means
 // that the file cannot be opened at all.
 absl::StatusOr<CheckSummary> CheckPageFile(
-    std::shared_ptr<DiskManager> disk,
+    const std::shared_ptr<DiskManager>& disk,
     absl::FunctionRef<void(const std::string& problem)> report);
 
 }  // namespace bpool

@@ -203,8 +203,9 @@ void FaultyDiskManager::ApplyFault(const Fault& fault, uint64_t offset,
 }
 
 void FaultyDiskManager::LoseUnsyncedSectors() {
-  for (auto write = unsynced_.rbegin(); write != unsynced_.rend(); ++write) {
-    Pass(IoRequest::Kind::kWrite, write->offset, write->before).IgnoreError();
+  for (size_t i = unsynced_.size(); i-- > 0;) {
+    Pass(IoRequest::Kind::kWrite, unsynced_[i].offset, unsynced_[i].before)
+        .IgnoreError();
   }
   size_ = synced_size_;
   // Each write is lost, torn or whole: even odds for every sector would almost

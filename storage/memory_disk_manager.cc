@@ -33,7 +33,7 @@ absl::Status MemoryDiskManager::Write(uint64_t offset,
   constexpr uint64_t kLimit = kChunkSize * kMaxChunks;
   if (offset > kLimit || data.size() > kLimit - offset) {
     return absl::ResourceExhaustedError(
-        absl::StrCat(name_, " is full: a disk in memory holds 1 TiB"));
+        absl::StrCat(name_, " is full: a disk in memory holds 256 GiB"));
   }
   while (!data.empty()) {
     const size_t within = offset % kChunkSize;

@@ -15,8 +15,8 @@
 
 namespace bpool {
 
-// A disk in memory, for tests and experiments. It holds up to 1 TiB, and takes
-// memory only for what is written. Batches are done before Start returns.
+// A disk in memory, for tests and experiments. It holds up to 256 GiB, and
+// takes memory only for what is written. Batches are done before Start returns.
 class MemoryDiskManager final : public DiskManager {
  public:
   explicit MemoryDiskManager(std::string name = "memory")
@@ -31,8 +31,8 @@ class MemoryDiskManager final : public DiskManager {
 
  private:
   // Address space comes in chunks that never move, so reads take no lock.
-  static constexpr uint64_t kChunkSize = uint64_t{1} << 30;
-  static constexpr size_t kMaxChunks = 1024;
+  static constexpr uint64_t kChunkSize = uint64_t{1} << 25;
+  static constexpr size_t kMaxChunks = 8192;
 
   absl::StatusOr<std::byte*> ChunkForWrite(size_t index);
 

@@ -122,11 +122,11 @@ absl::StatusOr<std::unique_ptr<PageFile>> PageFile::Open(
   BPOOL_RETURN_IF_ERROR(CheckOptions(options));
   BPOOL_ASSIGN_OR_RETURN(std::shared_ptr<DiskManager> disk,
                          FileDiskManager::Open(path, options.mode, options.io));
-  return Open(std::move(disk), options);
+  return Open(disk, options);
 }
 
 absl::StatusOr<std::unique_ptr<PageFile>> PageFile::Open(
-    std::shared_ptr<DiskManager> disk, const PageFileOptions& options) {
+    const std::shared_ptr<DiskManager>& disk, const PageFileOptions& options) {
   if (disk == nullptr) return absl::InvalidArgumentError("the disk is null");
   BPOOL_RETURN_IF_ERROR(CheckOptions(options));
   internal::DiskClaim claim(disk);

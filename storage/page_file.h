@@ -54,7 +54,8 @@ class PageFile {
   static absl::StatusOr<std::unique_ptr<PageFile>> Open(
       const std::string& path, const PageFileOptions& options = {});
   static absl::StatusOr<std::unique_ptr<PageFile>> Open(
-      std::shared_ptr<DiskManager> disk, const PageFileOptions& options = {});
+      const std::shared_ptr<DiskManager>& disk,
+      const PageFileOptions& options = {});
 
   // Syncs, but cannot report an error: call Sync first.
   ~PageFile();

@@ -5,8 +5,6 @@
 namespace bpool::bench {
 namespace {
 
-constexpr size_t kPageSize = Workload::kPageSize;
-
 void Check(int error) {
   if (error != 0) Die(db_strerror(error));
 }

@@ -53,10 +53,10 @@ Contestant OptimisticReads(const std::shared_ptr<const Workload>& work) {
 // Needs pages that are numbered from 0 with no gaps.
 Contestant BarePointer(const std::shared_ptr<const Workload>& work) {
   auto images = std::make_shared<internal::MemoryRegion>(work->MakeImages());
-  return MakeReader(
-      "bare pointer", work, images, [bytes = images->bytes()](PageNumber page) {
-        return FirstWord(bytes.subspan(page * Workload::kPageSize));
-      });
+  return MakeReader("bare pointer", work, images,
+                    [bytes = images->bytes()](PageNumber page) {
+                      return FirstWord(bytes.subspan(page * kPageSize));
+                    });
 }
 
 Case HitCase(std::string name, WorkloadShape shape, int threads = 1,

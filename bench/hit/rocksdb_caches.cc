@@ -6,8 +6,6 @@
 namespace bpool::bench {
 namespace {
 
-constexpr size_t kPageSize = Workload::kPageSize;
-
 // HyperClockCache takes keys of 16 bytes and no others.
 class Key {
  public:

@@ -16,6 +16,8 @@
 
 namespace bpool::bench {
 
+inline constexpr size_t kPageSize = 4096;
+
 struct WorkloadShape {
   size_t pages = 0;        // That are asked for.
   size_t file_factor = 1;  // The file is this many times as large.
@@ -26,7 +28,6 @@ struct WorkloadShape {
 // What every contestant of a case is asked to do. A page's first eight bytes
 // are its number.
 struct Workload {
-  static constexpr size_t kPageSize = 4096;
   static constexpr size_t kRequests = size_t{1} << 23;
   static constexpr size_t kRequestsPerIteration = size_t{1} << 14;
 
@@ -62,7 +63,8 @@ template <typename Read>
 // a page's first word. It is warmed up first, and its answers are checked.
 // `read` holds plain pointers, to what `owner` keeps alive.
 template <typename Read>
-Contestant MakeReader(std::string name, std::shared_ptr<const Workload> work,
+Contestant MakeReader(std::string name,
+                      const std::shared_ptr<const Workload>& work,
                       const std::shared_ptr<const void>& owner, Read read) {
   Serve(work->pages, read);
   Serve(work->requests, read);

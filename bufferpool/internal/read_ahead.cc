@@ -26,7 +26,7 @@ ReadAhead::~ReadAhead() {
 
 absl::StatusOr<FrameId> ReadAhead::Next(absl::Duration wait) {
   // Filling half the window at once, not page by page, makes the reads large.
-  if (planned_ <= window_ / 2 && !(yielding_ && planned_ > 0)) {
+  if (planned_ <= window_ / 2 && (!yielding_ || planned_ == 0)) {
     BPOOL_RETURN_IF_ERROR(FillWindow());
   }
 

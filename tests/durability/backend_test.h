@@ -28,17 +28,15 @@ class BackendTest : public testing::TestWithParam<IoBackend> {
   TempDir dir_;
 };
 
+inline auto BothBackends() {
+  return testing::Values(IoBackend::kIoUring, IoBackend::kThreads);
+}
+
 inline std::string BackendName(
     const testing::TestParamInfo<IoBackend>& backend) {
   return backend.param == IoBackend::kIoUring ? "io_uring" : "threads";
 }
 
 }  // namespace bpool
-
-#define BPOOL_TEST_ON_BOTH_BACKENDS(Suite)                                \
-  using Suite = BackendTest;                                              \
-  INSTANTIATE_TEST_SUITE_P(                                               \
-      , Suite, testing::Values(IoBackend::kIoUring, IoBackend::kThreads), \
-      BackendName)
 
 #endif  // BPOOL_TESTS_DURABILITY_BACKEND_TEST_H_

@@ -223,7 +223,8 @@ TEST(ExhaustiveCrashTest, ACutAtEachIoAndAgainAtEachIoOfRecovery) {
   EXPECT_GT(first, 100);
 }
 
-BPOOL_TEST_ON_BOTH_BACKENDS(FileCrashTest);
+using FileCrashTest = BackendTest;
+INSTANTIATE_TEST_SUITE_P(, FileCrashTest, BothBackends(), BackendName);
 
 TEST_P(FileCrashTest, SeededPowerCuts) {
   const QuietStderr quiet;

@@ -82,10 +82,7 @@ class DamageTest : public BackendTest {
   std::string content_ = Fixture();
 };
 
-INSTANTIATE_TEST_SUITE_P(, DamageTest,
-                         testing::Values(IoBackend::kIoUring,
-                                         IoBackend::kThreads),
-                         BackendName);
+INSTANTIATE_TEST_SUITE_P(, DamageTest, BothBackends(), BackendName);
 
 TEST_P(DamageTest, AFileOfFormat1ReadsWhole) {
   ASSERT_EQ(content_.size(), HomeOf(6));

@@ -12,7 +12,8 @@
 namespace bpool {
 namespace {
 
-BPOOL_TEST_ON_BOTH_BACKENDS(HazardTest);
+using HazardTest = BackendTest;
+INSTANTIATE_TEST_SUITE_P(, HazardTest, BothBackends(), BackendName);
 
 absl::Status IoError() { return absl::UnavailableError("Input/output error"); }
 

@@ -23,13 +23,14 @@
 namespace bpool {
 namespace {
 
-BPOOL_TEST_ON_BOTH_BACKENDS(SystemTest);
+using SystemTest = BackendTest;
+INSTANTIATE_TEST_SUITE_P(, SystemTest, BothBackends(), BackendName);
 
 struct OpenPool {
-  explicit OpenPool(std::shared_ptr<DiskManager> disk)
+  explicit OpenPool(const std::shared_ptr<DiskManager>& disk)
       : pool(Must(BufferPool::Create({.frames = 40}))),
         file(Must(pool->AttachFile(Must(PageFile::Open(
-            std::move(disk), {.journal_bytes = 64 * kDefaultPageSize}))))) {}
+            disk, {.journal_bytes = 64 * kDefaultPageSize}))))) {}
 
   absl::Status Append(uint64_t value) const {
     const auto guard = pool->NewPage(file);

@@ -81,6 +81,8 @@ void Exercise(Bytes input) {
   Require(disk->Write(0, Expand(input)).ok());
   const auto checked = CheckPageFile(disk, [](const std::string&) {});
   auto opened = PageFile::Open(disk, {.mode = OpenMode::kOpenExisting});
+  // A slot's home can lie past the end of a disk in memory.
+  if (absl::IsResourceExhausted(opened.status())) return;
   Require(opened.ok() == checked.ok());
   if (!opened.ok()) return;
 
