@@ -22,6 +22,11 @@ const std::shared_ptr<const Table>& TheTable() {
   return table;
 }
 
+const std::shared_ptr<const Table>& TheLargeTable() {
+  static const auto table = std::make_shared<const Table>(10 * kTablePages);
+  return table;
+}
+
 // Its memory has been touched, as a pool's is that has been in use.
 std::shared_ptr<BufferPool> UsedPool() {
   std::shared_ptr<BufferPool> pool =
@@ -99,8 +104,7 @@ std::vector<Contestant> FallbackScans() {
 }
 
 std::vector<Contestant> LargeAndSmallScans() {
-  return {OurScan(std::make_shared<const Table>(10 * kTablePages),
-                  IoBackend::kAutomatic),
+  return {OurScan(TheLargeTable(), IoBackend::kAutomatic),
           OurScan(TheTable(), IoBackend::kAutomatic,
                   "bpool on a tenth of the file")};
 }
@@ -123,7 +127,7 @@ Contestant ScanMemory(std::string name,
 }
 
 std::vector<Contestant> LargeAndSmallMemory() {
-  return {ScanMemory("bpool", std::make_shared<const Table>(10 * kTablePages)),
+  return {ScanMemory("bpool", TheLargeTable()),
           ScanMemory("bpool on a tenth of the file", TheTable())};
 }
 
