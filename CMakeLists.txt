@@ -40,6 +40,7 @@ target_link_libraries(bpool
 add_subdirectory(storage)
 add_subdirectory(replacer)
 add_subdirectory(bufferpool)
+add_subdirectory(engine)
 
 if(BPOOL_BUILD_CLI)
   add_subdirectory(lab)

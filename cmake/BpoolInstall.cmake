@@ -1,10 +1,12 @@
 include(CMakePackageConfigHelpers)
 set(package_dir "${CMAKE_INSTALL_LIBDIR}/cmake/bpool")
 
-install(TARGETS bpool EXPORT bpoolTargets)
+install(TARGETS bpool bpool_engine EXPORT bpoolTargets)
 install(DIRECTORY storage replacer bufferpool
         DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/bpool"
         FILES_MATCHING PATTERN "*.h")
+install(FILES engine/store.h engine/types.h
+        DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/bpool/engine")
 install(EXPORT bpoolTargets NAMESPACE bpool:: DESTINATION "${package_dir}")
 if(TARGET bpool_cli)
   install(TARGETS bpool_cli)

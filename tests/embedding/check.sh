@@ -26,6 +26,10 @@ cmake --install "$root/build" --prefix "$work/prefix" >/dev/null
 cp -r "$root/examples/quickstart" .
 build quickstart -DCMAKE_PREFIX_PATH="$work/prefix"
 expect "page 0 says: hello" quickstart/build/quickstart first.db
+cp -r "$root/examples/embed_engine" .
+build embed_engine -DCMAKE_PREFIX_PATH="$work/prefix"
+expect "run 1" embed_engine/build/embed_engine store.db
+expect "run 2" embed_engine/build/embed_engine store.db
 
 # Only the library's own dependencies may be looked for. This is also the build
 # without liburing.

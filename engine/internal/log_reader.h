@@ -1,0 +1,23 @@
+#ifndef BPOOL_ENGINE_INTERNAL_LOG_READER_H_
+#define BPOOL_ENGINE_INTERNAL_LOG_READER_H_
+
+#include "absl/functional/function_ref.h"
+#include "absl/status/status.h"
+#include "bpool/engine/internal/change.h"
+#include "bpool/engine/internal/log_format.h"
+#include "bpool/storage/disk_manager.h"
+
+namespace bpool::internal {
+
+// Gets a change, and the LSN of its record.
+using ChangeVisitor = absl::FunctionRef<absl::Status(Lsn, const Change&)>;
+
+// Visits the changes from position `start` up to the first record that is not
+// whole. DataLoss if the disk is not this generation's, or if a whole record
+// makes no sense.
+absl::Status ReadLog(DiskManager& disk, const LogGeneration& generation,
+                     Lsn start, ChangeVisitor visitor);
+
+}  // namespace bpool::internal
+
+#endif  // BPOOL_ENGINE_INTERNAL_LOG_READER_H_

@@ -1,0 +1,175 @@
+#include "bpool/engine/store.h"
+
+#include <filesystem>
+#include <system_error>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "bpool/engine/internal/bulk_load.h"
+#include "bpool/engine/internal/pager.h"
+#include "bpool/engine/internal/range_scan.h"
+#include "bpool/engine/internal/tree.h"
+#include "bpool/engine/internal/verify.h"
+#include "bpool/storage/internal/status_macros.h"
+
+namespace bpool {
+namespace {
+
+using internal::Pager;
+
+// Passes records on until one is too large or out of order.
+RecordSource Checked(const RecordSource& source) {
+  return
+      [&source, previous = std::string(),
+       count = uint64_t{0}]() mutable -> absl::StatusOr<std::optional<Record>> {
+        BPOOL_ASSIGN_OR_RETURN(const std::optional<Record> record, source());
+        if (!record) return record;
+        absl::Status status = CheckRecordSize(*record);
+        if (++count > 1 && record->key <= previous) {
+          status.Update(absl::InvalidArgumentError(
+              "its key is not greater than the one before"));
+        }
+        if (!status.ok()) {
+          return absl::InvalidArgumentError(
+              absl::StrCat("record ", count, ": ", status.message()));
+        }
+        previous = record->key;
+        return record;
+      };
+}
+
+}  // namespace
+
+absl::Status CheckRecordSize(const Record& record) {
+  if (record.key.size() > kMaxKeySize) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("the key has ", record.key.size(),
+                     " bytes, and the limit is ", kMaxKeySize));
+  }
+  if (record.value.size() > kMaxValueSize) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("the value has ", record.value.size(),
+                     " bytes, and the limit is 16 MiB"));
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::unique_ptr<Store>> Store::Open(
+    const std::string& path, const StoreOptions& options) {
+  const std::string log_path = path + "-wal";
+  // The kernel's cache takes the log's unsynced writes without a wait.
+  const internal::StoreDisks disks = {
+      [&](OpenMode mode) { return FileDiskManager::Open(path, mode); },
+      [&](OpenMode mode) {
+        return FileDiskManager::Open(log_path, mode, {.direct = false});
+      }};
+  BPOOL_ASSIGN_OR_RETURN(auto pager, Pager::Open(disks, options));
+  std::unique_ptr<Store> store(new Store(std::move(pager)));
+  if (options.mode != OpenMode::kReadOnly) {
+    std::error_code error;  // The working directory may change before Close.
+    store->log_path_ = std::filesystem::absolute(log_path, error);
+  }
+  return store;
+}
+
+absl::StatusOr<std::unique_ptr<Store>> Store::Open(
+    std::shared_ptr<DiskManager> pages, std::shared_ptr<DiskManager> log,
+    const StoreOptions& options) {
+  if (pages == nullptr || log == nullptr || pages == log) {
+    return absl::InvalidArgumentError(
+        "a store needs two different disks, for its pages and its log");
+  }
+  const internal::StoreDisks disks = {
+      [&](OpenMode) { return std::move(pages); },
+      [&](OpenMode) { return log; }};
+  BPOOL_ASSIGN_OR_RETURN(auto pager, Pager::Open(disks, options));
+  return std::unique_ptr<Store>(new Store(std::move(pager)));
+}
+
+Store::Store(std::unique_ptr<Pager> pager)
+    : pager_(std::move(pager)),
+      tree_(std::make_unique<internal::Tree>(*pager_)) {}
+
+Store::~Store() { Close().IgnoreError(); }
+
+absl::StatusOr<bool> Store::Get(std::string_view key, std::string& value) {
+  if (tree_ == nullptr) return CheckOpen();
+  if (key.size() > kMaxKeySize) return CheckRecordSize({key, {}});
+  return tree_->Get(key, value);
+}
+
+absl::Status Store::Put(std::string_view key, std::string_view value,
+                        const WriteOptions& options) {
+  BPOOL_RETURN_IF_ERROR(CheckWritable());
+  BPOOL_RETURN_IF_ERROR(CheckRecordSize({key, value}));
+  BPOOL_RETURN_IF_ERROR(tree_->Write(key, value).status());
+  return options.sync ? Sync() : absl::OkStatus();
+}
+
+absl::StatusOr<bool> Store::Delete(std::string_view key,
+                                   const WriteOptions& options) {
+  BPOOL_RETURN_IF_ERROR(CheckWritable());
+  BPOOL_RETURN_IF_ERROR(CheckRecordSize({key, {}}));
+  BPOOL_ASSIGN_OR_RETURN(const bool existed, tree_->Write(key, std::nullopt));
+  // Even if it did not exist: an unsynced delete may be the reason.
+  if (options.sync) BPOOL_RETURN_IF_ERROR(Sync());
+  return existed;
+}
+
+absl::Status Store::Scan(std::string_view from, RecordVisitor visitor) {
+  BPOOL_RETURN_IF_ERROR(CheckOpen());
+  return internal::ScanRange(*tree_, from, visitor);
+}
+
+absl::Status Store::Load(const RecordSource& source) {
+  BPOOL_RETURN_IF_ERROR(CheckWritable());
+  if (!source) return absl::InvalidArgumentError("the source is null");
+  BPOOL_RETURN_IF_ERROR(internal::LoadSorted(*tree_, Checked(source)));
+  return Sync();
+}
+
+absl::Status Store::Sync() {
+  BPOOL_RETURN_IF_ERROR(CheckOpen());
+  return pager_->log().SyncAll();
+}
+
+absl::Status Store::Checkpoint() {
+  BPOOL_RETURN_IF_ERROR(CheckWritable());
+  return pager_->Checkpoint();
+}
+
+absl::StatusOr<StoreSummary> Store::Verify() {
+  BPOOL_RETURN_IF_ERROR(CheckOpen());
+  return internal::VerifyTree(*tree_);
+}
+
+PoolStats Store::Stats() const {
+  return pager_ != nullptr ? pager_->pool().Stats() : PoolStats{};
+}
+
+absl::Status Store::Close() {
+  if (pager_ == nullptr) return absl::OkStatus();
+  tree_.reset();
+  const std::unique_ptr<Pager> pager = std::move(pager_);
+  BPOOL_RETURN_IF_ERROR(pager->EndLog());
+  // While the page file's lock still keeps the next opener out. A log that
+  // stays behind does no harm.
+  if (std::error_code error; !log_path_.empty()) {
+    std::filesystem::remove(log_path_, error);
+  }
+  return pager->pool().Close();
+}
+
+absl::Status Store::CheckOpen() const {
+  if (pager_ != nullptr) return absl::OkStatus();
+  return absl::FailedPreconditionError("the store is closed");
+}
+
+absl::Status Store::CheckWritable() const {
+  BPOOL_RETURN_IF_ERROR(CheckOpen());
+  if (!pager_->read_only()) return absl::OkStatus();
+  return absl::FailedPreconditionError(
+      absl::StrCat(pager_->name(), " is open for reading only"));
+}
+
+}  // namespace bpool

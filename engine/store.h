@@ -1,0 +1,97 @@
+#ifndef BPOOL_ENGINE_STORE_H_
+#define BPOOL_ENGINE_STORE_H_
+
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+#include "bpool/bufferpool/stats.h"
+#include "bpool/engine/types.h"
+#include "bpool/storage/disk_manager.h"
+
+namespace bpool {
+namespace internal {
+class Pager;
+class Tree;
+}  // namespace internal
+
+// A durable map from byte strings to byte strings, ordered as by memcmp. Every
+// function but Close is thread-safe.
+//
+// Each write is atomic. After a crash the store holds a prefix of the writes
+// that includes every durable one. A write that fails with InvalidArgument has
+// changed nothing; one that meets a disk error may or may not have happened.
+class Store {
+ public:
+  // Opens or creates a store, and recovers it after a crash. Its log is the
+  // file `path` + "-wal", which Close removes.
+  //   InvalidArgument     a bad option, or the file is no store
+  //   FailedPrecondition  it is already open, of a newer format, or needs
+  //                       recovery and the mode is kReadOnly
+  //   DataLoss            it is damaged, or needs a log that is missing
+  static absl::StatusOr<std::unique_ptr<Store>> Open(
+      const std::string& path, const StoreOptions& options = {});
+  static absl::StatusOr<std::unique_ptr<Store>> Open(
+      std::shared_ptr<DiskManager> pages, std::shared_ptr<DiskManager> log,
+      const StoreOptions& options = {});
+
+  // Closes, but cannot report an error: call Close first.
+  ~Store();
+
+  // Returns whether `key` is there. `value` is then its value, and else empty.
+  absl::StatusOr<bool> Get(std::string_view key, std::string& value);
+
+  absl::Status Put(std::string_view key, std::string_view value,
+                   const WriteOptions& options = {});
+
+  // Returns whether `key` was there.
+  absl::StatusOr<bool> Delete(std::string_view key,
+                              const WriteOptions& options = {});
+
+  // Visits the records from `from` on, in order. It is no snapshot: a record
+  // that is written meanwhile is seen in either state, and all others exactly
+  // once. The visitor may use the store.
+  absl::Status Scan(std::string_view from, RecordVisitor visitor);
+
+  // Puts records with strictly ascending keys, durably. Into a new store this
+  // builds full pages, and is all or nothing. Otherwise it is a Put for each,
+  // and an error keeps those before it. The source must not use the store.
+  absl::Status Load(const RecordSource& source);
+
+  // Makes every write that has returned durable.
+  absl::Status Sync();
+
+  // Syncs, and writes all changed pages so that the log so far is not needed.
+  // It also happens by itself, as the log fills.
+  absl::Status Checkpoint();
+
+  // Reads the whole store. DataLoss names the first broken invariant, or a page
+  // that is leaked or used twice.
+  absl::StatusOr<StoreSummary> Verify();
+
+  // All zeros once closed.
+  PoolStats Stats() const;
+
+  // Checkpoints and releases the files. After an error the store is closed all
+  // the same, and the next Open recovers it.
+  absl::Status Close();
+
+ private:
+  explicit Store(std::unique_ptr<internal::Pager> pager);
+
+  absl::Status CheckOpen() const;
+  absl::Status CheckWritable() const;
+
+  std::unique_ptr<internal::Pager> pager_;
+  std::unique_ptr<internal::Tree> tree_;
+  std::string log_path_;  // To remove at Close, if not empty.
+};
+
+// InvalidArgument if the key or the value is over its limit.
+absl::Status CheckRecordSize(const Record& record);
+
+}  // namespace bpool
+
+#endif  // BPOOL_ENGINE_STORE_H_

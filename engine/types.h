@@ -1,0 +1,64 @@
+// The limits, options and results of a Store.
+
+#ifndef BPOOL_ENGINE_TYPES_H_
+#define BPOOL_ENGINE_TYPES_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string_view>
+
+#include "absl/functional/function_ref.h"
+#include "absl/status/statusor.h"
+#include "bpool/bufferpool/options.h"
+#include "bpool/storage/file_disk_manager.h"
+
+namespace bpool {
+
+inline constexpr size_t kMaxKeySize = 512;
+inline constexpr size_t kMaxValueSize = size_t{16} << 20;
+
+inline constexpr size_t kStorePageSize = 4096;
+inline constexpr size_t kMinStoreFrames = 16;
+inline constexpr uint64_t kMinLogBytes = uint64_t{64} << 10;
+
+struct StoreOptions {
+  OpenMode mode = OpenMode::kOpenOrCreate;
+
+  // The store's own pool: at least kMinStoreFrames frames of kStorePageSize.
+  BufferPoolOptions pool = {.frames = 16384};
+
+  // The log never grows past this, and a checkpoint starts at three quarters of
+  // it. More means fewer checkpoints and a longer recovery.
+  uint64_t log_bytes = uint64_t{256} << 20;
+};
+
+struct WriteOptions {
+  // Durable on return. Otherwise at the next Sync, durable write or Close.
+  bool sync = true;
+};
+
+struct Record {
+  std::string_view key;
+  std::string_view value;
+};
+
+// Returns whether to go on. The record is valid only during the call.
+using RecordVisitor = absl::FunctionRef<bool(const Record&)>;
+
+// Gives the next record, valid until the next call, or nothing at the end.
+using RecordSource = std::function<absl::StatusOr<std::optional<Record>>()>;
+
+// What Store::Verify has counted.
+struct StoreSummary {
+  uint64_t records = 0;
+  uint64_t levels = 0;
+  uint64_t tree_pages = 0;
+  uint64_t overflow_pages = 0;
+  uint64_t free_pages = 0;
+};
+
+}  // namespace bpool
+
+#endif  // BPOOL_ENGINE_TYPES_H_
