@@ -10,6 +10,8 @@ add_library(bpool_program STATIC
   internal/sizes.cc
   internal/table.cc
   internal/trace_flags.cc
+  internal/tsv.cc
+  kv_command.cc
   program.cc
   run_command.cc
   scan_command.cc
@@ -18,7 +20,7 @@ add_library(bpool::program ALIAS bpool_program)
 bpool_configure_target(bpool_program)
 target_link_libraries(bpool_program
   PUBLIC bpool::lab
-  PRIVATE absl::str_format CLI11::CLI11)
+  PRIVATE bpool::engine absl::str_format CLI11::CLI11)
 set_source_files_properties(program.cc PROPERTIES
   COMPILE_DEFINITIONS BPOOL_VERSION="${PROJECT_VERSION}")
 

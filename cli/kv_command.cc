@@ -1,0 +1,228 @@
+#include <algorithm>
+#include <array>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "bpool/cli/internal/command.h"
+#include "bpool/cli/internal/pool_flags.h"
+#include "bpool/cli/internal/progress.h"
+#include "bpool/cli/internal/sizes.h"
+#include "bpool/cli/internal/table.h"
+#include "bpool/cli/internal/tsv.h"
+#include "bpool/engine/store.h"
+#include "bpool/storage/internal/status_macros.h"
+
+namespace bpool::internal {
+namespace {
+
+constexpr size_t kOutputChunk = size_t{64} << 10;
+
+// An empty argument is a key or a value like any other, but none holds a NUL.
+constexpr std::string_view kNotGiven("\0", 1);
+
+// Once the arguments are checked, InvalidArgument is about the data.
+absl::Status AsFailure(const absl::Status& status) {
+  return absl::IsInvalidArgument(status)
+             ? absl::FailedPreconditionError(status.message())
+             : status;
+}
+
+std::string Counted(uint64_t count, const char* thing) {
+  return absl::StrCat(WithCommas(count), " ", thing, count == 1 ? "" : "s");
+}
+
+class KvCommand final : public Command {
+ public:
+  Usage Describe() override {
+    return {
+        .name = "kv",
+        .summary = "Use a key-value store that is built on the pool",
+        .arguments = {{"FILE", "", &file_, "The store; put and load create it",
+                       /*required=*/true},
+                      {"ACTION", "", &action_,
+                       "put KEY VALUE, get KEY, delete KEY, scan [KEY],\n"
+                       "load TSV or verify",
+                       /*required=*/true},
+                      {"KEY", "", &operands_[0],
+                       "For scan, where to start. For load, a file of\n"
+                       "key<TAB>value lines, or - for standard input"},
+                      {"VALUE", "", &operands_[1],
+                       "Put -- before a key or value that starts with -"},
+                      {"--policy", "P", &options_.pool.policy,
+                       PolicyHelp("The policy")},
+                      {"--memory", "SIZE", &memory_,
+                       "The pool's size (default 64MiB)"},
+                      {"--stats", "", &stats_,
+                       "Print the pool's counts to standard error"}},
+        .examples = {"bpool kv fruit.db put apple red",
+                     "bpool kv fruit.db scan > fruit.tsv",
+                     "bpool kv copy.db load fruit.tsv --memory 1MiB --stats"}};
+  }
+
+  absl::Status Run(const Console& console) override {
+    BPOOL_ASSIGN_OR_RETURN(const Action action, ParseAction());
+    BPOOL_RETURN_IF_ERROR(MakeReplacer(options_.pool.policy).status());
+    BPOOL_ASSIGN_OR_RETURN(const uint64_t bytes,
+                           ParseBytes("--memory", memory_));
+    options_.pool.frames = bytes / kStorePageSize;
+    if (options_.pool.frames < kMinStoreFrames) {
+      return absl::InvalidArgumentError(absl::StrCat(
+          "--memory is ", memory_, ", and a store needs at least 64KiB"));
+    }
+
+    absl::Status status = (this->*action.run)(console);
+    if (store_ != nullptr) {
+      if (stats_) PrintStats(console);
+      status.Update(store_->Close());
+    }
+    return AsFailure(status);
+  }
+
+ private:
+  struct Action {
+    const char* name;
+    const char* usage;
+    int min_operands;
+    int max_operands;
+    absl::Status (KvCommand::*run)(const Console&);
+  };
+
+  absl::StatusOr<Action> ParseAction() const {
+    constexpr std::array<Action, 6> kActions = {
+        {{"put", " KEY VALUE", 2, 2, &KvCommand::Put},
+         {"get", " KEY", 1, 1, &KvCommand::Get},
+         {"delete", " KEY", 1, 1, &KvCommand::Delete},
+         {"scan", " [KEY]", 0, 1, &KvCommand::Scan},
+         {"load", " TSV", 1, 1, &KvCommand::Load},
+         {"verify", "", 0, 0, &KvCommand::Verify}}};
+    const auto given =
+        std::ssize(operands_) - std::ranges::count(operands_, kNotGiven);
+    for (const Action& action : kActions) {
+      if (action_ != action.name) continue;
+      if (given >= action.min_operands && given <= action.max_operands) {
+        return action;
+      }
+      return absl::InvalidArgumentError(
+          absl::StrCat("usage: bpool kv FILE ", action.name, action.usage));
+    }
+    return absl::InvalidArgumentError(absl::StrCat(
+        "unknown action '", action_,
+        "'; the actions are put, get, delete, scan, load and verify"));
+  }
+
+  absl::Status Open(OpenMode mode) {
+    options_.mode = mode;
+    BPOOL_ASSIGN_OR_RETURN(store_, Store::Open(file_, options_));
+    return absl::OkStatus();
+  }
+
+  // Writes only if a crash has left the store to be recovered.
+  absl::Status OpenToRead() {
+    const absl::Status status = Open(OpenMode::kReadOnly);
+    return absl::IsFailedPrecondition(status) ? Open(OpenMode::kOpenExisting)
+                                              : status;
+  }
+
+  absl::Status NoSuchKey() const {
+    return absl::NotFoundError(
+        absl::StrCat(file_, " has no key '", operands_[0], "'"));
+  }
+
+  absl::Status Put(const Console& /*console*/) {
+    BPOOL_RETURN_IF_ERROR(CheckRecordSize({operands_[0], operands_[1]}));
+    BPOOL_RETURN_IF_ERROR(Open(OpenMode::kOpenOrCreate));
+    return store_->Put(operands_[0], operands_[1]);
+  }
+
+  absl::Status Get(const Console& console) {
+    BPOOL_RETURN_IF_ERROR(OpenToRead());
+    std::string value;
+    BPOOL_ASSIGN_OR_RETURN(const bool found, store_->Get(operands_[0], value));
+    if (!found) return NoSuchKey();
+    console.out << value << '\n';
+    return absl::OkStatus();
+  }
+
+  absl::Status Delete(const Console& /*console*/) {
+    BPOOL_RETURN_IF_ERROR(Open(OpenMode::kOpenExisting));
+    BPOOL_ASSIGN_OR_RETURN(const bool found, store_->Delete(operands_[0]));
+    return found ? absl::OkStatus() : NoSuchKey();
+  }
+
+  absl::Status Scan(const Console& console) {
+    BPOOL_RETURN_IF_ERROR(OpenToRead());
+    if (operands_[0] == kNotGiven) operands_[0].clear();
+    std::string lines;
+    absl::Status status = store_->Scan(operands_[0], [&](const Record& record) {
+      AppendTsvLine(record, lines);
+      if (lines.size() < kOutputChunk) return true;
+      console.out << lines;
+      lines.clear();
+      return console.out.good();
+    });
+    console.out << lines;
+    return status;
+  }
+
+  absl::Status Load(const Console& console) {
+    const std::string& path = operands_[0];
+    BPOOL_ASSIGN_OR_RETURN(std::string text, ReadTsvFile(path));
+    BPOOL_ASSIGN_OR_RETURN(
+        const std::vector<Record> records,
+        ParseTsv(path == "-" ? "standard input" : path, text));
+    BPOOL_RETURN_IF_ERROR(Open(OpenMode::kOpenOrCreate));
+    {
+      Progress progress(console, "loading", "records", records.size());
+      size_t next = 0;
+      BPOOL_RETURN_IF_ERROR(store_->Load([&]() -> std::optional<Record> {
+        if (next == records.size()) return std::nullopt;
+        if (next % 1024 == 0) progress.Update(next);
+        return records[next++];
+      }));
+    }
+    console.out << "loaded " << Counted(records.size(), "record") << '\n';
+    return absl::OkStatus();
+  }
+
+  absl::Status Verify(const Console& console) {
+    BPOOL_RETURN_IF_ERROR(OpenToRead());
+    BPOOL_ASSIGN_OR_RETURN(const StoreSummary summary, store_->Verify());
+    console.out << "ok: " << Counted(summary.records, "record") << ", "
+                << Counted(summary.levels, "level") << ", "
+                << Counted(summary.tree_pages, "tree page") << ", "
+                << Counted(summary.overflow_pages, "overflow page") << ", "
+                << Counted(summary.free_pages, "free page") << '\n';
+    return absl::OkStatus();
+  }
+
+  void PrintStats(const Console& console) const {
+    const PoolStats stats = store_->Stats();
+    Table table(
+        {"policy", "frames", "hits", "misses", "evictions", "reads", "writes"});
+    table.AddRow({Table::Text(options_.pool.policy), Table::Count(stats.frames),
+                  Table::Count(stats.hits), Table::Count(stats.misses),
+                  Table::Count(stats.evictions), Table::Count(stats.reads),
+                  Table::Count(stats.writes)});
+    table.Print(console.err, /*csv=*/false);
+  }
+
+  std::string file_;
+  std::string action_;
+  std::array<std::string, 2> operands_ = {std::string(kNotGiven),
+                                          std::string(kNotGiven)};
+  std::string memory_ = "64MiB";
+  bool stats_ = false;
+  StoreOptions options_;
+  std::unique_ptr<Store> store_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> MakeKvCommand() {
+  return std::make_unique<KvCommand>();
+}
+
+}  // namespace bpool::internal
