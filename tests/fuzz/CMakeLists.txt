@@ -12,3 +12,7 @@ function(bpool_add_fuzzer name source)
 endfunction()
 
 bpool_add_fuzzer(page_file_fuzzer page_file_fuzzer.cc)
+foreach(part log node)
+  bpool_add_fuzzer(engine_${part}_fuzzer engine_${part}_fuzzer.cc)
+  target_link_libraries(engine_${part}_fuzzer PRIVATE bpool::engine)
+endforeach()

@@ -1,0 +1,279 @@
+// Power cuts, killed processes and failing disks.
+
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <csignal>
+#include <cstdlib>
+#include <vector>
+
+#include "bpool/tests/engine/store_helpers.h"
+#include "bpool/tests/support/pool_fixture.h"
+#include "bpool/tests/support/temp_dir.h"
+
+namespace bpool {
+namespace {
+
+// What a store may hold after a crash: all that is durable, and a prefix of the
+// writes since.
+class History {
+ public:
+  void Attempt(const Write& write) { pending_.push_back(write); }
+
+  void MarkDurable() {
+    for (const Write& write : pending_) write.ApplyTo(durable_);
+    pending_.clear();
+  }
+
+  // Returns the first error.
+  absl::Status Run(Store& store, Workload& workload, size_t steps) {
+    for (size_t i = 0; i < steps; ++i) {
+      Attempt(workload.Next());
+      absl::Status status = pending_.back().ApplyTo(store);
+      if (!status.ok()) return status;
+      if (pending_.back().options.sync) MarkDurable();
+    }
+    return absl::OkStatus();
+  }
+
+  // What has been recovered is durable from then on.
+  void ExpectRecovered(const Model& contents) {
+    for (size_t i = 0; i < pending_.size() && durable_ != contents; ++i) {
+      pending_[i].ApplyTo(durable_);
+    }
+    pending_.clear();
+    EXPECT_TRUE(durable_ == contents) << "not a prefix with all durable writes";
+  }
+  void ExpectRecovered(Store& store) {
+    ExpectRecovered(ContentsOf(store));
+    EXPECT_OK(store.Verify());
+  }
+
+ private:
+  Model durable_;
+  std::vector<Write> pending_;
+};
+
+// Cuts the power of both disks during their `count`th I/O from now.
+void CutPowerAfter(const TestDisks& disks, uint64_t count) {
+  const auto left = std::make_shared<std::atomic<uint64_t>>(count);
+  const auto cut_with = [left](FaultyDiskManager* other) {
+    return [left, other](const Io& io) {
+      if (io.kind == Io::Kind::kRead || (*left)-- != 0) return Fault{};
+      other->CutPower();
+      return Fault{.cut_power = true};
+    };
+  };
+  disks.pages->SetInjector(cut_with(disks.log.get()));
+  disks.log->SetInjector(cut_with(disks.pages.get()));
+}
+
+// Cuts land in creation and recovery too. The pool's size changes, so that the
+// pages on disk are now close behind the log and now far.
+void RunPowerCuts(uint64_t seed, int cuts) {
+  const TestDisks disks(seed);
+  Workload workload(seed, 120);
+  History history;
+  for (int cut = 0; cut < cuts && !testing::Test::HasFailure(); ++cut) {
+    StoreOptions options = TinyOptions();
+    options.pool.frames = cut % 2 == 0 ? 16 : 200;
+    if (cut % 3 == 0) {
+      CutPowerAfter(disks, workload.Below(40));
+      disks.Open(options).IgnoreError();
+      disks.Crash(nullptr);
+    }
+    std::unique_ptr<Store> store = Must(disks.Open(options));
+    history.ExpectRecovered(*store);
+    CutPowerAfter(disks, workload.Below(250));
+    EXPECT_ERROR(history.Run(*store, workload, 100'000), kUnavailable, "power");
+    EXPECT_EQ(store->Stats().pinned, 0U);
+    disks.Crash(std::move(store));
+    EXPECT_LE(Must(disks.log->Size()), options.log_bytes);
+  }
+  history.ExpectRecovered(*Must(disks.Open()));
+}
+
+TEST(StoreCrashTest, PowerCuts) { RunPowerCuts(0, 30); }
+
+TEST(StoreCrashExhaustiveTest, AThousandPowerCuts) {
+  for (uint64_t seed = 1; seed <= 20; ++seed) RunPowerCuts(seed, 50);
+}
+
+TEST(StoreCrashTest, PowerCutsAmidManyThreads) {
+  constexpr size_t kThreads = 4;
+  const TestDisks disks;
+  std::vector<History> histories(kThreads);
+  std::vector<Workload> workloads;
+  for (size_t i = 0; i < kThreads; ++i) {
+    workloads.emplace_back(i, 40, static_cast<char>('a' + i));
+  }
+  StoreOptions options = TinyOptions();
+  options.pool.background_writer = true;
+  std::unique_ptr<Store> store = Must(disks.Open(options));
+  for (int cut = 0; cut < 15; ++cut) {
+    CutPowerAfter(disks, workloads[0].Below(400));
+    RunThreads(kThreads, [&](size_t i) {
+      EXPECT_FALSE(histories[i].Run(*store, workloads[i], 100'000).ok());
+    });
+    disks.Crash(std::move(store));
+    store = Must(disks.Open(options));
+    std::vector<Model> owned(kThreads);
+    for (const auto& record : ContentsOf(*store)) {
+      owned[static_cast<size_t>(record.first.back() - 'a')].insert(record);
+    }
+    for (size_t i = 0; i < kThreads; ++i)
+      histories[i].ExpectRecovered(owned[i]);
+    ASSERT_OK(store->Verify());
+  }
+}
+
+TEST(StoreCrashTest, ALoadIntoFreedPagesIsAllOrNothing) {
+  Workload workload(1, 100);
+  Model records;
+  while (records.size() < 60) records[workload.Key()] = workload.Value();
+  for (uint64_t count = 0;; count += 2) {
+    const TestDisks disks(count);
+    std::unique_ptr<Store> store = Must(disks.Open());
+    ASSERT_OK(store->Put("old", std::string(30'000, 'x')));
+    ASSERT_OK(store->Delete("old", kUnsynced));
+    CutPowerAfter(disks, count);
+    const bool loaded = store->Load(SourceOf(records)).ok();
+    disks.Crash(std::move(store));
+    store = Must(disks.Open());
+    ASSERT_OK(store->Verify());
+    const Model contents = ContentsOf(*store);
+    const Model before = {{"old", std::string(30'000, 'x')}};
+    ASSERT_TRUE(contents == records ||
+                (!loaded && (contents.empty() || contents == before)));
+    if (loaded) break;
+  }
+}
+
+// Fails one I/O of a store's life, from its creation or recovery to its
+// closing. Returns false if there were not that many.
+bool SurvivesErrorAt(uint64_t number, bool after_crash) {
+  const TestDisks disks(number);
+  Workload workload(3, 48);
+  History history;
+  if (after_crash) {
+    std::unique_ptr<Store> store = Must(disks.Open());
+    EXPECT_OK(history.Run(*store, workload, 30));
+    EXPECT_OK(store->Sync());
+    history.MarkDurable();
+    disks.Crash(std::move(store));
+  }
+  uint64_t ios = 0;
+  disks.SetInjector([&](const Io&) {
+    if (ios++ != number) return Fault{};
+    return Fault{.error = absl::InternalError("injected"), .tear = true};
+  });
+  const absl::Status status = [&] {
+    const auto store = disks.Open();
+    if (!store.ok()) return store.status();
+    absl::Status result = history.Run(**store, workload, 150);
+    EXPECT_EQ((*store)->Stats().pinned, 0U);
+    result.Update((*store)->Close());
+    return result;
+  }();
+  const bool injected = ios > number;
+  // Read-ahead, and the second copy of the file's metadata, can hide an error.
+  if (status.ok()) {
+    history.MarkDurable();
+  } else {
+    EXPECT_ERROR(status, kInternal, "injected");
+  }
+  disks.SetInjector(nullptr);
+  if (number % 2 == 0) disks.Crash(nullptr);
+  history.ExpectRecovered(*Must(disks.Open()));
+  return injected;
+}
+
+void FailEach(uint64_t stride) {
+  for (const bool after_crash : {false, true}) {
+    uint64_t number = 0;
+    while (SurvivesErrorAt(number, after_crash)) number += stride;
+    EXPECT_GT(number, 100U);
+  }
+}
+
+TEST(StoreCrashTest, AnErrorAtSomeIos) { FailEach(11); }
+TEST(StoreCrashExhaustiveTest, AnErrorAtEveryIo) { FailEach(1); }
+
+TEST(StoreCrashTest, AFailedLogRefusesWritesUntilReopened) {
+  const TestDisks disks;
+  std::unique_ptr<Store> store = Must(disks.Open());
+  ASSERT_OK(store->Put("kept", "1"));
+  disks.log->FailAll(Io::Kind::kSync, absl::InternalError("injected"));
+  EXPECT_ERROR(store->Put("unsure", "2"), kInternal, "injected");
+  disks.SetInjector(nullptr);
+  EXPECT_ERROR(store->Sync(), kInternal, "must be reopened");
+  EXPECT_ERROR(store->Put("refused", "3"), kInternal, "must be reopened");
+  disks.Crash(std::move(store));
+  Model contents = ContentsOf(*Must(disks.Open()));
+  contents.erase("unsure");
+  EXPECT_EQ(contents, (Model{{"kept", "1"}}));
+}
+
+// Writes for ever, and sends a byte down `pipe` after each write.
+[[noreturn]] void WriteUntilKilled(const std::string& path, Workload workload,
+                                   int pipe) {
+  const auto store = Must(Store::Open(path, TinyOptions()));
+  while (workload.Next().ApplyTo(*store).ok() && write(pipe, "+", 1) == 1) {
+  }
+  std::_Exit(1);
+}
+
+// Returns how many writes had returned in the child.
+size_t RunChildAndKill(const std::string& path, const Workload& workload,
+                       size_t writes, useconds_t pause) {
+  int ends[2];
+  if (pipe(ends) != 0) std::abort();
+  const pid_t child = fork();
+  if (child < 0) std::abort();
+  if (child == 0) {
+    close(ends[0]);
+    WriteUntilKilled(path, workload, ends[1]);
+  }
+  close(ends[1]);
+  size_t done = 0;
+  for (char byte = 0; read(ends[0], &byte, 1) == 1;) {
+    if (++done != writes) continue;
+    usleep(pause);  // Moves the kill off the boundary between two writes.
+    kill(child, SIGKILL);
+  }
+  close(ends[0]);
+  int status = 0;
+  waitpid(child, &status, 0);
+  EXPECT_TRUE(WIFSIGNALED(status) && WTERMSIG(status) == SIGKILL);
+  return done;
+}
+
+TEST(StoreCrashTest, TwentyKilledProcesses) {
+  const TempDir dir;
+  const std::string path = dir.Path("store");
+  Workload workload(5, 120);
+  std::mt19937 random(5);
+  History history;
+  for (int round = 0; round < 20; ++round) {
+    const size_t writes = 1 + random() % 120;
+    const size_t done = RunChildAndKill(
+        path, workload, writes, static_cast<useconds_t>(random() % 3000));
+    for (size_t i = 0; i <= done; ++i) {
+      const Write write = workload.Next();
+      history.Attempt(write);
+      if (i < done && write.options.sync) history.MarkDurable();
+    }
+    // The kernel lets go of the lock once it has torn down the child's I/O.
+    absl::StatusOr<std::unique_ptr<Store>> store;
+    Eventually([&] {
+      store = Store::Open(path, TinyOptions());
+      return !absl::IsFailedPrecondition(store.status());
+    });
+    ASSERT_OK(store);
+    history.ExpectRecovered(**store);
+  }
+}
+
+}  // namespace
+}  // namespace bpool

@@ -1,0 +1,159 @@
+#ifndef BPOOL_TESTS_ENGINE_STORE_HELPERS_H_
+#define BPOOL_TESTS_ENGINE_STORE_HELPERS_H_
+
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <optional>
+#include <random>
+#include <string>
+#include <utility>
+
+#include "bpool/engine/store.h"
+#include "bpool/storage/faulty_disk_manager.h"
+#include "bpool/storage/memory_disk_manager.h"
+#include "bpool/storage/page_file.h"
+#include "bpool/tests/support/status_matchers.h"
+
+namespace bpool {
+
+using Model = std::map<std::string, std::string>;
+
+inline constexpr WriteOptions kUnsynced = {.sync = false};
+
+// So small that evictions and checkpoints never stop.
+inline StoreOptions TinyOptions() {
+  return {.pool = {.frames = kMinStoreFrames,
+                   .background_writer = false,
+                   .track_pins = false},
+          .log_bytes = 2 * kMinLogBytes};
+}
+
+inline Model ContentsOf(Store& store) {
+  Model contents;
+  EXPECT_OK(store.Scan("", [&](const Record& record) {
+    EXPECT_TRUE(contents.empty() || contents.rbegin()->first < record.key);
+    contents.emplace(record.key, record.value);
+    return true;
+  }));
+  return contents;
+}
+
+inline RecordSource SourceOf(const Model& model) {
+  return [&model, next = model.begin()]() mutable -> std::optional<Record> {
+    if (next == model.end()) return std::nullopt;
+    const auto& [key, value] = *next++;
+    return Record{key, value};
+  };
+}
+
+// Checks the content, the invariants, and that no pin is left.
+inline void ExpectHolds(Store& store, const Model& model) {
+  EXPECT_TRUE(ContentsOf(store) == model);
+  EXPECT_EQ(Must(store.Verify()).records, model.size());
+  EXPECT_EQ(store.Stats().pinned, 0U);
+}
+
+// A put, or without a value a delete.
+struct Write {
+  absl::Status ApplyTo(Store& store) const {
+    return value ? store.Put(key, *value, options)
+                 : store.Delete(key, options).status();
+  }
+  void ApplyTo(Model& model) const {
+    if (value) {
+      model[key] = *value;
+    } else {
+      model.erase(key);
+    }
+  }
+
+  std::string key;
+  std::optional<std::string> value;
+  WriteOptions options;
+};
+
+// Writes that fill the tree and drain it in turns. Long keys with long common
+// prefixes make it deep, so that inner nodes split and merge too.
+class Workload {
+ public:
+  // Workloads with different `owner`s have different but interleaved keys.
+  Workload(uint64_t seed, uint64_t keys, char owner = 'a')
+      : random_(seed), keys_(keys), owner_(owner) {}
+
+  uint64_t Below(uint64_t limit) { return random_() % limit; }
+
+  std::string Key() { return Key(Below(keys_)); }
+
+  std::string Value() {
+    const uint64_t dice = Below(100);
+    const uint64_t limit = dice < 50 ? 40 : dice < 96 ? 700 : 20'000;
+    std::string value = std::to_string(random_());
+    value.resize(Below(limit), static_cast<char>(random_()));
+    return value;
+  }
+
+  Write Next() {
+    const uint64_t step = steps_++ % (3 * keys_);
+    const WriteOptions options = {.sync = Below(12) == 0};
+    if (step >= 2 * keys_) return {Key(step % keys_), std::nullopt, options};
+    if (Below(8) == 0) return {Key(), std::nullopt, options};
+    return {Key(), Value(), options};
+  }
+
+ private:
+  std::string Key(uint64_t number) const {
+    std::string key = {static_cast<char>(number / 16 * 37), '\0'};
+    key.append(number / 16 % 4 == 0 ? 0 : kMaxKeySize - 8, '\xFF');
+    return key + std::to_string(number) + owner_;
+  }
+
+  std::mt19937_64 random_;
+  uint64_t keys_;
+  char owner_;
+  uint64_t steps_ = 0;
+};
+
+// A store's two disks, on one power supply.
+struct TestDisks {
+  static std::shared_ptr<FaultyDiskManager> Make(uint64_t seed) {
+    return std::make_shared<FaultyDiskManager>(
+        std::make_shared<MemoryDiskManager>(), FaultyDiskOptions{.seed = seed});
+  }
+
+  explicit TestDisks(uint64_t seed = 1)
+      : pages(Make(2 * seed)), log(Make(2 * seed + 1)) {
+    // A small journal fills often, and is quick to read at each opening.
+    EXPECT_OK(PageFile::Open(pages, {.journal_bytes = 16 * kStorePageSize}));
+  }
+
+  absl::StatusOr<std::unique_ptr<Store>> Open(
+      const StoreOptions& options = TinyOptions()) const {
+    return Store::Open(pages, log, options);
+  }
+
+  void SetInjector(const FaultyDiskManager::Injector& injector) const {
+    pages->SetInjector(injector);
+    log->SetInjector(injector);
+  }
+  void CutPower() const {
+    pages->CutPower();
+    log->CutPower();
+  }
+
+  // Destroys `store` after a power cut, and heals the disks.
+  void Crash(std::unique_ptr<Store> store) const {
+    CutPower();
+    store.reset();
+    SetInjector(nullptr);
+    pages->RestorePower();
+    log->RestorePower();
+  }
+
+  std::shared_ptr<FaultyDiskManager> pages;
+  std::shared_ptr<FaultyDiskManager> log;
+};
+
+}  // namespace bpool
+
+#endif  // BPOOL_TESTS_ENGINE_STORE_HELPERS_H_

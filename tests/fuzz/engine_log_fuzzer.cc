@@ -1,0 +1,106 @@
+// Writes arbitrary records with good checksums round the ring, damages the
+// disk, then reads the log and applies what it finds. The reader must give a
+// prefix of what was written, and all of it if nothing was damaged.
+
+#include <fuzzer/FuzzedDataProvider.h>
+
+#include <algorithm>
+#include <cstdint>
+#include <cstdlib>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "bpool/engine/internal/log.h"
+#include "bpool/engine/internal/log_reader.h"
+#include "bpool/engine/internal/node.h"
+#include "bpool/storage/memory_disk_manager.h"
+
+namespace bpool::internal {
+namespace {
+
+constexpr LogGeneration kGeneration = {
+    .salt = 7, .origin = kLogBlock, .capacity = 8 * kLogBlock};
+
+// Changes in their encoded form, each with its record's LSN.
+using Changes = std::vector<std::pair<Lsn, std::string>>;
+
+void Require(bool condition) {
+  if (!condition) std::abort();
+}
+
+std::string Encode(const Change& change) {
+  std::vector<std::byte> bytes(Change::kHeaderSize + change.first.size() +
+                               change.second.size());
+  EncodeChange(change, bytes);
+  return std::string(AsText(bytes));
+}
+
+// What a reader should find.
+struct Written {
+  void Add(Lsn lsn, Bytes body) {
+    if (IsAllZero(body)) return;
+    while (!body.empty() && !malformed) {
+      const std::optional<Change> change = DecodeChange(body);
+      malformed = !change;
+      if (change) changes.emplace_back(lsn, Encode(*change));
+    }
+  }
+
+  Lsn start = kGeneration.origin;
+  Changes changes;
+  bool malformed = false;
+};
+
+Written WriteLog(FuzzedDataProvider& input, std::shared_ptr<DiskManager> disk) {
+  Log log;
+  Require(log.Start(std::move(disk), kGeneration).ok());
+  Written written;
+  for (int i = 0; i < 64 && input.ConsumeBool(); ++i) {
+    const std::string body = input.ConsumeRandomLengthString(kMaxRecordBody);
+    const absl::StatusOr<Lsn> lsn = log.Append(AsBytes(body));
+    if (lsn.ok()) written.Add(*lsn, AsBytes(body));
+    if (!lsn.ok() || input.ConsumeBool()) Require(log.SyncAll().ok());
+    if (!lsn.ok()) {
+      Require(Log::IsFull(lsn.status()));
+      log.Release(log.durable());
+      written = {.start = log.durable()};
+    }
+  }
+  Require(log.SyncAll().ok());
+  return written;
+}
+
+void Run(FuzzedDataProvider input) {
+  const auto disk = std::make_shared<MemoryDiskManager>();
+  const Written written = WriteLog(input, disk);
+  const bool damaged = input.remaining_bytes() > 0;
+  while (input.remaining_bytes() > 0) {
+    const auto at =
+        input.ConsumeIntegralInRange<uint64_t>(0, kGeneration.capacity);
+    Require(disk->Write(at, AsBytes(input.ConsumeRandomLengthString())).ok());
+  }
+
+  const auto page = std::make_unique<PageBuffer>();
+  Node::Format(*page, 0, {}, {});
+  Changes read;
+  const absl::Status status = ReadLog(
+      *disk, kGeneration, written.start, [&](Lsn lsn, const Change& change) {
+        read.emplace_back(lsn, Encode(change));
+        static_cast<void>(ApplyChange(change, *page));
+        return absl::OkStatus();
+      });
+  Require(status.ok() || absl::IsDataLoss(status));
+  Require(std::ranges::mismatch(read, written.changes).in1 == read.end());
+  Require(damaged ||
+          (read == written.changes && status.ok() != written.malformed));
+}
+
+}  // namespace
+}  // namespace bpool::internal
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
+  bpool::internal::Run({data, size});
+  return 0;
+}
