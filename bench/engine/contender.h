@@ -1,0 +1,80 @@
+// What the suite asks of each store, and the records that it asks about.
+
+#ifndef BPOOL_BENCH_ENGINE_CONTENDER_H_
+#define BPOOL_BENCH_ENGINE_CONTENDER_H_
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string>
+#include <string_view>
+
+namespace bpool::bench {
+
+inline constexpr uint64_t kRecords = 5'000'000;
+
+// Keys are numbers of 16 decimal digits. The even ones below 2 * kRecords are
+// loaded.
+class Key {
+ public:
+  static constexpr size_t kSize = 16;
+
+  explicit Key(uint64_t number) {
+    for (size_t i = kSize; i-- > 0; number /= 10) {
+      digits_[i] = static_cast<char>('0' + number % 10);
+    }
+  }
+  std::string_view text() const { return {digits_.data(), kSize}; }
+
+ private:
+  std::array<char, kSize> digits_;
+};
+
+inline constexpr size_t kValueSize = 100;
+inline constexpr size_t kDataBytes = kRecords * (Key::kSize + kValueSize);
+
+// Random bytes, which depend on the key's number.
+std::string_view ValueFor(uint64_t number);
+
+// Reads a whole value, so that a store that returns a pointer does the same
+// work as one that copies.
+uint64_t Digest(std::string_view value);
+
+// A store in a folder of its own. Any failure ends the program.
+class Contender {
+ public:
+  // Returns the digest of the key's value. For one thread.
+  using Getter = std::function<uint64_t(std::string_view key)>;
+
+  virtual ~Contender() = default;
+
+  // Loads the records into an empty store, in its best way for sorted input.
+  virtual void Load() = 0;
+
+  virtual Getter NewGetter() = 0;
+
+  // Atomic, and safe from a power cut, but not durable on return.
+  virtual void Put(std::string_view key, std::string_view value) = 0;
+
+  // Makes all puts durable, and does the work that the log has put off.
+  virtual void Checkpoint() = 0;
+
+  // Returns the sum of the digests of all values, and of the keys' sizes.
+  virtual uint64_t ScanAll() = 0;
+};
+
+struct Setting {
+  std::string folder;
+  size_t cache_bytes = 0;
+};
+
+std::unique_ptr<Contender> OpenBpool(const Setting& setting);
+std::unique_ptr<Contender> OpenLmdb(const Setting& setting);
+std::unique_ptr<Contender> OpenRocksDb(const Setting& setting);
+std::unique_ptr<Contender> OpenSqlite(const Setting& setting);
+
+}  // namespace bpool::bench
+
+#endif  // BPOOL_BENCH_ENGINE_CONTENDER_H_

@@ -1,0 +1,101 @@
+// LMDB's cache is the kernel's, so it has no size to set.
+
+#include <lmdb.h>
+
+#include "bpool/bench/comparison.h"
+#include "bpool/bench/engine/contender.h"
+
+namespace bpool::bench {
+namespace {
+
+void Check(int code) {
+  if (code != MDB_SUCCESS) Die(mdb_strerror(code));
+}
+
+MDB_val ToLmdb(std::string_view text) {
+  return {text.size(), const_cast<char*>(text.data())};
+}
+
+uint64_t DigestOf(const MDB_val& value) {
+  return Digest({static_cast<const char*>(value.mv_data), value.mv_size});
+}
+
+class Lmdb final : public Contender {
+ public:
+  explicit Lmdb(const Setting& setting) {
+    Check(mdb_env_create(&env_));
+    Check(mdb_env_set_mapsize(env_, size_t{8} << 30));
+    Check(mdb_env_open(env_, setting.folder.c_str(), MDB_NOSYNC, 0644));
+    MDB_txn* const txn = Begin(0);
+    Check(mdb_dbi_open(txn, nullptr, 0, &table_));
+    Check(mdb_txn_commit(txn));
+  }
+  ~Lmdb() override { mdb_env_close(env_); }
+
+  void Load() override {
+    MDB_txn* const txn = Begin(0);
+    for (uint64_t i = 0; i < kRecords; ++i) {
+      Put(txn, Key(2 * i).text(), ValueFor(2 * i), MDB_APPEND);
+    }
+    Check(mdb_txn_commit(txn));
+  }
+
+  // One read transaction serves all of a thread's gets.
+  Getter NewGetter() override {
+    const std::shared_ptr<MDB_txn> txn(Begin(MDB_RDONLY), mdb_txn_abort);
+    return [this, txn](std::string_view key) {
+      MDB_val wanted = ToLmdb(key);
+      MDB_val value;
+      Check(mdb_get(txn.get(), table_, &wanted, &value));
+      return DigestOf(value);
+    };
+  }
+
+  void Put(std::string_view key, std::string_view value) override {
+    MDB_txn* const txn = Begin(0);
+    Put(txn, key, value, 0);
+    Check(mdb_txn_commit(txn));
+  }
+
+  void Checkpoint() override { Check(mdb_env_sync(env_, /*force=*/1)); }
+
+  uint64_t ScanAll() override {
+    MDB_txn* const txn = Begin(MDB_RDONLY);
+    MDB_cursor* cursor = nullptr;
+    Check(mdb_cursor_open(txn, table_, &cursor));
+    uint64_t sum = 0;
+    MDB_val key;
+    MDB_val value;
+    while (mdb_cursor_get(cursor, &key, &value, MDB_NEXT) == MDB_SUCCESS) {
+      sum += key.mv_size + DigestOf(value);
+    }
+    mdb_cursor_close(cursor);
+    mdb_txn_abort(txn);
+    return sum;
+  }
+
+ private:
+  MDB_txn* Begin(unsigned flags) {
+    MDB_txn* txn = nullptr;
+    Check(mdb_txn_begin(env_, nullptr, flags, &txn));
+    return txn;
+  }
+
+  void Put(MDB_txn* txn, std::string_view key, std::string_view value,
+           unsigned flags) const {
+    MDB_val lmdb_key = ToLmdb(key);
+    MDB_val lmdb_value = ToLmdb(value);
+    Check(mdb_put(txn, table_, &lmdb_key, &lmdb_value, flags));
+  }
+
+  MDB_env* env_ = nullptr;
+  MDB_dbi table_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Contender> OpenLmdb(const Setting& setting) {
+  return std::make_unique<Lmdb>(setting);
+}
+
+}  // namespace bpool::bench
