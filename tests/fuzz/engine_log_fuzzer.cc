@@ -15,7 +15,6 @@
 #include "bpool/engine/internal/log.h"
 #include "bpool/engine/internal/log_reader.h"
 #include "bpool/engine/internal/node.h"
-#include "bpool/storage/memory_disk_manager.h"
 
 namespace bpool::internal {
 namespace {
@@ -29,6 +28,27 @@ using Changes = std::vector<std::pair<Lsn, std::string>>;
 void Require(bool condition) {
   if (!condition) std::abort();
 }
+
+// Much quicker to make than a MemoryDiskManager, which maps memory.
+class StringDisk final : public DiskManager {
+ public:
+  std::string name() const override { return "log"; }
+  absl::StatusOr<uint64_t> Size() override { return bytes_.size(); }
+  absl::Status Read(uint64_t offset, MutableBytes buffer) override {
+    std::ranges::copy(AsBytes(bytes_).subspan(offset, buffer.size()),
+                      buffer.data());
+    return absl::OkStatus();
+  }
+  absl::Status Write(uint64_t offset, Bytes data) override {
+    bytes_.resize(std::max<size_t>(bytes_.size(), offset + data.size()));
+    bytes_.replace(offset, data.size(), AsText(data));
+    return absl::OkStatus();
+  }
+  absl::Status Sync() override { return absl::OkStatus(); }
+
+ private:
+  std::string bytes_;
+};
 
 std::string Encode(const Change& change) {
   std::vector<std::byte> bytes(Change::kHeaderSize + change.first.size() +
@@ -73,7 +93,7 @@ Written WriteLog(FuzzedDataProvider& input, std::shared_ptr<DiskManager> disk) {
 }
 
 void Run(FuzzedDataProvider input) {
-  const auto disk = std::make_shared<MemoryDiskManager>();
+  const auto disk = std::make_shared<StringDisk>();
   const Written written = WriteLog(input, disk);
   const bool damaged = input.remaining_bytes() > 0;
   while (input.remaining_bytes() > 0) {
