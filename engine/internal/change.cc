@@ -15,6 +15,7 @@ bool HasPossibleSizes(Change::Type type, size_t first, size_t second) {
     case Change::Type::kPutReference:
       return first <= kMaxKeySize && first + second <= kMaxInlineRecord;
     case Change::Type::kErase:
+    case Change::Type::kTruncate:
       return first <= kMaxKeySize && second == 0;
     case Change::Type::kImage:
       return first + second <= kPageBytes;
@@ -61,6 +62,8 @@ bool ApplyChange(const Change& change, MutableBytes page) {
       return Node(page).Put(change.first, {change.second, true});
     case Change::Type::kErase:
       return Node(page).Erase(change.first);
+    case Change::Type::kTruncate:
+      return Node(page).Truncate(change.first);
     case Change::Type::kImage: {
       const auto back = page.last(change.second.size()).begin();
       std::fill(std::ranges::copy(AsBytes(change.first), page.begin()).out,

@@ -19,6 +19,7 @@ struct Change {
     kErase,         // Of the key `first`.
     kImage,         // The page becomes `first`, zeros, and `second`.
     kLink,          // The page's link becomes `first`.
+    kTruncate,      // The node ends at the key `first`: the rest is split off.
   };
 
   static constexpr size_t kHeaderSize = 9;

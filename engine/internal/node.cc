@@ -164,7 +164,8 @@ void Node::SetText(size_t offset, std::string_view text) {
 bool Node::Insert(size_t index, std::string_view suffix, NodeValue value) {
   const size_t size = kEntryOverhead + suffix.size() + value.bytes.size();
   if (size > free_bytes() || count() == kMaxCount) return false;
-  if (size > gap() && (!Compact() || size > gap())) return false;
+  if (size > gap() && (!Rebuild(upper(), count()) || size > gap()))
+    return false;
 
   const size_t cell = Field(kHeapStart) - (size - kSlotSize);
   SetField(cell,
@@ -189,9 +190,9 @@ void Node::Remove(size_t index) {
   std::memmove(slot, slot + kSlotSize, (count() - index) * kSlotSize);
 }
 
-bool Node::Compact() {
+bool Node::Rebuild(std::string_view upper, size_t kept) {
   PageBuffer packed;
-  if (!Format(packed, level(), lower(), upper()).AppendAll(*this, 0, count())) {
+  if (!Format(packed, level(), lower(), upper).AppendAll(*this, 0, kept)) {
     return false;
   }
   std::ranges::copy(packed, page_.begin());

@@ -82,8 +82,16 @@ class NodeView {
 
   // Asks for the cache lines that a search of a typical leaf will need.
   void Prefetch() const {
-    for (size_t line = 0; line < 6; ++line) {
+    for (size_t line = 0; line < kTypicalLines; ++line) {
       __builtin_prefetch(page_ + 64 * line);
+    }
+  }
+
+  // The same for the rest of the slots, of which an inner node has many.
+  void PrefetchSlots() const {
+    for (size_t at = 64 * kTypicalLines, end = Slot(count()); at < end;
+         at += 64) {
+      __builtin_prefetch(page_ + at);
     }
   }
 
@@ -98,6 +106,7 @@ class NodeView {
 
   static constexpr size_t kMaxCount =
       (kPageBytes - kHeaderSize) / kEntryOverhead;
+  static constexpr size_t kTypicalLines = 6;
   static constexpr size_t kReferenceFlag = 0x8000;
 
   static size_t Slot(size_t index) { return kHeaderSize + index * kSlotSize; }
@@ -153,6 +162,12 @@ class Node : public NodeView {
   // False if there is no such key.
   [[nodiscard]] bool Erase(std::string_view key);
 
+  // Lowers the upper fence, and drops the keys beyond it. False if the rest
+  // does not fit with the new fence.
+  [[nodiscard]] bool Truncate(std::string_view upper) {
+    return Rebuild(upper, Find(upper).index);
+  }
+
   // Adds a key that is greater than all others. False if there is no room.
   [[nodiscard]] bool Append(std::string_view key, NodeValue value) {
     return Insert(count(), SuffixOf(key), value);
@@ -168,7 +183,8 @@ class Node : public NodeView {
   void SetText(size_t offset, std::string_view text);
   bool Insert(size_t index, std::string_view suffix, NodeValue value);
   void Remove(size_t index);
-  bool Compact();
+  // Packs the first `kept` entries tightly.
+  bool Rebuild(std::string_view upper, size_t kept);
 
   MutableBytes page_;
 };

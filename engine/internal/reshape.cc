@@ -93,7 +93,7 @@ absl::Status SplitChild(Pager& pager, PageNumber parent_page, PageNumber page,
   if (!done) return absl::OkStatus();
   BPOOL_ASSIGN_OR_RETURN(const ExclusiveGuard right, free.Take());
   Edit edit;
-  edit.SetNode(left, halves.left());
+  edit.Add(left, Change::Type::kTruncate, halves.separator());
   edit.SetNode(right, halves.right());
   edit.Add(parent, Change::Type::kPut, halves.separator(),
            Encoded(right.id().number()));

@@ -25,7 +25,9 @@ struct Step {
     const NodeView node(page);
     node.Prefetch();
     const int level = node.is_node() ? node.level() : -1;
-    return {level, level > last_level ? node.Child(node.ChildIndex(key)) : 0};
+    if (level <= last_level) return {level, 0};
+    node.PrefetchSlots();
+    return {level, node.Child(node.ChildIndex(key))};
   });
 }
 

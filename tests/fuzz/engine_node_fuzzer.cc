@@ -45,7 +45,7 @@ void Damage(FuzzedDataProvider& input, PageBuffer& page) {
   }
 }
 
-void PutOrErase(FuzzedDataProvider& input, Node node) {
+void Use(FuzzedDataProvider& input, Node node) {
   const std::string key = std::string(node.prefix()) +
                           Text(input, kMaxKeySize - node.prefix().size());
   const bool in_range =
@@ -61,6 +61,10 @@ void PutOrErase(FuzzedDataProvider& input, Node node) {
     const bool put = node.Put(key, {value});
     Require(!sound || put == has_room);
     if (put) expected[key] = value;
+  } else if (input.ConsumeBool() && key > node.lower()) {
+    if (node.Truncate(key)) {
+      expected.erase(expected.lower_bound(key), expected.end());
+    }
   } else {
     const bool erased = node.Erase(key);
     Require(!sound || erased == (expected.erase(key) == 1));
@@ -74,7 +78,7 @@ void Run(FuzzedDataProvider input) {
   const std::string upper = Text(input, kMaxKeySize);
   const Node node = Node::Format(*page, 0, lower, upper);
   for (int i = 0; i < 100 && input.remaining_bytes() > 0; ++i) {
-    input.ConsumeBool() ? Damage(input, *page) : PutOrErase(input, node);
+    input.ConsumeBool() ? Damage(input, *page) : Use(input, node);
   }
   Require(ContentsOf(node).size() == node.count() || !node.Check().ok());
 }
