@@ -17,7 +17,7 @@ class Bpool final : public Contender {
     Key key(0);
     Must(store_->Load([&]() -> std::optional<Record> {
       if (next == kRecords) return std::nullopt;
-      const uint64_t number = 2 * next++;
+      const uint64_t number = next++;
       key = Key(number);
       return Record{key.text(), ValueFor(number)};
     }));

@@ -15,8 +15,7 @@ namespace bpool::bench {
 
 inline constexpr uint64_t kRecords = 5'000'000;
 
-// Keys are numbers of 16 decimal digits. The even ones below 2 * kRecords are
-// loaded.
+// Keys are the numbers below kRecords, in 16 decimal digits.
 class Key {
  public:
   static constexpr size_t kSize = 16;
@@ -55,7 +54,7 @@ class Contender {
 
   virtual Getter NewGetter() = 0;
 
-  // Atomic, and safe from a power cut, but not durable on return.
+  // Atomic, but not durable on return.
   virtual void Put(std::string_view key, std::string_view value) = 0;
 
   // Makes all puts durable, and does the work that the log has put off.

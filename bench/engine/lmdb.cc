@@ -35,7 +35,7 @@ class Lmdb final : public Contender {
   void Load() override {
     MDB_txn* const txn = Begin(0);
     for (uint64_t i = 0; i < kRecords; ++i) {
-      Put(txn, Key(2 * i).text(), ValueFor(2 * i), MDB_APPEND);
+      Put(txn, Key(i).text(), ValueFor(i), MDB_APPEND);
     }
     Check(mdb_txn_commit(txn));
   }

@@ -3,10 +3,12 @@
 #include <fcntl.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <atomic>
 #include <cstdlib>
 #include <filesystem>
 #include <map>
+#include <numeric>
 #include <random>
 #include <utility>
 
@@ -18,7 +20,8 @@ namespace {
 
 constexpr size_t kAmpleCache = size_t{2} << 30;
 constexpr size_t kGetsPerBatch = 1024;
-constexpr uint64_t kPutsPerTurn = 500'000;
+// The seven turns of a case put all the records.
+constexpr uint64_t kPutsPerTurn = (kRecords + 6) / 7;
 
 using Opener = std::unique_ptr<Contender> (*)(const Setting&);
 
@@ -40,27 +43,25 @@ uint64_t DigestOfAll() {
   static const uint64_t digest = [] {
     uint64_t sum = 0;
     for (uint64_t i = 0; i < kRecords; ++i) {
-      sum += Key::kSize + Digest(ValueFor(2 * i));
+      sum += Key::kSize + Digest(ValueFor(i));
     }
     return sum;
   }();
   return digest;
 }
 
-// A store with the records, which serves one case after another.
-class LoadedStore {
+// A store in a new folder, which is removed with it.
+class ScratchStore {
  public:
-  explicit LoadedStore(Opener open)
+  explicit ScratchStore(Opener open)
       : open_(open),
         folder_(std::filesystem::temp_directory_path() / "engine-XXXXXX") {
     if (mkdtemp(folder_.data()) == nullptr) Die("cannot make " + folder_);
     Reopen(kAmpleCache);
-    store_->Load();
-    store_->Checkpoint();
   }
-  LoadedStore(const LoadedStore&) = delete;
-  LoadedStore& operator=(const LoadedStore&) = delete;
-  ~LoadedStore() {
+  ScratchStore(const ScratchStore&) = delete;
+  ScratchStore& operator=(const ScratchStore&) = delete;
+  ~ScratchStore() {
     store_.reset();
     std::error_code error;
     std::filesystem::remove_all(folder_, error);
@@ -72,13 +73,21 @@ class LoadedStore {
     if (store_->ScanAll() != DigestOfAll()) Die("a scan gave wrong records");
   }
 
+  void LoadOnce() {
+    if (std::exchange(loaded_, true)) return;
+    store_->Load();
+    store_->Checkpoint();
+  }
+
   void MakeWarm() {
+    LoadOnce();
     if (cache_bytes_ != kAmpleCache) Reopen(kAmpleCache);
     ScanAndCheck();
   }
 
   // Empties the store's cache and the kernel's.
   void MakeCold() {
+    LoadOnce();
     store_.reset();
     for (const auto& entry : std::filesystem::directory_iterator(folder_)) {
       const int file = open(entry.path().c_str(), O_RDONLY | O_CLOEXEC);
@@ -101,14 +110,15 @@ class LoadedStore {
   const Opener open_;
   std::string folder_;
   size_t cache_bytes_ = 0;
+  bool loaded_ = false;
   std::unique_ptr<Contender> store_;
 };
 
-using Stores = std::map<std::string, LoadedStore>;
-using Turn = void (*)(LoadedStore&, uint64_t seed, benchmark::State&);
+using Stores = std::map<std::string, ScratchStore>;
+using Work = void (*)(ScratchStore&, uint64_t turn, benchmark::State&);
 
-void Gets(LoadedStore& store, uint64_t seed, benchmark::State& state) {
-  std::mt19937_64 random(seed);
+void Gets(ScratchStore& store, uint64_t turn, benchmark::State& state) {
+  std::mt19937_64 random(turn);
   const Contender::Getter get = store->NewGetter();
   std::vector<Key> keys;
   for (auto iteration : state) {
@@ -116,7 +126,7 @@ void Gets(LoadedStore& store, uint64_t seed, benchmark::State& state) {
     keys.clear();
     uint64_t expected = 0;
     while (keys.size() < kGetsPerBatch) {
-      const uint64_t number = random() % kRecords * 2;
+      const uint64_t number = random() % kRecords;
       keys.emplace_back(number);
       expected += Digest(ValueFor(number));
     }
@@ -128,43 +138,44 @@ void Gets(LoadedStore& store, uint64_t seed, benchmark::State& state) {
   SetRate(state, static_cast<double>(state.iterations()) * kGetsPerBatch);
 }
 
-// Half of the keys are new, at first. The checkpoint is part of the time, so
-// that no store leaves its writing for another's turn.
-void Puts(LoadedStore& store, uint64_t seed, benchmark::State& state) {
-  std::mt19937_64 random(seed);
-  uint64_t number = 0;
+// Fills an empty store in random order, a part in each turn. The checkpoint is
+// timed too, so that no store leaves its writing for another's turn.
+void Puts(ScratchStore& store, uint64_t turn, benchmark::State& state) {
+  std::vector<uint32_t> order(kRecords);
+  std::iota(order.begin(), order.end(), 0);
+  std::shuffle(order.begin(), order.end(), std::mt19937_64(1));
+  const uint64_t begin = turn * kPutsPerTurn;
+  const uint64_t end = std::min(begin + kPutsPerTurn, kRecords);
+  if (begin >= end) Die("there are more turns than records to put");
   for (auto iteration : state) {
-    for (uint64_t i = 0; i < kPutsPerTurn; ++i) {
-      number = random() % (2 * kRecords);
-      store->Put(Key(number).text(), ValueFor(number + seed));
+    for (uint64_t i = begin; i < end; ++i) {
+      store->Put(Key(order[i]).text(), ValueFor(order[i]));
     }
     store->Checkpoint();
   }
-  if (store->NewGetter()(Key(number).text()) !=
-      Digest(ValueFor(number + seed))) {
-    Die("a put was lost");
-  }
-  SetRate(state, kPutsPerTurn);
+  if (end == kRecords) store.ScanAndCheck();
+  SetRate(state, static_cast<double>(end - begin));
 }
 
-void ColdScan(LoadedStore& store, uint64_t /*seed*/, benchmark::State& state) {
+void ColdScan(ScratchStore& store, uint64_t /*turn*/, benchmark::State& state) {
   store.MakeCold();
   for (auto iteration : state) store.ScanAndCheck();
   SetRate(state, kRecords);
 }
 
-// Ours comes first in `names`. Each gets the same seeds, one for each turn.
-auto SetUp(Stores& stores, std::vector<std::string> names, Turn turn) {
-  return [&stores, names = std::move(names), turn] {
+// Ours comes first in `names`. Cases that only read share their stores.
+auto SetUp(Stores& stores, std::vector<std::string> names, Work work) {
+  return [&stores, names = std::move(names), work] {
+    if (work == Puts) stores.clear();
     std::vector<Contestant> all;
     for (const std::string& name : names) {
-      if (OpenerOf(name) == nullptr) continue;
-      LoadedStore& store =
-          stores.try_emplace(name, OpenerOf(name)).first->second;
-      if (turn != ColdScan) store.MakeWarm();
-      const auto seed = std::make_shared<std::atomic<uint64_t>>(1);
-      all.push_back({name, [&store, turn, seed](benchmark::State& state) {
-                       turn(store, (*seed)++, state);
+      const Opener open = OpenerOf(name);
+      if (open == nullptr) continue;
+      ScratchStore& store = stores.try_emplace(name, open).first->second;
+      if (work == Gets) store.MakeWarm();
+      const auto turns = std::make_shared<std::atomic<uint64_t>>(0);
+      all.push_back({name, [&store, work, turns](benchmark::State& state) {
+                       work(store, (*turns)++, state);
                      }});
     }
     return all;
@@ -180,7 +191,7 @@ std::vector<Case> Cases(Stores& stores) {
            .unit = "records/s",
            .set_up = SetUp(stores, others, ColdScan),
            .iterations = 1},
-          // Last, as it changes the stores.
+          // Last, as it discards the loaded stores.
           {.name = "put",
            .unit = "puts/s",
            .set_up = SetUp(stores, others, Puts),

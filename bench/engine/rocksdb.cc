@@ -40,7 +40,7 @@ class RocksDb final : public Contender {
     rocksdb::SstFileWriter writer({}, db_->GetOptions());
     Check(writer.Open(path));
     for (uint64_t i = 0; i < kRecords; ++i) {
-      Check(writer.Put(Key(2 * i).text(), ValueFor(2 * i)));
+      Check(writer.Put(Key(i).text(), ValueFor(i)));
     }
     Check(writer.Finish());
     rocksdb::IngestExternalFileOptions ingest;

@@ -50,7 +50,7 @@ class Sqlite final : public Contender {
   void Load() override {
     Execute("BEGIN");
     for (uint64_t i = 0; i < kRecords; ++i) {
-      Put(Key(2 * i).text(), ValueFor(2 * i));
+      Put(Key(i).text(), ValueFor(i));
     }
     Execute("COMMIT");
   }
