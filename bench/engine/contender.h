@@ -57,6 +57,11 @@ class Contender {
   // Atomic, but not durable on return.
   virtual void Put(std::string_view key, std::string_view value) = 0;
 
+  // A store that would take minutes over the puts has only one part in this
+  // many timed. The rest are put in a batch, so that it grows as the others do.
+  virtual size_t put_sampling() const { return 1; }
+  virtual void InBatch(const std::function<void()>& puts) { puts(); }
+
   // Makes all puts durable, and does the work that the log has put off.
   virtual void Checkpoint() = 0;
 
@@ -67,6 +72,7 @@ class Contender {
 struct Setting {
   std::string folder;
   size_t cache_bytes = 0;
+  bool for_puts = false;
 };
 
 std::unique_ptr<Contender> OpenBpool(const Setting& setting);

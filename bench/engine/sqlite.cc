@@ -31,15 +31,18 @@ class Sqlite final : public Contender {
       Fail();
     }
     // NORMAL syncs only at checkpoints, and is the least that survives a power
-    // cut. The log may grow as long as ours does, which suits SQLite better
-    // than its default of 1,000 pages.
-    Execute(absl::StrCat(
+    // cut. The log may grow as long as ours does.
+    Execute(
         "PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = WAL;"
         "PRAGMA synchronous = NORMAL; PRAGMA wal_autocheckpoint = 65536;"
-        "PRAGMA cache_size = -",
-        setting.cache_bytes / 1024,
-        "; CREATE TABLE IF NOT EXISTS kv (key BLOB PRIMARY KEY, value BLOB) "
-        "WITHOUT ROWID"));
+        "CREATE TABLE IF NOT EXISTS kv (key BLOB PRIMARY KEY, value BLOB) "
+        "WITHOUT ROWID");
+    // A large cache slows its commits down. For puts it keeps its default, and
+    // has the kernel's cache hold the data.
+    if (!setting.for_puts) {
+      Execute(
+          absl::StrCat("PRAGMA cache_size = -", setting.cache_bytes / 1024));
+    }
     put_ = Prepare("INSERT OR REPLACE INTO kv VALUES (?, ?)");
   }
   ~Sqlite() override {
@@ -48,10 +51,16 @@ class Sqlite final : public Contender {
   }
 
   void Load() override {
+    InBatch([&] {
+      for (uint64_t i = 0; i < kRecords; ++i) Put(Key(i).text(), ValueFor(i));
+    });
+  }
+
+  // An eighth of a turn still fills its log.
+  size_t put_sampling() const override { return 8; }
+  void InBatch(const std::function<void()>& puts) override {
     Execute("BEGIN");
-    for (uint64_t i = 0; i < kRecords; ++i) {
-      Put(Key(i).text(), ValueFor(i));
-    }
+    puts();
     Execute("COMMIT");
   }
 
