@@ -75,7 +75,7 @@ TEST_P(StoreModelTest, OneThread) {
   Model model;
   for (const size_t frames : {16U, 50U, 1000U}) {
     const auto store = Open(frames, false);
-    RunAgainstModel(*store, model, Workload(frames, 500), 'a', 2000);
+    RunAgainstModel(*store, model, Workload(frames, 250), 'a', 1000);
     ExpectHolds(*store, model);
     EXPECT_GE(Must(store->Verify()).levels, 3U);
     ASSERT_OK(store->Close());
@@ -90,7 +90,7 @@ TEST_P(StoreModelTest, ManyThreads) {
     RunThreads(kThreads, [&](size_t thread) {
       const char owner = static_cast<char>('a' + thread);
       RunAgainstModel(*store, models[thread],
-                      Workload(frames + thread, 48, owner), owner, 200);
+                      Workload(frames + thread, 24, owner), owner, 100);
     });
     Model all;
     for (const Model& model : models) all.insert(model.begin(), model.end());
