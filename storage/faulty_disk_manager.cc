@@ -7,6 +7,7 @@
 #include "absl/time/clock.h"
 #include "bpool/storage/internal/memory_region.h"
 #include "bpool/storage/internal/status_macros.h"
+#include "bpool/storage/internal/unshared_status.h"
 
 namespace bpool {
 
@@ -143,6 +144,7 @@ FaultyDiskManager::Fault FaultyDiskManager::Inject(Io::Kind kind,
   const std::shared_ptr<const Injector> injector = injector_;
   lock.unlock();
   Fault fault = injector ? (*injector)(io) : Fault{};
+  fault.error = internal::Unshared(fault.error);
   if (fault.delay > absl::ZeroDuration()) absl::SleepFor(fault.delay);
   return fault;
 }
@@ -201,8 +203,9 @@ void FaultyDiskManager::ApplyFault(const Fault& fault, uint64_t offset,
 }
 
 void FaultyDiskManager::LoseUnsyncedSectors() {
-  for (auto write = unsynced_.rbegin(); write != unsynced_.rend(); ++write) {
-    Pass(IoRequest::Kind::kWrite, write->offset, write->before).IgnoreError();
+  for (size_t i = unsynced_.size(); i-- > 0;) {
+    Pass(IoRequest::Kind::kWrite, unsynced_[i].offset, unsynced_[i].before)
+        .IgnoreError();
   }
   size_ = synced_size_;
   // Each write is lost, torn or whole: even odds for every sector would almost
