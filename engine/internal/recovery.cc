@@ -62,9 +62,9 @@ absl::StatusOr<std::unique_ptr<Pager>> Pager::Open(
 absl::Status Pager::Attach(const StoreDisks& disks,
                            const StoreOptions& options) {
   BPOOL_ASSIGN_OR_RETURN(pool_, BufferPool::Create(options.pool));
-  BPOOL_ASSIGN_OR_RETURN(auto disk, disks.pages(options.mode));
-  BPOOL_ASSIGN_OR_RETURN(
-      auto pages, PageFile::Open(std::move(disk), {.mode = options.mode}));
+  BPOOL_ASSIGN_OR_RETURN(const auto disk, disks.pages(options.mode));
+  BPOOL_ASSIGN_OR_RETURN(auto pages,
+                         PageFile::Open(disk, {.mode = options.mode}));
   name_ = pages->name();
   read_only_ = pages->read_only();
   const LogHook hook = [this](Lsn lsn) { return log_.Sync(lsn); };
