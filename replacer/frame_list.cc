@@ -35,7 +35,19 @@ std::vector<FrameId> FrameList::ToVector() const {
   return frames;
 }
 
-FrameId FrameList::SearchPastPinned(CanEvict can_evict) {
+FrameId FrameList::SearchThoroughly(std::initializer_list<FrameList*> lists,
+                                    CanEvict can_evict) {
+  for (const bool last_resort : {false, true}) {
+    for (FrameList* const list : lists) {
+      if (last_resort) list->pinned_ = {};
+      const FrameId victim = list->TryFindVictim(can_evict);
+      if (victim != kNoFrame) return victim;
+    }
+  }
+  return kNoFrame;
+}
+
+FrameId FrameList::TryFindVictim(CanEvict can_evict) {
   const bool skipping = pinned_.searches_left > 0;
   bool skipped = false;
   size_t refusals = 0;
@@ -65,7 +77,7 @@ FrameId FrameList::SearchPastPinned(CanEvict can_evict) {
 
 void FrameList::TrimPinnedRun(FrameId leaving) {
   if (leaving == pinned_.first && leaving == pinned_.last) {
-    ForgetPinned();
+    pinned_ = {};
   } else if (leaving == pinned_.first) {
     pinned_.first = Next(leaving, victim_end_);
   } else if (leaving == pinned_.last) {

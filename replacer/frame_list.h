@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <initializer_list>
 #include <span>
 #include <vector>
 
@@ -65,20 +66,28 @@ class FrameList {
     Push(frame);
   }
 
-  // Returns the first frame from the victim end that `can_evict` accepts, or
-  // kNoFrame.
+  // Returns the first frame from the victim end that `can_evict` accepts, and
+  // kNoFrame only if there is none.
   //
   // So that a crowd of pinned pages is not walked again at every miss, a run of
-  // n refused frames is skipped by the next n / 16 searches. Hence the answer
-  // is exact below 16 refusals, and a caller that is about to give up must call
-  // ForgetPinned and search once more.
+  // n refused frames is passed over by the next n / 16 searches. Hence the
+  // answer is the very first such frame only below 16 refusals.
   FrameId FindVictim(CanEvict can_evict) {
-    const FrameId first = Peek(victim_end_);
-    if (first == kNoFrame) return kNoFrame;
-    if (pinned_.searches_left == 0 && can_evict(first)) return first;
-    return SearchPastPinned(can_evict);
+    return FindVictimIn({this}, can_evict);
   }
-  void ForgetPinned() { pinned_ = {}; }
+
+  // The same in several lists, with the preferred one first.
+  static FrameId FindVictimIn(std::initializer_list<FrameList*> lists,
+                              CanEvict can_evict) {
+    const FrameList& list = **lists.begin();
+    const FrameId first = list.Peek(list.victim_end_);
+    const bool found = first != kNoFrame && list.pinned_.searches_left == 0 &&
+                       can_evict(first);
+    return found ? first : SearchThoroughly(lists, can_evict);
+  }
+
+  // Like FindVictim, but gives up rather than look at a passed-over run.
+  FrameId TryFindVictim(CanEvict can_evict);
 
   // Copies frames from the victim end to `frames`, and returns how many.
   size_t PeekVictims(std::span<FrameId> frames) const;
@@ -111,7 +120,8 @@ class FrameList {
     return links_[Slot(frame)].inward[end];
   }
 
-  FrameId SearchPastPinned(CanEvict can_evict);
+  static FrameId SearchThoroughly(std::initializer_list<FrameList*> lists,
+                                  CanEvict can_evict);
   void TrimPinnedRun(FrameId leaving);
 
   std::vector<Links> links_ = {Links{{kNoFrame, kNoFrame}}};

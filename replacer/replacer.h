@@ -5,6 +5,8 @@
 #include <cstdint>
 #include <span>
 #include <string>
+#include <string_view>
+#include <utility>
 #include <vector>
 
 #include "absl/functional/function_ref.h"
@@ -91,6 +93,18 @@ class Replacer {
 
   // The policy's state, as `bpool explain` shows it. May be slow.
   virtual std::vector<ReplacerQueue> Queues() const { return {}; }
+
+  // Returns what the policy last said to Because, or "", and forgets it.
+  std::string_view TakeReason() { return std::exchange(reason_, ""); }
+
+ protected:
+  // Puts into words what OnAdmit, OnHit or the choice of a victim just did, for
+  // `bpool explain`. `reason` is a string literal that continues a sentence
+  // about the page: "is the least recently used page", "moves to the hot list".
+  void Because(const char* reason) { reason_ = reason; }
+
+ private:
+  const char* reason_ = "";
 };
 
 }  // namespace bpool

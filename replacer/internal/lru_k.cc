@@ -50,12 +50,18 @@ void LruKReplacer::OnAdmit(const Access& access) {
   cold = {.page = access.page, .references = history_.Take(access.page)};
   cold.counted_at = visits_;
   const bool hot = access.hint != AccessHint::kScan && CountReference(cold);
+  Because(hot ? "enters the hot list, as this is its K-th known reference"
+              : "enters the cold queue");
   (hot ? hot_ : cold_).Push(access.frame);
 }
 
 QuietPeriod LruKReplacer::OnHit(const Access& access) {
-  if (access.hint == AccessHint::kScan) return {};
+  if (access.hint == AccessHint::kScan) {
+    Because("stays where it is, as a scan counts for nothing");
+    return {};
+  }
   if (hot_.Contains(access.frame)) {
+    Because("becomes the most recent hot page");
     hot_.MoveToNewest(access.frame);
     // The whole period would blur the order enough to cost 3% more misses.
     return {(correlated_period_ + 3) / 4};
@@ -66,9 +72,14 @@ QuietPeriod LruKReplacer::OnHit(const Access& access) {
   const bool correlated = cold.references > 0 &&
                           visits_ - cold.counted_at < correlated_period_ &&
                           ++cold.burst < kLongestBurst;
-  if (!correlated && CountReference(cold)) {
+  if (correlated) {
+    Because("stays cold, as this reference is within its correlated period");
+  } else if (CountReference(cold)) {
+    Because("moves to the hot list, as this is its K-th reference");
     cold_.Remove(access.frame);
     hot_.Push(access.frame);
+  } else {
+    Because("stays cold, with fewer than K references");
   }
   return {};
 }
@@ -86,18 +97,24 @@ void LruKReplacer::OnRemove(FrameId frame, Removal why) {
 }
 
 FrameId LruKReplacer::ChooseVictim(PageId /*incoming*/, CanEvict can_evict) {
-  const FrameId victim = FindVictim(can_evict);
-  if (victim != kNoFrame) return victim;
-  cold_.ForgetPinned();
-  hot_.ForgetPinned();
-  return FindVictim(can_evict);
+  if (options_.hard_cap || cold_.size() >= cold_quota_ || hot_.empty()) {
+    Because(options_.hard_cap
+                ? "is the oldest cold page, and cold pages always go first"
+                : "is the oldest cold page, and the cold queue has its quota");
+    if (cold_.empty()) Because("is the least recent hot page; none is cold");
+    return FrameList::FindVictimIn({&cold_, &hot_}, can_evict);
+  }
+  Because(
+      "is the least recent hot page, and the cold queue is under its quota");
+  return FrameList::FindVictimIn({&hot_, &cold_}, can_evict);
 }
 
 FrameId LruKReplacer::ChooseEarlyVictim(PageId incoming, CanEvict can_evict) {
   if (!options_.hard_cap) return kNoFrame;
   const bool enters_cold = history_.Peek(incoming) + 1U < options_.k;
   if (cold_.size() + (enters_cold ? 1 : 0) <= cold_quota_) return kNoFrame;
-  return cold_.FindVictim(can_evict);
+  Because("is the oldest cold page, and the cold queue is at its hard cap");
+  return cold_.TryFindVictim(can_evict);
 }
 
 size_t LruKReplacer::PeekVictims(std::span<FrameId> frames) const {
@@ -119,13 +136,6 @@ bool LruKReplacer::CountReference(ColdPage& cold) {
   cold.counted_at = visits_;
   cold.burst = 0;
   return ++cold.references >= options_.k;
-}
-
-FrameId LruKReplacer::FindVictim(CanEvict can_evict) {
-  const bool cold_first = options_.hard_cap || cold_.size() >= cold_quota_;
-  const FrameId victim = (cold_first ? cold_ : hot_).FindVictim(can_evict);
-  if (victim != kNoFrame) return victim;
-  return (cold_first ? hot_ : cold_).FindVictim(can_evict);
 }
 
 }  // namespace bpool::internal

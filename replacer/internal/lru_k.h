@@ -55,7 +55,6 @@ class LruKReplacer final : public Replacer {
   void NoteVisit(PageId page);
   // Counts a reference to a cold page, and returns true if it is now hot.
   bool CountReference(ColdPage& cold);
-  FrameId FindVictim(CanEvict can_evict);
 
   const Options options_;
   size_t cold_quota_ = 1;

@@ -6,14 +6,21 @@ void RecencyReplacer::SetCapacity(size_t frames) { list_.Reserve(frames); }
 
 void RecencyReplacer::OnAdmit(const Access& access) {
   if (access.hint == AccessHint::kScan) {
+    Because("is part of a scan, so it will be the next victim");
     list_.Push(access.frame, list_.victim_end());
   } else {
+    Because("enters as the most recently used page");
     list_.Push(access.frame);
   }
 }
 
 QuietPeriod RecencyReplacer::OnHit(const Access& access) {
-  if (access.hint != AccessHint::kScan) list_.MoveToNewest(access.frame);
+  if (access.hint == AccessHint::kScan) {
+    Because("stays where it is, as a scan counts for nothing");
+  } else {
+    Because("becomes the most recently used page");
+    list_.MoveToNewest(access.frame);
+  }
   return {};
 }
 
@@ -22,9 +29,9 @@ void RecencyReplacer::OnRemove(FrameId frame, Removal /*why*/) {
 }
 
 FrameId RecencyReplacer::ChooseVictim(PageId /*incoming*/, CanEvict can_evict) {
-  const FrameId victim = list_.FindVictim(can_evict);
-  if (victim != kNoFrame) return victim;
-  list_.ForgetPinned();
+  Because(list_.victim_end() == FrameList::kOldest
+              ? "is the least recently used page"
+              : "is the most recently used page");
   return list_.FindVictim(can_evict);
 }
 
