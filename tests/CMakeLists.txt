@@ -4,6 +4,8 @@ include(GoogleTest)
 
 add_library(bpool_test_support STATIC support/pool_fixture.cc support/temp_dir.cc)
 bpool_configure_target(bpool_test_support)
+# Optimising the tests themselves further takes longer than it saves.
+target_compile_options(bpool_test_support PUBLIC $<$<CONFIG:Release>:-O1>)
 target_link_libraries(bpool_test_support
   PUBLIC bpool::bpool GTest::gmock GTest::gtest_main)
 # Saves most of the time that a test file takes to compile.
@@ -25,7 +27,10 @@ add_subdirectory(replacer)
 add_subdirectory(bufferpool)
 add_subdirectory(engine)
 add_subdirectory(durability)
-add_subdirectory(fuzz)
+# The fuzzers need Clang's headers.
+if(CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
+  add_subdirectory(fuzz)
+endif()
 if(BPOOL_BUILD_CLI)
   add_subdirectory(lab)
   add_subdirectory(cli)

@@ -1,11 +1,11 @@
 # bpool_add_fuzzer(<name> <source>) adds a libFuzzer program under the `fuzz`
-# preset. Other builds compile the source too, so that it cannot rot.
+# preset. Elsewhere the source is only there for the lint.
 function(bpool_add_fuzzer name source)
   if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
     add_executable(${name} ${source})
     target_link_options(${name} PRIVATE -fsanitize=fuzzer)
   else()
-    add_library(${name} OBJECT ${source})
+    add_library(${name} OBJECT EXCLUDE_FROM_ALL ${source})
   endif()
   bpool_configure_target(${name})
   target_link_libraries(${name} PRIVATE bpool::bpool)
