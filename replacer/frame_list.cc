@@ -3,12 +3,6 @@
 #include <algorithm>
 
 namespace bpool {
-namespace {
-
-// The average number of refusals that one search may spend on old news.
-constexpr size_t kRefusalsPerSearch = 16;
-
-}  // namespace
 
 void FrameList::Reserve(size_t frames) {
   if (frames < links_.size()) return;
@@ -23,6 +17,14 @@ size_t FrameList::PeekVictims(std::span<FrameId> frames) const {
     frame = previous = Next(previous, victim_end_);
   }
   return count;
+}
+
+size_t FrameList::PeekVictimsIn(const FrameList& first, const FrameList& second,
+                                std::span<FrameId> frames) {
+  const size_t for_second = std::min(second.size(), frames.size() / 2);
+  const size_t count =
+      first.PeekVictims(frames.first(frames.size() - for_second));
+  return count + second.PeekVictims(frames.subspan(count));
 }
 
 std::vector<FrameId> FrameList::ToVector() const {

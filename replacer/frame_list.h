@@ -19,6 +19,9 @@ class FrameList {
  public:
   enum End : uint8_t { kNewest, kOldest };
 
+  // The average number of refusals that one search may spend on old news.
+  static constexpr size_t kRefusalsPerSearch = 16;
+
   // Victims are looked for from `victim_end` inwards.
   explicit FrameList(End victim_end = kOldest) : victim_end_(victim_end) {}
 
@@ -91,6 +94,10 @@ class FrameList {
 
   // Copies frames from the victim end to `frames`, and returns how many.
   size_t PeekVictims(std::span<FrameId> frames) const;
+
+  // The same for a policy whose victims come now from one list, now the other.
+  static size_t PeekVictimsIn(const FrameList& first, const FrameList& second,
+                              std::span<FrameId> frames);
 
   // Newest first.
   std::vector<FrameId> ToVector() const;

@@ -8,8 +8,15 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "bpool/replacer/internal/adaptive.h"
+#include "bpool/replacer/internal/arc.h"
+#include "bpool/replacer/internal/clock.h"
+#include "bpool/replacer/internal/fifo.h"
+#include "bpool/replacer/internal/lirs.h"
 #include "bpool/replacer/internal/lru_k.h"
+#include "bpool/replacer/internal/lru_k_exact.h"
 #include "bpool/replacer/internal/recency.h"
+#include "bpool/replacer/internal/s3_fifo.h"
 #include "bpool/storage/internal/status_macros.h"
 
 namespace bpool {
@@ -21,12 +28,24 @@ ReplacerFactory Recency(FrameList::End victim_end) {
   };
 }
 
+template <typename Policy>
+std::unique_ptr<Replacer> WithoutKeys(Spec& /*spec*/) {
+  return std::make_unique<Policy>();
+}
+
 struct Registry {
   std::mutex mutex;
   std::map<std::string, ReplacerFactory> factories = {
+      {"adaptive", WithoutKeys<internal::AdaptiveReplacer>},
+      {"arc", WithoutKeys<internal::ArcReplacer>},
+      {"clock", WithoutKeys<internal::ClockReplacer>},
+      {"fifo", WithoutKeys<internal::FifoReplacer>},
+      {"lirs", WithoutKeys<internal::LirsReplacer>},
       {"lru", Recency(FrameList::kOldest)},
       {"lru-k", internal::LruKReplacer::Create},
+      {"lru-k-exact", internal::ExactLruKReplacer::Create},
       {"mru", Recency(FrameList::kNewest)},
+      {"s3-fifo", WithoutKeys<internal::S3FifoReplacer>},
   };
 };
 

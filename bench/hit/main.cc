@@ -113,6 +113,7 @@ std::vector<Case> Cases() {
       HitCase("hit-small", {.pages = 1024}),
       HitCase("hit-uniform", kUniform),
       HitCase("hit-zipf", kZipf),
+      HitCase("hit-zipf-adaptive", kZipf, 1, "adaptive"),
       HitCase("hit-uniform-2t", kUniform, 2),
       HitCase("hit-zipf-2t", kZipf, 2),
       HitCase("hit-scattered", {.pages = kManyPages, .file_factor = 16}),

@@ -1,22 +1,11 @@
 #include "bpool/replacer/internal/lru_k.h"
 
-#include <algorithm>
-#include <cmath>
 #include <string>
 
+#include "bpool/replacer/internal/reasons.h"
 #include "bpool/storage/internal/status_macros.h"
 
 namespace bpool::internal {
-namespace {
-
-// floor(share * frames), for the decimal that the user typed: 0.29 * 100 is a
-// hair under 29 in binary.
-size_t ShareOf(size_t frames, double share) {
-  return static_cast<size_t>(
-      std::floor(share * static_cast<double>(frames) * (1 + 1e-15)));
-}
-
-}  // namespace
 
 absl::StatusOr<std::unique_ptr<Replacer>> LruKReplacer::Create(Spec& spec) {
   Options options;
@@ -33,21 +22,22 @@ absl::StatusOr<std::unique_ptr<Replacer>> LruKReplacer::Create(Spec& spec) {
 }
 
 void LruKReplacer::SetCapacity(size_t frames) {
-  cold_quota_ = std::max<size_t>(1, ShareOf(frames, options_.cold));
+  cold_quota_ = QuotaOf(frames, options_.cold);
   if (options_.correlated > 0) {
-    correlated_period_ = static_cast<uint32_t>(
-        std::max<size_t>(1, ShareOf(frames, options_.correlated)));
+    correlated_period_ =
+        static_cast<uint32_t>(QuotaOf(frames, options_.correlated));
   }
   cold_.Reserve(frames);
   hot_.Reserve(frames);
-  cold_pages_.resize(std::max(frames, cold_pages_.size()));
-  history_.SetCapacity(std::min(kMaxFrames, ShareOf(frames, options_.history)));
+  cold_pages_.Reserve(frames);
+  history_.SetCapacity(ShareOf(frames, options_.history));
 }
 
 void LruKReplacer::OnAdmit(const Access& access) {
   NoteVisit(access.page);
-  ColdPage& cold = cold_pages_[ToIndex(access.frame)];
-  cold = {.page = access.page, .references = history_.Take(access.page)};
+  ColdPage& cold = cold_pages_[access.frame];
+  cold = {.page = access.page,
+          .references = history_.Take(access.page).value_or(0)};
   cold.counted_at = visits_;
   const bool hot = access.hint != AccessHint::kScan && CountReference(cold);
   Because(hot ? "enters the hot list, as this is its K-th known reference"
@@ -57,7 +47,7 @@ void LruKReplacer::OnAdmit(const Access& access) {
 
 QuietPeriod LruKReplacer::OnHit(const Access& access) {
   if (access.hint == AccessHint::kScan) {
-    Because("stays where it is, as a scan counts for nothing");
+    Because(kScanHitReason);
     return {};
   }
   if (hot_.Contains(access.frame)) {
@@ -68,7 +58,7 @@ QuietPeriod LruKReplacer::OnHit(const Access& access) {
   }
 
   NoteVisit(access.page);
-  ColdPage& cold = cold_pages_[ToIndex(access.frame)];
+  ColdPage& cold = cold_pages_[access.frame];
   const bool correlated = cold.references > 0 &&
                           visits_ - cold.counted_at < correlated_period_ &&
                           ++cold.burst < kLongestBurst;
@@ -90,7 +80,7 @@ void LruKReplacer::OnRemove(FrameId frame, Removal why) {
     return;
   }
   cold_.Remove(frame);
-  const ColdPage& cold = cold_pages_[ToIndex(frame)];
+  const ColdPage& cold = cold_pages_[frame];
   if (why == Removal::kEvicted && cold.references > 0) {
     history_.Add(cold.page, cold.references);
   }
@@ -111,16 +101,15 @@ FrameId LruKReplacer::ChooseVictim(PageId /*incoming*/, CanEvict can_evict) {
 
 FrameId LruKReplacer::ChooseEarlyVictim(PageId incoming, CanEvict can_evict) {
   if (!options_.hard_cap) return kNoFrame;
-  const bool enters_cold = history_.Peek(incoming) + 1U < options_.k;
+  const bool enters_cold =
+      history_.Peek(incoming).value_or(0) + 1U < options_.k;
   if (cold_.size() + (enters_cold ? 1 : 0) <= cold_quota_) return kNoFrame;
   Because("is the oldest cold page, and the cold queue is at its hard cap");
   return cold_.TryFindVictim(can_evict);
 }
 
 size_t LruKReplacer::PeekVictims(std::span<FrameId> frames) const {
-  // Around the quota, victims come from both queues.
-  const size_t cold = cold_.PeekVictims(frames.first(frames.size() / 2));
-  return cold + hot_.PeekVictims(frames.subspan(cold));
+  return FrameList::PeekVictimsIn(cold_, hot_, frames);
 }
 
 std::vector<ReplacerQueue> LruKReplacer::Queues() const {

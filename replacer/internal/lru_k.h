@@ -10,6 +10,7 @@
 #include "absl/status/statusor.h"
 #include "bpool/replacer/frame_list.h"
 #include "bpool/replacer/internal/ghost_list.h"
+#include "bpool/replacer/internal/sizing.h"
 #include "bpool/replacer/replacer.h"
 #include "bpool/replacer/spec.h"
 
@@ -62,8 +63,8 @@ class LruKReplacer final : public Replacer {
 
   FrameList cold_;
   FrameList hot_;
-  std::vector<ColdPage> cold_pages_;  // By frame; stale for hot frames.
-  GhostList history_;
+  ByFrame<ColdPage> cold_pages_;  // Stale for hot frames.
+  GhostList<uint8_t> history_;    // With their references.
 
   // The clock of the correlated period. It ticks when references turn from one
   // page that is not hot to another, so it runs without misses, and neither the

@@ -1,12 +1,14 @@
 #include "bpool/replacer/internal/recency.h"
 
+#include "bpool/replacer/internal/reasons.h"
+
 namespace bpool::internal {
 
 void RecencyReplacer::SetCapacity(size_t frames) { list_.Reserve(frames); }
 
 void RecencyReplacer::OnAdmit(const Access& access) {
   if (access.hint == AccessHint::kScan) {
-    Because("is part of a scan, so it will be the next victim");
+    Because(kScanMissReason);
     list_.Push(access.frame, list_.victim_end());
   } else {
     Because("enters as the most recently used page");
@@ -16,7 +18,7 @@ void RecencyReplacer::OnAdmit(const Access& access) {
 
 QuietPeriod RecencyReplacer::OnHit(const Access& access) {
   if (access.hint == AccessHint::kScan) {
-    Because("stays where it is, as a scan counts for nothing");
+    Because(kScanHitReason);
   } else {
     Because("becomes the most recently used page");
     list_.MoveToNewest(access.frame);
