@@ -11,6 +11,7 @@
 #include "bpool/cli/internal/sizes.h"
 #include "bpool/cli/internal/table.h"
 #include "bpool/lab/explain.h"
+#include "bpool/lab/internal/policies.h"
 #include "bpool/replacer/registry.h"
 #include "bpool/storage/internal/status_macros.h"
 
@@ -34,10 +35,12 @@ std::vector<std::string> QueueNames(const std::vector<ExplainedStep>& steps) {
   return names;
 }
 
-void PrintSteps(const std::vector<ExplainedStep>& steps, std::ostream& out) {
+void PrintSteps(const std::vector<ExplainedStep>& steps,
+                const std::string& policy, std::ostream& out) {
   const std::vector<std::string> queues = QueueNames(steps);
   std::vector<std::string> columns = {"step", "page", "result", "evicted"};
   columns.insert(columns.end(), queues.begin(), queues.end());
+  columns.emplace_back("reason");
   Table table(columns);
   uint64_t number = 0;
   for (const ExplainedStep& step : steps) {
@@ -50,12 +53,13 @@ void PrintSteps(const std::vector<ExplainedStep>& steps, std::ostream& out) {
       row.push_back(queue == step.queues.end() ? Pages({})
                                                : Pages(queue->pages));
     }
+    row.push_back(Table::Text(step.reason));
     table.AddRow(std::move(row));
   }
   table.Print(out, /*csv=*/false);
   out << "\nHits: " << std::ranges::count(steps, true, &ExplainedStep::hit)
       << ". Misses: " << std::ranges::count(steps, false, &ExplainedStep::hit)
-      << ". Queues are listed newest first.\n";
+      << ". Queues are listed " << QueueOrder(policy) << ".\n";
 }
 
 class ExplainCommand final : public Command {
@@ -66,7 +70,8 @@ class ExplainCommand final : public Command {
         .summary = "Show step by step what a policy does",
         .arguments = {{"PAGE", "", &pages_, "The references: numbers or names",
                        /*required=*/true},
-                      {"--policy", "P", &policy_, PolicyHelp("The policy")},
+                      {"--policy", "P", &policy_,
+                       PolicyHelp(PoolKind::kSimulated, "The policy")},
                       {"--frames", "N", &frames_, "Frames in the pool",
                        /*required=*/true},
                       {"--json", "", &json_, "Print JSON"}},
@@ -86,7 +91,7 @@ class ExplainCommand final : public Command {
     if (json_) {
       console.out << StepsToJson(steps) << '\n';
     } else {
-      PrintSteps(steps, console.out);
+      PrintSteps(steps, policy_, console.out);
     }
     return absl::OkStatus();
   }

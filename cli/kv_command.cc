@@ -13,6 +13,7 @@
 #include "bpool/cli/internal/table.h"
 #include "bpool/cli/internal/tsv.h"
 #include "bpool/engine/store.h"
+#include "bpool/lab/internal/policies.h"
 #include "bpool/storage/internal/status_macros.h"
 
 namespace bpool::internal {
@@ -52,7 +53,7 @@ class KvCommand final : public Command {
                       {"VALUE", "", &operands_[1],
                        "Put -- before a key or value that starts with -"},
                       {"--policy", "P", &options_.pool.policy,
-                       PolicyHelp("The policy")},
+                       PolicyHelp(PoolKind::kReal, "The policy")},
                       {"--memory", "SIZE", &memory_,
                        "The pool's size (default 64MiB)"},
                       {"--stats", "", &stats_,
@@ -64,7 +65,7 @@ class KvCommand final : public Command {
 
   absl::Status Run(const Console& console) override {
     BPOOL_ASSIGN_OR_RETURN(const Action action, ParseAction());
-    BPOOL_RETURN_IF_ERROR(MakeReplacer(options_.pool.policy).status());
+    BPOOL_RETURN_IF_ERROR(MakeLiveReplacer(options_.pool.policy).status());
     BPOOL_ASSIGN_OR_RETURN(const uint64_t bytes,
                            ParseBytes("--memory", memory_));
     options_.pool.frames = bytes / kStorePageSize;

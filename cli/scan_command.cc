@@ -66,7 +66,7 @@ class ScanCommand final : public Command {
         .summary = "Run point lookups beside a full table scan on a real file",
         .arguments =
             {{"--policy", "P,...", &policies_,
-              PolicyHelp("Policies", kPolicies)},
+              PolicyHelp(PoolKind::kReal, "Policies", kPolicies)},
              {"--frames", "N", &frames_,
               "The pool: frames, or a size (default 16MiB)"},
              {"--table", "N", &table_,
@@ -90,8 +90,9 @@ class ScanCommand final : public Command {
   absl::Status Run(const Console& console) override {
     BPOOL_ASSIGN_OR_RETURN(const ScanBenchmarkOptions options, ParseOptions());
     BPOOL_ASSIGN_OR_RETURN(const std::vector<ScanKind> kinds, ParseKinds());
-    BPOOL_ASSIGN_OR_RETURN(const std::vector<std::string> policies,
-                           ParsePolicies(policies_, kPolicies));
+    BPOOL_ASSIGN_OR_RETURN(
+        const std::vector<std::string> policies,
+        ParsePolicies(PoolKind::kReal, policies_, kPolicies));
     BPOOL_RETURN_IF_ERROR(BufferPool::Create({.frames = options.frames,
                                               .page_size = options.page_size})
                               .status());

@@ -10,6 +10,7 @@
 #include "bpool/cli/internal/progress.h"
 #include "bpool/cli/internal/table.h"
 #include "bpool/cli/internal/trace_flags.h"
+#include "bpool/lab/internal/policies.h"
 #include "bpool/lab/sweep.h"
 #include "bpool/storage/internal/status_macros.h"
 
@@ -48,23 +49,21 @@ class SimCommand final : public Command {
  private:
   absl::Status Simulate(const std::string& source, const Pools& pools,
                         const Console& console, Table& table) const {
-    std::unique_ptr<Trace> trace;
-    uint64_t requests = 0;
-    uint64_t distinct_pages = 0;
-    if (pools.has_shares()) {
-      BPOOL_ASSIGN_OR_RETURN(const StoredTrace stored,
-                             trace_flags_.Store(source, console));
-      trace = stored.Open();
-      requests = stored.requests();
-      distinct_pages = stored.pages().size();
-    } else {
-      BPOOL_ASSIGN_OR_RETURN(trace, trace_flags_.Open(source));
-    }
-
-    const std::vector<SweepCase> cases = pools.Cases(distinct_pages);
+    std::vector<SweepCase> cases;
     std::vector<Counts> counts;
-    {
-      Progress progress(console, "simulating", "requests", requests);
+    if (pools.has_shares() ||
+        std::ranges::count(pools.policies, kOptimum) > 0) {
+      BPOOL_ASSIGN_OR_RETURN(const StoredTrace trace,
+                             trace_flags_.Store(source, console));
+      cases = pools.Cases(trace.pages().size());
+      Progress progress(console, "simulating", "requests", trace.requests());
+      BPOOL_ASSIGN_OR_RETURN(
+          counts, Sweep(trace, cases, {.progress = progress.callback()}));
+    } else {
+      BPOOL_ASSIGN_OR_RETURN(const std::unique_ptr<Trace> trace,
+                             trace_flags_.Open(source));
+      cases = pools.Cases(/*distinct_pages=*/0);
+      Progress progress(console, "simulating", "requests");
       BPOOL_ASSIGN_OR_RETURN(
           counts, Sweep(*trace, cases, {.progress = progress.callback()}));
     }
@@ -76,7 +75,7 @@ class SimCommand final : public Command {
   }
 
   std::vector<std::string> traces_;
-  PoolFlags pool_flags_;
+  PoolFlags pool_flags_{PoolKind::kSimulated};
   TraceFlags trace_flags_;
   bool csv_ = false;
 };

@@ -15,10 +15,13 @@ add_library(bpool_lab STATIC
   internal/input.cc
   internal/line_reader.cc
   internal/line_trace.cc
+  internal/optimum.cc
   internal/oracle_general.cc
   internal/page_content.cc
   internal/page_names.cc
   internal/parallel.cc
+  internal/policies.cc
+  internal/steps.cc
   internal/table_format.cc
   internal/table_layout.cc
   internal/temp_file.cc

@@ -1,12 +1,16 @@
 #include "bpool/lab/explain.h"
 
 #include <algorithm>
+#include <memory>
+#include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
 #include "bpool/lab/internal/fields.h"
+#include "bpool/lab/internal/optimum.h"
 #include "bpool/lab/internal/page_names.h"
-#include "bpool/lab/simulator.h"
+#include "bpool/lab/internal/policies.h"
+#include "bpool/lab/internal/steps.h"
 #include "bpool/storage/internal/status_macros.h"
 
 namespace bpool {
@@ -24,38 +28,6 @@ PageKind KindOf(const std::vector<std::string>& words) {
                                                : PageKind::kNames;
 }
 
-absl::StatusOr<std::vector<ExplainedStep::Queue>> NameQueues(
-    const Simulator& simulator, const PageNames& names) {
-  std::vector<ExplainedStep::Queue> queues;
-  for (const ReplacerQueue& queue : simulator.replacer().Queues()) {
-    queues.push_back({.name = queue.name});
-    for (const FrameId frame : queue.frames) {
-      if (!simulator.HoldsPage(frame)) {
-        return absl::InternalError(absl::StrCat(
-            "after request ", simulator.counts().requests,
-            " the replacer's queue '", queue.name, "' lists frame ",
-            ToIndex(frame), ", which holds no page"));
-      }
-      queues.back().pages.push_back(names.Name(simulator.page(frame)));
-    }
-  }
-  return queues;
-}
-
-absl::StatusOr<ExplainedStep> TakeStep(PageId page, Simulator& simulator,
-                                       const PageNames& names) {
-  const uint64_t misses_before = simulator.counts().misses;
-  const Reference reference = {.page = page};
-  std::vector<PageId> evicted;
-  BPOOL_RETURN_IF_ERROR(simulator.Run({&reference, 1}, &evicted));
-
-  ExplainedStep step = {.page = names.Name(page),
-                        .hit = simulator.counts().misses == misses_before};
-  for (const PageId each : evicted) step.evicted.push_back(names.Name(each));
-  BPOOL_ASSIGN_OR_RETURN(step.queues, NameQueues(simulator, names));
-  return step;
-}
-
 }  // namespace
 
 absl::StatusOr<std::vector<ExplainedStep>> Explain(
@@ -69,17 +41,18 @@ absl::StatusOr<std::vector<ExplainedStep>> Explain(
                      " references can be explained, not ", words.size()));
   }
 
-  BPOOL_ASSIGN_OR_RETURN(Simulator simulator,
-                         Simulator::Create(policy, frames));
   PageNames names(KindOf(words));
-  std::vector<ExplainedStep> steps;
+  std::vector<Reference> references;
   for (const std::string& word : words) {
     const absl::StatusOr<PageId> page = names.Id(word);
     if (!page.ok()) return absl::InvalidArgumentError(page.status().message());
-    BPOOL_ASSIGN_OR_RETURN(steps.emplace_back(),
-                           TakeStep(*page, simulator, names));
+    references.push_back({.page = *page});
   }
-  return steps;
+  const internal::NextUses next_uses = internal::FindNextUses(references);
+  BPOOL_ASSIGN_OR_RETURN(std::unique_ptr<Replacer> replacer,
+                         internal::MakeSimulatedReplacer(policy, next_uses));
+  const auto name = [&names](PageId page) { return names.Name(page); };
+  return internal::TakeSteps(std::move(replacer), frames, references, name);
 }
 
 }  // namespace bpool

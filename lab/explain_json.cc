@@ -10,7 +10,8 @@ std::string StepsToJson(std::span<const ExplainedStep> steps) {
     Json entry = {{"page", step.page},
                   {"hit", step.hit},
                   {"evicted", nullptr},
-                  {"queues", Json::object()}};
+                  {"queues", Json::object()},
+                  {"reason", step.reason}};
     if (!step.evicted.empty()) entry["evicted"] = step.evicted[0];
     for (size_t i = 1; i < step.evicted.size(); ++i) {
       entry["also_evicted"].push_back(step.evicted[i]);

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "bpool/replacer/registry.h"
+#include "bpool/lab/internal/policies.h"
 #include "bpool/storage/internal/memory_region.h"
 #include "bpool/storage/internal/status_macros.h"
 
@@ -23,7 +23,7 @@ size_t BucketsPerFrame(size_t frames) { return frames <= 8192 ? 16 : 4; }
 absl::StatusOr<Simulator> Simulator::Create(std::string_view policy,
                                             size_t frames) {
   BPOOL_ASSIGN_OR_RETURN(std::unique_ptr<Replacer> replacer,
-                         MakeReplacer(policy));
+                         internal::MakeLiveReplacer(policy));
   return Create(std::move(replacer), frames);
 }
 
@@ -80,7 +80,7 @@ absl::Status Simulator::Run(std::span<const Reference> references,
     FrameId frame = index_.Find(page);
     if (frame != kNoFrame) {
       if (is_write) states_[ToIndex(frame)] = State::kDirty;
-      replacer.OnHit({page, frame, hint});
+      replacer.OnHit({page, frame, hint, is_write});
       continue;
     }
 
@@ -100,7 +100,7 @@ absl::Status Simulator::Run(std::span<const Reference> references,
     }
     index_.Insert(page, frame);
     states_[ToIndex(frame)] = is_write ? State::kDirty : State::kClean;
-    replacer.OnAdmit({page, frame, hint});
+    replacer.OnAdmit({page, frame, hint, is_write});
   }
   return absl::OkStatus();
 }

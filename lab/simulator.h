@@ -37,7 +37,8 @@ struct Counts {
 class Simulator {
  public:
   // InvalidArgument for a bad policy, or frames outside [1, kMaxFrames].
-  // ResourceExhausted if the frames need more memory than there is.
+  // ResourceExhausted if the frames need more memory than there is. "opt" needs
+  // the whole trace, so only Sweep and Explain take it.
   static absl::StatusOr<Simulator> Create(std::string_view policy,
                                           size_t frames);
   static absl::StatusOr<Simulator> Create(std::unique_ptr<Replacer> replacer,

@@ -1,11 +1,15 @@
 #include "bpool/lab/sweep.h"
 
+#include <algorithm>
 #include <cstdint>
+#include <memory>
 #include <thread>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "bpool/lab/internal/optimum.h"
 #include "bpool/lab/internal/parallel.h"
+#include "bpool/lab/internal/policies.h"
 #include "bpool/storage/internal/status_macros.h"
 
 namespace bpool {
@@ -16,8 +20,12 @@ struct alignas(128) PaddedSimulator {
   Simulator simulator;
 };
 
+bool HasOptimum(std::span<const SweepCase> cases) {
+  return std::ranges::count(cases, internal::kOptimum, &SweepCase::policy) > 0;
+}
+
 absl::StatusOr<std::vector<PaddedSimulator>> MakeSimulators(
-    std::span<const SweepCase> cases) {
+    std::span<const SweepCase> cases, const internal::NextUses& next_uses) {
   uint64_t all_frames = 0;
   for (const SweepCase& each : cases) {
     if (each.frames <= kMaxFrames) all_frames += each.frames;
@@ -25,20 +33,21 @@ absl::StatusOr<std::vector<PaddedSimulator>> MakeSimulators(
   BPOOL_RETURN_IF_ERROR(Simulator::CheckMemoryFor(all_frames));
   std::vector<PaddedSimulator> simulators;
   for (const SweepCase& each : cases) {
+    BPOOL_ASSIGN_OR_RETURN(
+        std::unique_ptr<Replacer> replacer,
+        internal::MakeSimulatedReplacer(each.policy, next_uses));
     BPOOL_ASSIGN_OR_RETURN(Simulator simulator,
-                           Simulator::Create(each.policy, each.frames));
+                           Simulator::Create(std::move(replacer), each.frames));
     simulators.push_back({std::move(simulator)});
   }
   return simulators;
 }
 
-}  // namespace
-
-absl::StatusOr<std::vector<Counts>> Sweep(Trace& trace,
-                                          std::span<const SweepCase> cases,
-                                          const SweepOptions& options) {
+absl::StatusOr<std::vector<Counts>> SimulateSideBySide(
+    Trace& trace, const internal::NextUses& next_uses,
+    std::span<const SweepCase> cases, const SweepOptions& options) {
   BPOOL_ASSIGN_OR_RETURN(std::vector<PaddedSimulator> simulators,
-                         MakeSimulators(cases));
+                         MakeSimulators(cases, next_uses));
   const size_t threads = options.threads > 0
                              ? options.threads
                              : std::thread::hardware_concurrency();
@@ -69,6 +78,26 @@ absl::StatusOr<std::vector<Counts>> Sweep(Trace& trace,
     counts.push_back(each.simulator.counts());
   }
   return counts;
+}
+
+}  // namespace
+
+absl::StatusOr<std::vector<Counts>> Sweep(Trace& trace,
+                                          std::span<const SweepCase> cases,
+                                          const SweepOptions& options) {
+  if (!HasOptimum(cases)) return SimulateSideBySide(trace, {}, cases, options);
+  BPOOL_ASSIGN_OR_RETURN(const StoredTrace stored, StoredTrace::Store(trace));
+  return Sweep(stored, cases, options);
+}
+
+absl::StatusOr<std::vector<Counts>> Sweep(const StoredTrace& trace,
+                                          std::span<const SweepCase> cases,
+                                          const SweepOptions& options) {
+  internal::NextUses next_uses;
+  if (HasOptimum(cases)) {
+    BPOOL_ASSIGN_OR_RETURN(next_uses, internal::FindNextUses(trace));
+  }
+  return SimulateSideBySide(*trace.Open(), next_uses, cases, options);
 }
 
 }  // namespace bpool

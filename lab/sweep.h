@@ -8,6 +8,7 @@
 
 #include "absl/status/statusor.h"
 #include "bpool/lab/simulator.h"
+#include "bpool/lab/stored_trace.h"
 #include "bpool/lab/trace.h"
 
 namespace bpool {
@@ -24,7 +25,15 @@ struct SweepOptions {
 
 // Simulates all `cases` side by side, reading `trace` once. The counts are in
 // the order of the cases, and do not depend on the number of threads.
+//
+// A policy may be "opt", Belady's optimum. The trace is then stored first, and
+// takes four bytes of memory for each request.
 absl::StatusOr<std::vector<Counts>> Sweep(Trace& trace,
+                                          std::span<const SweepCase> cases,
+                                          const SweepOptions& options = {});
+
+// The same for a trace that is stored already.
+absl::StatusOr<std::vector<Counts>> Sweep(const StoredTrace& trace,
                                           std::span<const SweepCase> cases,
                                           const SweepOptions& options = {});
 

@@ -6,6 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
+#include "bpool/lab/internal/policies.h"
 #include "bpool/replacer/registry.h"
 #include "bpool/storage/internal/status_macros.h"
 
@@ -41,7 +42,7 @@ std::vector<SweepCase> Pools::Cases(uint64_t distinct_pages) const {
 void PoolFlags::AddTo(Usage& usage) {
   usage.arguments.insert(
       usage.arguments.end(),
-      {{"--policy", "P,...", &policies_, PolicyHelp("Policies")},
+      {{"--policy", "P,...", &policies_, PolicyHelp(kind_, "Policies")},
        {"--frames", "N,...", &sizes_,
         "Pool sizes: frames (1000), memory (64MiB),\n"
         "or a share of the distinct pages (10%)",
@@ -51,7 +52,7 @@ void PoolFlags::AddTo(Usage& usage) {
 
 absl::StatusOr<Pools> PoolFlags::Parse() const {
   Pools pools;
-  BPOOL_ASSIGN_OR_RETURN(pools.policies, ParsePolicies(policies_));
+  BPOOL_ASSIGN_OR_RETURN(pools.policies, ParsePolicies(kind_, policies_));
   BPOOL_ASSIGN_OR_RETURN(pools.page_size, ParsePageSize(page_size_));
   for (const std::string& text : SplitAtCommas(sizes_)) {
     // "10,000" would else be a pool of 10 frames and one of none.
@@ -68,18 +69,24 @@ absl::StatusOr<Pools> PoolFlags::Parse() const {
 }
 
 absl::StatusOr<std::vector<std::string>> ParsePolicies(
-    const std::vector<std::string>& lists, std::string_view fallback) {
+    PoolKind kind, const std::vector<std::string>& lists,
+    std::string_view fallback) {
   const std::vector<std::string> policies =
       SplitAtCommas(lists.empty() ? std::vector{std::string(fallback)} : lists);
   for (const std::string& policy : policies) {
-    BPOOL_RETURN_IF_ERROR(MakeReplacer(policy).status());
+    BPOOL_RETURN_IF_ERROR(kind == PoolKind::kReal
+                              ? MakeLiveReplacer(policy).status()
+                              : MakeSimulatedReplacer(policy, {}).status());
   }
   return policies;
 }
 
-std::string PolicyHelp(const std::string& intro, std::string_view fallback) {
+std::string PolicyHelp(PoolKind kind, const std::string& intro,
+                       std::string_view fallback) {
+  std::vector<std::string> names = ReplacerNames();
+  if (kind == PoolKind::kSimulated) names.emplace_back(kOptimum);
   return absl::StrCat(intro, ", as name[:key=value]...:\n",
-                      absl::StrJoin(ReplacerNames(), ", "), " (default ",
+                      absl::StrJoin(names, ", "), " (default ",
                       std::string(fallback), ")");
 }
 

@@ -15,6 +15,9 @@
 
 namespace bpool::internal {
 
+// Whether a command runs a real pool, or a simulation, which can have `opt`.
+enum class PoolKind : uint8_t { kReal, kSimulated };
+
 // The pools that a command compares: each policy at each size.
 struct Pools {
   std::vector<std::string> policies;
@@ -31,12 +34,15 @@ struct Pools {
 // --policy, --frames and --page-size.
 class PoolFlags {
  public:
+  explicit PoolFlags(PoolKind kind) : kind_(kind) {}
+
   void AddTo(Usage& usage);
 
   // Checks every policy and size, so that a typo costs no time.
   absl::StatusOr<Pools> Parse() const;
 
  private:
+  const PoolKind kind_;
   std::vector<std::string> policies_;
   std::vector<std::string> sizes_;
   std::string page_size_;
@@ -44,11 +50,11 @@ class PoolFlags {
 
 // The values of --policy, split at commas and checked, or else `fallback`'s.
 absl::StatusOr<std::vector<std::string>> ParsePolicies(
-    const std::vector<std::string>& lists,
+    PoolKind kind, const std::vector<std::string>& lists,
     std::string_view fallback = kDefaultPolicy);
 
 // The help for --policy, after `intro`.
-std::string PolicyHelp(const std::string& intro,
+std::string PolicyHelp(PoolKind kind, const std::string& intro,
                        std::string_view fallback = kDefaultPolicy);
 
 }  // namespace bpool::internal

@@ -218,6 +218,21 @@ TEST(ProgramTest, KnowsARegisteredPolicy) {
   }
 }
 
+TEST(ProgramTest, OnlySimulationsTakeTheOptimum) {
+  EXPECT_THAT(
+      CountsOf("sim loop:pages=3:requests=6 --policy opt,lru --frames 2"),
+      ElementsAre("opt 2 6 4", "lru 2 6 6"));
+  EXPECT_THAT(Bpool("explain --policy opt --frames 2 A B C A B C").out,
+              HasSubstr("Misses: 4. Queues are listed soonest needed first"));
+  const TempDir dir;
+  const std::string commands[] = {"run scan --frames 2", "scan",
+                                  "kv " + dir.Path("db") + " put a b"};
+  for (const std::string& command : commands) {
+    ExpectFailure(command + " --policy opt", 2, "every future reference");
+  }
+  EXPECT_FALSE(std::filesystem::exists(dir.Path("db")));
+}
+
 TEST(SimCommandTest, PrintsATable) {
   EXPECT_EQ(Bpool("sim --policy lru,mru --frames 2 loop:pages=3:writes=1").out,
             "trace                  policy  frames  requests   misses  "
@@ -278,20 +293,28 @@ TEST(RunCommandTest, KeepsItsFileAndNeverOverwritesOne) {
 
 TEST(ExplainCommandTest, PrintsATable) {
   EXPECT_EQ(Bpool("explain --policy lru --frames 2 A sim A C").out,
-            "step  page  result  evicted  lru\n"
-            "   1  A     miss    -        A\n"
-            "   2  sim   miss    -        sim A\n"
-            "   3  A     hit     -        A sim\n"
-            "   4  C     miss    sim      C A\n"
+            "step  page  result  evicted  lru    reason\n"
+            "   1  A     miss    -        A      There is a free frame. "
+            "A enters as the most recently used page.\n"
+            "   2  sim   miss    -        sim A  There is a free frame. "
+            "sim enters as the most recently used page.\n"
+            "   3  A     hit     -        A sim  A is in the pool: "
+            "it becomes the most recently used page.\n"
+            "   4  C     miss    sim      C A    sim is evicted: "
+            "it is the least recently used page. "
+            "C enters as the most recently used page.\n"
             "\nHits: 1. Misses: 3. Queues are listed newest first.\n");
 }
 
 TEST(ExplainCommandTest, PrintsJson) {
   EXPECT_EQ(Bpool("explain --frames 1 --json A 7").out,
             R"({"steps":[{"page":"A","hit":false,"evicted":null,)"
-            R"("queues":{"cold":["A"],"hot":[]}},)"
+            R"("queues":{"cold":["A"],"hot":[]},)"
+            R"("reason":"There is a free frame. A enters the cold queue."},)"
             R"({"page":"7","hit":false,"evicted":"A",)"
-            R"("queues":{"cold":["7"],"hot":[]}}]})"
+            R"("queues":{"cold":["7"],"hot":[]},)"
+            R"("reason":"A is evicted: it is the oldest cold page, and the )"
+            R"(cold queue has its quota. 7 enters the cold queue."}]})"
             "\n");
 }
 

@@ -6,7 +6,9 @@
 #include <string>
 #include <vector>
 
+#include "absl/strings/str_cat.h"
 #include "bpool/lab/explain.h"
+#include "bpool/lab/internal/steps.h"
 #include "bpool/lab/sweep.h"
 #include "bpool/lab/workload.h"
 #include "bpool/tests/lab/read_all.h"
@@ -48,8 +50,30 @@ Counts NaiveLru(size_t frames, const std::vector<Reference>& references) {
   return counts;
 }
 
+// Searches the rest of the trace at every eviction.
+Counts NaiveOptimum(size_t frames, const std::vector<Reference>& references) {
+  Counts counts = {.requests = references.size()};
+  std::vector<Reference> pool;  // Oldest first; is_write means dirty.
+  for (auto now = references.begin(); now != references.end(); ++now) {
+    Reference reference = *now;
+    auto leaving = std::ranges::find(pool, reference.page, &Reference::page);
+    if (leaving != pool.end()) {
+      reference.is_write = reference.is_write || leaving->is_write;
+    } else if (++counts.misses > frames) {
+      leaving = std::ranges::max_element(pool, {}, [&](const Reference& held) {
+        return std::ranges::find(now, references.end(), held.page,
+                                 &Reference::page);
+      });
+      if (leaving->is_write) ++counts.write_backs;
+    }
+    if (leaving != pool.end()) pool.erase(leaving);
+    pool.push_back(reference);
+  }
+  return counts;
+}
+
 // Gives fixed answers, whether or not they make sense.
-class StubbornReplacer final : public Replacer {
+class StubbornReplacer : public Replacer {
  public:
   StubbornReplacer(FrameId victim, FrameId early_victim)
       : victim_(victim), early_victim_(early_victim) {}
@@ -78,6 +102,28 @@ TEST(SimulatorTest, CountsMissesAndWriteBacksAsANaiveModelDoes) {
     EXPECT_EQ(Simulate("lru", frames, references), NaiveLru(frames, references))
         << frames << " frames";
   }
+}
+
+TEST(SimulatorTest, TellsTheReplacerOfWrites) {
+  class Spy final : public StubbornReplacer {
+   public:
+    explicit Spy(std::vector<bool>& writes)
+        : StubbornReplacer(FrameId{0}, kNoFrame), writes_(writes) {}
+    void OnAdmit(const Access& access) override { OnHit(access); }
+    QuietPeriod OnHit(const Access& access) override {
+      writes_.push_back(access.is_write);
+      return {};
+    }
+
+   private:
+    std::vector<bool>& writes_;
+  };
+  std::vector<bool> writes;
+  const std::vector<Reference> references = {
+      {PageId(1), true}, {PageId(1)}, {PageId(2)}, {PageId(2), true}};
+  EXPECT_OK(Must(Simulator::Create(std::make_unique<Spy>(writes), 1))
+                .Run(references));
+  EXPECT_THAT(writes, ElementsAre(true, false, false, true));
 }
 
 TEST(SimulatorTest, TakesEvery64BitId) {
@@ -134,6 +180,63 @@ TEST(SweepTest, LookupsWithScansShowsScanResistance) {
   EXPECT_LT(counts[0].miss_ratio(), 0.75 * counts[1].miss_ratio());
 }
 
+TEST(OptimumTest, CountsMissesAndWriteBacksAsANaiveModelDoes) {
+  for (const std::string kind : {"zipf", "uniform", "loop"}) {
+    const std::string workload = kind + ":pages=40:requests=800:writes=0.3";
+    const std::vector<Reference> references =
+        Must(ReadAll(*Must(MakeWorkload(workload))));
+    std::vector<SweepCase> cases;
+    std::vector<Counts> expected;
+    for (const size_t frames : {1U, 2U, 3U, 7U, 16U, 39U, 50U}) {
+      cases.push_back({"opt", frames});
+      expected.push_back(NaiveOptimum(frames, references));
+    }
+    EXPECT_EQ(Must(Sweep(*Must(MakeWorkload(workload)), cases)), expected)
+        << kind;
+  }
+}
+
+TEST(OptimumTest, LooksBeyondTheCurrentBatch) {
+  // Each page returns only after a whole batch, and nine of them do.
+  constexpr uint64_t kPages = Trace::kBatchSize + 10;
+  const auto trace = Must(MakeWorkload(
+      absl::StrCat("loop:pages=", kPages, ":requests=", kPages + 9)));
+  const std::vector<SweepCase> cases = {{"opt", 10}, {"lru", 10}};
+  const std::vector<Counts> counts = Must(Sweep(*trace, cases));
+  EXPECT_EQ(counts[0].misses, kPages);
+  EXPECT_EQ(counts[1].misses, kPages + 9);
+}
+
+TEST(OptimumTest, NeedsTheWholeTraceAndTakesNoKeys) {
+  EXPECT_ERROR(Simulator::Create("opt", 4), kInvalidArgument, "future");
+  EXPECT_ERROR(Explain("opt:k=2", 4, "A"), kInvalidArgument, "unknown key 'k'");
+  EXPECT_ERROR(Explain("belady", 4, "A"), kInvalidArgument, ", opt");
+}
+
+TEST(ExplainTest, TheOptimumLooksAhead) {
+  const auto steps = Must(Explain("opt", 2, "A B C A B"));
+  EXPECT_EQ(steps[2].reason,
+            "B is evicted: it is the page whose next use is furthest away. "
+            "C enters, and is never used again.");
+  EXPECT_EQ(steps[2].frame, steps[1].frame);
+  EXPECT_NE(steps[2].frame, steps[0].frame);
+  EXPECT_THAT(steps[2].queues[0].pages, ElementsAre("A", "C"));
+  EXPECT_THAT(steps[4].reason,
+              testing::StartsWith("C is evicted: it is never used again."));
+}
+
+TEST(ExplainTest, HasWordsForAPolicyThatSaysNothing) {
+  const std::vector<Reference> references = {
+      {PageId(1)}, {PageId(1)}, {PageId(2)}};
+  const auto steps = Must(internal::TakeSteps(
+      std::make_unique<StubbornReplacer>(FrameId{0}, kNoFrame), 1, references,
+      [](PageId page) { return absl::StrCat("p", page.value()); }));
+  EXPECT_EQ(steps[0].reason, "There is a free frame. p1 enters the pool.");
+  EXPECT_EQ(steps[1].reason, "p1 is in the pool already.");
+  EXPECT_EQ(steps[2].reason,
+            "p1 is evicted: it is the policy's choice. p2 enters the pool.");
+}
+
 TEST(ExplainTest, MruEvictsTheNewestPage) {
   const auto steps = Must(Explain("mru", 4, "A B C D E C D B"));
   ASSERT_EQ(steps.back().queues.size(), 1U);
@@ -153,6 +256,7 @@ TEST(ExplainTest, TextbookLruKEvictsWhileFramesAreFree) {
       Explain("lru-k:cap=hard:history=0:correlated=0", 12, "A B C D D E B E"));
   EXPECT_THAT(steps[2].evicted, IsEmpty());
   EXPECT_THAT(steps[3].evicted, ElementsAre("A"));
+  EXPECT_THAT(steps[3].reason, testing::HasSubstr("at its hard cap. D enters"));
   const std::vector<ExplainedStep::Queue>& queues = steps.back().queues;
   ASSERT_EQ(queues.size(), 2U);
   EXPECT_EQ(queues[0].name, "cold");
@@ -174,11 +278,11 @@ TEST(ExplainTest, LimitsTheSteps) {
 
 TEST(ExplainTest, JsonCarriesAnyNameAndEveryEviction) {
   const ExplainedStep step = {.page = "\"\xff", .evicted = {"A", "B"}};
-  EXPECT_EQ(
-      StepsToJson({&step, 1}),
-      R"({"steps":[{"page":"\")"
-      "\ufffd"
-      R"(","hit":false,"evicted":"A","queues":{},"also_evicted":["B"]}]})");
+  EXPECT_EQ(StepsToJson({&step, 1}),
+            R"({"steps":[{"page":"\")"
+            "\ufffd"
+            R"(","hit":false,"evicted":"A","queues":{},"reason":"",)"
+            R"("also_evicted":["B"]}]})");
 }
 
 }  // namespace
