@@ -5,6 +5,7 @@ find_package(CLI11 2.1 REQUIRED)
 add_library(bpool_program STATIC
   check_command.cc
   explain_command.cc
+  internal/output_file.cc
   internal/pool_flags.cc
   internal/progress.cc
   internal/sizes.cc
@@ -13,6 +14,7 @@ add_library(bpool_program STATIC
   internal/tsv.cc
   kv_command.cc
   program.cc
+  report_command.cc
   run_command.cc
   scan_command.cc
   sim_command.cc)

@@ -4,6 +4,7 @@
 #include "absl/strings/str_cat.h"
 #include "bpool/cli/internal/command.h"
 #include "bpool/cli/internal/table.h"
+#include "bpool/lab/internal/with_commas.h"
 #include "bpool/storage/check.h"
 #include "bpool/storage/file_disk_manager.h"
 #include "bpool/storage/internal/status_macros.h"

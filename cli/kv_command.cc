@@ -14,6 +14,7 @@
 #include "bpool/cli/internal/tsv.h"
 #include "bpool/engine/store.h"
 #include "bpool/lab/internal/policies.h"
+#include "bpool/lab/internal/with_commas.h"
 #include "bpool/storage/internal/status_macros.h"
 
 namespace bpool::internal {

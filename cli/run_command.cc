@@ -124,7 +124,7 @@ class RunCommand final : public Command {
   }
 
   std::string source_;
-  PoolFlags pool_flags_{PoolKind::kReal};
+  PoolFlags pool_flags_{{.kind = PoolKind::kReal}};
   TraceFlags trace_flags_;
   std::string threads_ = "1";
   std::string file_;

@@ -35,9 +35,7 @@ class SimCommand final : public Command {
 
   absl::Status Run(const Console& console) override {
     BPOOL_ASSIGN_OR_RETURN(const Pools pools, pool_flags_.Parse());
-    if (std::ranges::count(traces_, "-") > 1) {
-      return absl::InvalidArgumentError("standard input can be read only once");
-    }
+    BPOOL_RETURN_IF_ERROR(CheckStandardInputIsReadOnce(traces_));
     Table table(CountColumns());
     for (const std::string& source : traces_) {
       BPOOL_RETURN_IF_ERROR(Simulate(source, pools, console, table));
@@ -75,7 +73,7 @@ class SimCommand final : public Command {
   }
 
   std::vector<std::string> traces_;
-  PoolFlags pool_flags_{PoolKind::kSimulated};
+  PoolFlags pool_flags_{{.kind = PoolKind::kSimulated}};
   TraceFlags trace_flags_;
   bool csv_ = false;
 };

@@ -6,7 +6,15 @@ find_package(ZLIB REQUIRED)
 find_path(BPOOL_ZSTD_INCLUDE_DIR zstd.h REQUIRED)
 find_library(BPOOL_ZSTD_LIBRARY zstd REQUIRED)
 
+# The report's styles and script. Changing one makes the build configure again.
+foreach(asset chart.css page.css page.js)
+  file(READ internal/report/${asset} ${asset})
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS internal/report/${asset})
+endforeach()
+configure_file(internal/report/assets.cc.in report_assets.cc @ONLY)
+
 add_library(bpool_lab STATIC
+  "${CMAKE_CURRENT_BINARY_DIR}/report_assets.cc"
   explain.cc
   explain_json.cc
   internal/arc_format.cc
@@ -21,6 +29,12 @@ add_library(bpool_lab STATIC
   internal/page_names.cc
   internal/parallel.cc
   internal/policies.cc
+  internal/report/access_pattern.cc
+  internal/report/charts.cc
+  internal/report/findings.cc
+  internal/report/markup.cc
+  internal/report/page.cc
+  internal/report/plot.cc
   internal/steps.cc
   internal/table_format.cc
   internal/table_layout.cc

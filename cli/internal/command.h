@@ -45,6 +45,7 @@ class Command {
 std::unique_ptr<Command> MakeCheckCommand();
 std::unique_ptr<Command> MakeExplainCommand();
 std::unique_ptr<Command> MakeKvCommand();
+std::unique_ptr<Command> MakeReportCommand();
 std::unique_ptr<Command> MakeRunCommand();
 std::unique_ptr<Command> MakeScanCommand();
 std::unique_ptr<Command> MakeSimCommand();

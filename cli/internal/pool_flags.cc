@@ -40,19 +40,25 @@ std::vector<SweepCase> Pools::Cases(uint64_t distinct_pages) const {
 }
 
 void PoolFlags::AddTo(Usage& usage) {
+  std::string sizes_help =
+      "Pool sizes: frames (1000), memory (64MiB),\n"
+      "or a share of the distinct pages (10%)";
+  if (options_.sizes != nullptr) {
+    absl::StrAppend(&sizes_help, "\n(default ", options_.sizes, ")");
+  }
   usage.arguments.insert(
       usage.arguments.end(),
-      {{"--policy", "P,...", &policies_, PolicyHelp(kind_, "Policies")},
-       {"--frames", "N,...", &sizes_,
-        "Pool sizes: frames (1000), memory (64MiB),\n"
-        "or a share of the distinct pages (10%)",
-        /*required=*/true},
+      {{"--policy", "P,...", &policies_,
+        PolicyHelp(options_.kind, "Policies", options_.policies)},
+       {"--frames", "N,...", &sizes_, sizes_help,
+        /*required=*/options_.sizes == nullptr},
        {"--page-size", "SIZE", &page_size_, "Bytes in a page (default 4KiB)"}});
 }
 
 absl::StatusOr<Pools> PoolFlags::Parse() const {
   Pools pools;
-  BPOOL_ASSIGN_OR_RETURN(pools.policies, ParsePolicies(kind_, policies_));
+  BPOOL_ASSIGN_OR_RETURN(pools.policies, ParsePolicies(options_.kind, policies_,
+                                                       options_.policies));
   BPOOL_ASSIGN_OR_RETURN(pools.page_size, ParsePageSize(page_size_));
   for (const std::string& text : SplitAtCommas(sizes_)) {
     // "10,000" would else be a pool of 10 frames and one of none.

@@ -34,7 +34,14 @@ struct Pools {
 // --policy, --frames and --page-size.
 class PoolFlags {
  public:
-  explicit PoolFlags(PoolKind kind) : kind_(kind) {}
+  struct Options {
+    PoolKind kind = PoolKind::kReal;
+    std::string_view policies = kDefaultPolicy;  // Without --policy.
+    // What the help calls the default of --frames. Without one it is required.
+    const char* sizes = nullptr;
+  };
+
+  explicit PoolFlags(const Options& options) : options_(options) {}
 
   void AddTo(Usage& usage);
 
@@ -42,7 +49,7 @@ class PoolFlags {
   absl::StatusOr<Pools> Parse() const;
 
  private:
-  const PoolKind kind_;
+  const Options options_;
   std::vector<std::string> policies_;
   std::vector<std::string> sizes_;
   std::string page_size_;

@@ -4,6 +4,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "bpool/cli/internal/table.h"
+#include "bpool/lab/internal/with_commas.h"
 
 namespace bpool::internal {
 namespace {

@@ -8,6 +8,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
+#include "bpool/lab/internal/with_commas.h"
 
 namespace bpool::internal {
 namespace {
@@ -95,12 +96,6 @@ void Table::PrintCsv(std::ostream& out) const {
     }
     out << '\n';
   }
-}
-
-std::string WithCommas(uint64_t number) {
-  std::string text = absl::StrCat(number);
-  for (size_t end = text.size(); end > 3; end -= 3) text.insert(end - 3, ",");
-  return text;
 }
 
 std::string Printable(std::string_view text) {

@@ -40,9 +40,6 @@ class Table {
   std::vector<std::vector<Cell>> rows_;  // The header first.
 };
 
-// "1,234,567".
-std::string WithCommas(uint64_t number);
-
 // `text` with '?' for each control character, which a terminal would obey.
 std::string Printable(std::string_view text);
 

@@ -1,5 +1,7 @@
 #include "bpool/cli/internal/trace_flags.h"
 
+#include <algorithm>
+
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "bpool/cli/internal/progress.h"
@@ -31,8 +33,19 @@ absl::StatusOr<std::unique_ptr<Trace>> TraceFlags::Open(
 absl::StatusOr<StoredTrace> TraceFlags::Store(const std::string& source,
                                               const Console& console) const {
   BPOOL_ASSIGN_OR_RETURN(const std::unique_ptr<Trace> trace, Open(source));
+  return StoreWithProgress(*trace, console);
+}
+
+absl::StatusOr<StoredTrace> StoreWithProgress(Trace& trace,
+                                              const Console& console) {
   Progress progress(console, "reading the trace", "requests");
-  return StoredTrace::Store(*trace, progress.callback());
+  return StoredTrace::Store(trace, progress.callback());
+}
+
+absl::Status CheckStandardInputIsReadOnce(
+    std::span<const std::string> sources) {
+  if (std::ranges::count(sources, "-") <= 1) return absl::OkStatus();
+  return absl::InvalidArgumentError("standard input can be read only once");
 }
 
 std::string TraceHelp() {

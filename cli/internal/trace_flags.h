@@ -2,6 +2,7 @@
 #define BPOOL_CLI_INTERNAL_TRACE_FLAGS_H_
 
 #include <memory>
+#include <span>
 #include <string>
 
 #include "absl/status/statusor.h"
@@ -26,6 +27,11 @@ class TraceFlags {
   std::string format_ = "auto";
   TraceOptions options_;
 };
+
+absl::StatusOr<StoredTrace> StoreWithProgress(Trace& trace,
+                                              const Console& console);
+
+absl::Status CheckStandardInputIsReadOnce(std::span<const std::string> sources);
 
 // The help for a TRACE argument.
 std::string TraceHelp();

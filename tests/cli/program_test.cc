@@ -12,6 +12,7 @@
 #include "bpool/cli/internal/table.h"
 #include "bpool/replacer/registry.h"
 #include "bpool/storage/page_file.h"
+#include "bpool/tests/cli/run_bpool.h"
 #include "bpool/tests/support/status_matchers.h"
 #include "bpool/tests/support/temp_dir.h"
 #include "gmock/gmock.h"
@@ -24,22 +25,6 @@ using testing::ElementsAre;
 using testing::EndsWith;
 using testing::HasSubstr;
 using testing::StartsWith;
-
-struct Outcome {
-  int status = 0;
-  std::string out;
-  std::string err;
-};
-
-// Runs `command`, split at spaces.
-Outcome Bpool(const std::string& command, bool on_terminal = false) {
-  const std::vector<std::string> arguments =
-      absl::StrSplit(command, ' ', absl::SkipEmpty());
-  std::ostringstream out;
-  std::ostringstream err;
-  const int status = RunProgram(arguments, {out, err, on_terminal});
-  return {status, out.str(), err.str()};
-}
 
 // The columns policy, frames, requests and misses of each row.
 std::vector<std::string> CountsOf(const std::string& command) {
@@ -54,14 +39,6 @@ std::vector<std::string> CountsOf(const std::string& command) {
     rows.push_back(absl::StrJoin(cells.begin() + 1, cells.begin() + 5, " "));
   }
   return rows;
-}
-
-void ExpectFailure(const std::string& command, int status,
-                   const std::string& message) {
-  const Outcome outcome = Bpool(command);
-  EXPECT_EQ(outcome.status, status) << command;
-  EXPECT_EQ(outcome.out, "") << command;
-  EXPECT_THAT(outcome.err, HasSubstr(message)) << command;
 }
 
 TEST(ProgramTest, ScanShowsFloodingAndTheLoop) {
@@ -115,7 +92,7 @@ TEST(ProgramTest, PrintsItsVersion) {
 }
 
 TEST(ProgramTest, EveryCommandHasHelpWithAnExample) {
-  for (const std::string command : {"run", "sim", "explain"}) {
+  for (const std::string command : {"run", "sim", "explain", "report"}) {
     EXPECT_THAT(Bpool("--help").out, HasSubstr("\n  bpool " + command + " "));
     const Outcome help = Bpool(command + " --help");
     EXPECT_EQ(help.status, 0);
@@ -266,6 +243,17 @@ TEST(SimCommandTest, PassesOnTheTraceFlags) {
               ElementsAre("lru-k 9 2 2"));
   EXPECT_THAT(CountsOf(start + " --format text"), ElementsAre("lru-k 9 4 3"));
   ExpectFailure(start + " --column 1 --op-column 2", 1, "operation '7'");
+}
+
+TEST(SimCommandTest, CsvHoldsNoFormula) {
+  const TempDir dir;
+  dir.Write("=1+1;@A1", "=2+2 @B1");
+  const std::filesystem::path before = std::filesystem::current_path();
+  std::filesystem::current_path(dir.Path(""));
+  const Outcome outcome = Bpool("sim =1+1;@A1 --frames 2 --csv");
+  std::filesystem::current_path(before);
+  EXPECT_THAT(outcome.out,
+              EndsWith("write_backs\n\"'=1+1;@A1\",lru-k,2,2,2,1.000000,0\n"));
 }
 
 TEST(RunCommandTest, CountsAsSimDoes) {

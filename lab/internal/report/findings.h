@@ -1,0 +1,63 @@
+// The numbers behind a report.
+
+#ifndef BPOOL_LAB_INTERNAL_REPORT_FINDINGS_H_
+#define BPOOL_LAB_INTERNAL_REPORT_FINDINGS_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "bpool/lab/explain.h"
+#include "bpool/lab/internal/report/access_pattern.h"
+#include "bpool/lab/internal/steps.h"
+#include "bpool/lab/simulator.h"
+#include "bpool/lab/stored_trace.h"
+
+namespace bpool::internal {
+
+// The most frames that a step-through shows.
+inline constexpr size_t kMaxStepFrames = 64;
+
+struct StudyOptions {
+  std::vector<std::string> policies;  // The optimum is added.
+  // In frames. None or one is filled up to a curve that suits the trace.
+  std::vector<size_t> sizes;
+  size_t steps = 100;         // From 1 to kMaxExplainedSteps.
+  size_t step_frames = 0;     // 0 chooses a pool that the steps overflow.
+  ProgressCallback progress;  // Up to the requests. Called on any one thread.
+};
+
+struct PolicyFindings {
+  // One pool size.
+  struct Run {
+    Counts counts;
+    std::vector<double> hit_ratios;  // In each of some equal spans of time.
+  };
+
+  std::string policy;
+  std::vector<Run> runs;  // One for each of Findings::sizes.
+  std::vector<ExplainedStep> steps;
+};
+
+// For an empty trace, only the name is set.
+struct Findings {
+  std::string trace;
+  uint64_t requests = 0;
+  uint64_t pages = 0;
+  std::vector<size_t> sizes;  // Ascending.
+  size_t featured_size = 0;   // The index of the size to show first.
+  size_t step_frames = 0;
+  std::vector<PolicyFindings> policies;  // The optimum is the last.
+  AccessPattern pattern;
+};
+
+// Simulates each policy at each size, on all cores.
+absl::StatusOr<Findings> Study(const std::string& trace_name,
+                               const StoredTrace& trace, PageNamer page_name,
+                               const StudyOptions& options);
+
+}  // namespace bpool::internal
+
+#endif  // BPOOL_LAB_INTERNAL_REPORT_FINDINGS_H_

@@ -1,0 +1,19 @@
+#ifndef BPOOL_LAB_INTERNAL_WITH_COMMAS_H_
+#define BPOOL_LAB_INTERNAL_WITH_COMMAS_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+
+namespace bpool::internal {
+
+// "1,234,567".
+inline std::string WithCommas(uint64_t number) {
+  std::string text = std::to_string(number);
+  for (size_t end = text.size(); end > 3; end -= 3) text.insert(end - 3, ",");
+  return text;
+}
+
+}  // namespace bpool::internal
+
+#endif  // BPOOL_LAB_INTERNAL_WITH_COMMAS_H_

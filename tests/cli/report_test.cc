@@ -1,0 +1,237 @@
+// What a report holds, and where it goes. tests/browser/ tries its controls.
+
+#include <fcntl.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <filesystem>
+#include <iterator>
+#include <string>
+#include <vector>
+
+#include "bpool/lab/internal/report/charts.h"
+#include "bpool/lab/internal/report/findings.h"
+#include "bpool/lab/internal/report/markup.h"
+#include "bpool/lab/open_trace.h"
+#include "bpool/lab/sweep.h"
+#include "bpool/replacer/registry.h"
+#include "bpool/tests/cli/run_bpool.h"
+#include "bpool/tests/support/status_matchers.h"
+#include "bpool/tests/support/temp_dir.h"
+#include "gmock/gmock.h"
+#include "gtest/gtest.h"
+
+namespace bpool {
+namespace {
+
+using internal::Findings;
+using testing::ElementsAre;
+using testing::HasSubstr;
+using testing::Not;
+
+Findings FindingsOf(const std::string& source,
+                    const internal::StudyOptions& options) {
+  const std::unique_ptr<Trace> trace = Must(OpenTrace(source));
+  const auto name = [&trace](PageId page) { return trace->PageName(page); };
+  return Must(
+      internal::Study(source, Must(StoredTrace::Store(*trace)), name, options));
+}
+
+std::string ReportOf(const std::string& arguments) {
+  const Outcome outcome = Bpool("report --out - " + arguments);
+  EXPECT_EQ(outcome.status, 0) << outcome.err;
+  EXPECT_THAT(outcome.out, testing::EndsWith("</html>\n"));
+  return outcome.out;
+}
+
+TEST(FindingsTest, CountsAsASweepDoes) {
+  // Longer than a batch, and no multiple of the spans.
+  const std::string source = "uniform:pages=50:requests=131101:writes=0.1";
+  const Findings findings =
+      FindingsOf(source, {.policies = {"opt", "lru", "lru"}, .sizes = {40, 9}});
+  const std::vector<SweepCase> cases = {
+      {"lru", 9}, {"lru", 40}, {"opt", 9}, {"opt", 40}};
+  std::vector<Counts> counts;
+  for (const internal::PolicyFindings& policy : findings.policies) {
+    for (const auto& run : policy.runs) counts.push_back(run.counts);
+  }
+  EXPECT_EQ(counts, Must(Sweep(*Must(OpenTrace(source)), cases)));
+}
+
+TEST(FindingsTest, AScanIsADip) {
+  const TempDir dir;
+  const Findings findings =
+      FindingsOf(dir.Write("t", "1 1 1 1  1 1 1 1  2 3 4 5  1 1 1 1"),
+                 {.policies = {"lru"}, .sizes = {2, 3}});
+  EXPECT_THAT(findings.policies[0].runs[0].hit_ratios,
+              ElementsAre(0.75, 1, 0, 0.75));
+  EXPECT_THAT(findings.policies[1].runs[0].hit_ratios,
+              ElementsAre(0.75, 1, 0, 1));
+}
+
+TEST(FindingsTest, ChoosesSizesThatSuitTheTrace) {
+  EXPECT_THAT(FindingsOf("scan:pages=1000", {}).sizes,
+              ElementsAre(10, 20, 30, 50, 70, 100, 200, 300, 500, 700, 1000));
+  const Findings one = FindingsOf("scan:pages=4", {.sizes = {9}});
+  EXPECT_THAT(one.sizes, ElementsAre(1, 2, 3, 4, 9));
+  EXPECT_EQ(one.featured_size, 4U);
+  EXPECT_EQ(one.step_frames, 9U);
+  EXPECT_EQ(FindingsOf("scan:pages=6", {.sizes = {500}}).step_frames, 3U);
+}
+
+TEST(FindingsTest, TheOptimumSeesPastTheLastStep) {
+  const TempDir dir;
+  const Findings findings =
+      FindingsOf(dir.Write("t", "A B C A"), {.steps = 3, .step_frames = 2});
+  ASSERT_EQ(findings.policies[0].steps.size(), 3U);
+  EXPECT_THAT(findings.policies[0].steps[2].evicted, ElementsAre("B"));
+}
+
+TEST(FindingsTest, CutsLongNamesAndKeepsThemApart) {
+  const TempDir dir;
+  const std::string stem(5000, 'x');
+  const auto steps = FindingsOf(dir.Write("t", stem + "a " + stem + "b"), {})
+                         .policies[0]
+                         .steps;
+  EXPECT_LT(steps[0].page.size(), 50U);
+  EXPECT_NE(steps[0].page, steps[1].page);
+}
+
+TEST(ChartsTest, PlacesEachValue) {
+  const TempDir dir;
+  const Findings findings =
+      FindingsOf(dir.Write("t", "900\nW 7\n7\n900\n"), {.policies = {"lru"}});
+  EXPECT_EQ(findings.pattern.writes, 1U);
+  // 75% with one frame of two and 50% with both, on an axis up to 80%.
+  EXPECT_THAT(DrawMissCurves(findings), HasSubstr("\"500,31.2 1000,187.5 \""));
+  EXPECT_THAT(DrawHitRatios(findings, 0),
+              HasSubstr("\"250,500.0 750,250.0 \""));
+  // Page 7 is the lower band.
+  EXPECT_THAT(DrawAccessPattern(findings),
+              HasSubstr("\"M0 1.5m1 0h2M0 0.5m0 0h1m2 0h1\""));
+}
+
+TEST(MarkupTest, AnyBytesBecomeText) {
+  EXPECT_EQ(internal::EscapeMarkup("<a b='\"'>&\u00e9\U0001F600"),
+            "&lt;a b=&#39;&quot;&#39;&gt;&amp;\u00e9\U0001F600");
+  for (const char* bad : {"\x1b", "\xff", "\xc3", "\xc0\xbc", "\xed\xa0\x80"}) {
+    std::string replaced;
+    for (const char* byte = bad; *byte != 0; ++byte) replaced += "\ufffd";
+    EXPECT_EQ(internal::EscapeMarkup(bad), replaced);
+  }
+  EXPECT_EQ(internal::Abridge("\u00e9\u00e9", 2), "\u00e9\u00e9");
+  EXPECT_EQ(internal::Abridge("\u00e9\u00e9x", 2), "\u00e9\u2026");
+}
+
+TEST(ReportCommandTest, NamesStayText) {
+  const TempDir dir;
+  const std::string trace = dir.Write("<x>", "<x> </script><x> A");
+  const std::string html = ReportOf(trace + " " + trace);
+  EXPECT_THAT(html, Not(HasSubstr("<x>")));
+  EXPECT_THAT(html, HasSubstr("&lt;x&gt;</h2>"));
+  ASSERT_EQ(Bpool("report " + trace + " --out " + dir.Path("a.svg")).status, 0);
+  EXPECT_THAT(dir.Read("a.svg"), testing::StartsWith("<svg"));
+  EXPECT_THAT(dir.Read("a.svg"), Not(HasSubstr("<x>")));
+}
+
+TEST(ReportCommandTest, TakesEveryPolicyAndAUsersOwn) {
+  static const absl::Status registered =
+      RegisterReplacer("homework", [](Spec&) { return MakeReplacer("mru"); });
+  ASSERT_OK(registered);
+  for (const std::string& policy : ReplacerNames()) {
+    EXPECT_THAT(ReportOf("loop:pages=3:requests=9 --policy " + policy),
+                HasSubstr("data-policy=\"" + policy + "\""));
+  }
+}
+
+TEST(ReportCommandTest, TakesEmptyAndTinyTraces) {
+  const TempDir dir;
+  const std::string empty = dir.Write("empty", "");
+  EXPECT_THAT(ReportOf(empty), HasSubstr("holds no requests"));
+  ExpectFailure("report " + empty + " --out " + dir.Path("a.svg"), 1,
+                "no chart");
+  EXPECT_THAT(ReportOf("scan:pages=1"),
+              Not(testing::ContainsRegex("[\", ]-?(nan|inf)[%, ]")));
+}
+
+TEST(ReportCommandTest, WrongUsageNamesTheCause) {
+  const TempDir dir;
+  ExpectFailure("report scan", 2, "--out is required");
+  ExpectFailure("report - - --out -", 2, "only once");
+  ExpectFailure("report scan --out - --steps 0", 2, "--steps must be");
+  ExpectFailure("report scan --out - --step-frames 65", 2, "from 1 to 64");
+  ExpectFailure("report scan --out - --policy best", 2, "unknown policy");
+  ExpectFailure("report scan loop --out " + dir.Path("a.svg"), 2, "one trace");
+}
+
+TEST(ReportCommandTest, NeverOverwritesATrace) {
+  const TempDir dir;
+  const std::string trace = dir.Write("trace.html", "A B");
+  std::filesystem::create_symlink(trace, dir.Path("soft.html"));
+  std::filesystem::create_hard_link(trace, dir.Path("hard.html"));
+  const std::string start = "report scan " + trace + " --out ";
+  for (const char* name : {"trace.html", "soft.html", "hard.html"}) {
+    ExpectFailure(start + dir.Path(name), 2, "would overwrite the trace");
+  }
+  ExpectFailure(start + dir.Write("other.lis", "C"), 2, "overwrites only");
+  EXPECT_EQ(dir.Read("other.lis"), "C");
+
+  const int old_input = dup(STDIN_FILENO);
+  const int file = open(trace.c_str(), O_RDONLY);
+  dup2(file, STDIN_FILENO);
+  ExpectFailure("report - --out " + trace, 2, "on standard input");
+  EXPECT_THAT(ReportOf("-"), HasSubstr("2 distinct pages"));
+  dup2(old_input, STDIN_FILENO);
+  close(old_input);
+  close(file);
+  EXPECT_EQ(dir.Read("trace.html"), "A B");
+}
+
+TEST(ReportCommandTest, ReplacesAReportWholeOrNotAtAll) {
+  const TempDir dir;
+  const std::string out = dir.Write("r.html", "old");
+  const std::filesystem::perms mode =
+      std::filesystem::status(out).permissions();
+  const std::string start = "report scan:pages=2 --out ";
+  ExpectFailure(start + dir.Path("no/r.html"), 1, "No such file");
+  ExpectFailure(start + dir.Path(""), 1, "Is a directory");
+  ExpectFailure(start + out + " " + dir.Path("gone"), 1, "No such file");
+
+  rlimit limit = {};
+  getrlimit(RLIMIT_FSIZE, &limit);
+  const rlimit small = {1000, limit.rlim_max};
+  const auto handler = std::signal(SIGXFSZ, SIG_IGN);
+  setrlimit(RLIMIT_FSIZE, &small);
+  const Outcome outcome = Bpool(start + out);
+  setrlimit(RLIMIT_FSIZE, &limit);
+  std::signal(SIGXFSZ, handler);
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_THAT(outcome.err, HasSubstr("r.html: File too large"));
+  EXPECT_EQ(dir.Read("r.html"), "old");
+  EXPECT_EQ(
+      std::distance(std::filesystem::directory_iterator(dir.Path("")), {}), 1);
+
+  for (const std::string name : {"r.html", "new.html"}) {
+    EXPECT_EQ(Bpool(start + dir.Path(name)).status, 0);
+    EXPECT_EQ(dir.Read(name), ReportOf("scan:pages=2"));
+    EXPECT_EQ(std::filesystem::status(dir.Path(name)).permissions(), mode);
+  }
+}
+
+TEST(ReportCommandTest, WritesIntoAPipe) {
+  const TempDir dir;
+  const std::string pipe = dir.Path("pipe");
+  ASSERT_EQ(mkfifo(pipe.c_str(), 0600), 0);
+  const int reader = open(pipe.c_str(), O_RDONLY | O_NONBLOCK);
+  // The report of an empty trace fits in the pipe's buffer.
+  EXPECT_EQ(Bpool("report zipf:requests=0 --out " + pipe).status, 0);
+  std::string start(9, '\0');
+  EXPECT_EQ(read(reader, start.data(), start.size()), 9);
+  EXPECT_EQ(start, "<!DOCTYPE");
+  close(reader);
+}
+
+}  // namespace
+}  // namespace bpool
