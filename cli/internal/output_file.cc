@@ -42,7 +42,7 @@ bool IsNamedLikeAReport(const std::string& path) {
          absl::EndsWithIgnoreCase(path, ".svg");
 }
 
-// For a pipe or a device, which must not be replaced.
+// For what must not be replaced: a pipe, a device, or a link to no named file.
 absl::Status WriteInPlace(const std::string& path, std::string_view content) {
   std::FILE* const file = std::fopen(path.c_str(), "we");
   if (file == nullptr) return CannotWrite(path, errno);
@@ -98,9 +98,9 @@ absl::Status WriteOutput(const std::string& path, std::string_view content,
     return absl::OkStatus();
   }
   struct stat info = {};
-  const bool exists = stat(path.c_str(), &info) == 0;
-  if (exists && !S_ISREG(info.st_mode)) return WriteInPlace(path, content);
   const std::string target = FollowLinks(path);
+  const bool exists = lstat(target.c_str(), &info) == 0;
+  if (exists && !S_ISREG(info.st_mode)) return WriteInPlace(path, content);
   BPOOL_RETURN_IF_ERROR(ReplaceFile(target, content));
   // That made a private file. Some file systems have no modes to set.
   chmod(target.c_str(), exists ? info.st_mode & 0777 : ModeOfNewFiles());

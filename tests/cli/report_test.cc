@@ -11,6 +11,7 @@
 #include <string>
 #include <vector>
 
+#include "absl/strings/str_cat.h"
 #include "bpool/lab/internal/report/charts.h"
 #include "bpool/lab/internal/report/findings.h"
 #include "bpool/lab/internal/report/markup.h"
@@ -217,6 +218,18 @@ TEST(ReportCommandTest, ReplacesAReportWholeOrNotAtAll) {
     EXPECT_EQ(Bpool(start + dir.Path(name)).status, 0);
     EXPECT_EQ(dir.Read(name), ReportOf("scan:pages=2"));
     EXPECT_EQ(std::filesystem::status(dir.Path(name)).permissions(), mode);
+  }
+}
+
+TEST(ReportCommandTest, WritesThroughALink) {
+  const TempDir dir;
+  const std::string link = dir.Path("link.html");
+  std::filesystem::create_symlink("target.html", link);
+  // At first the link leads nowhere.
+  for (const std::string trace : {"scan:pages=1", "scan:pages=2"}) {
+    EXPECT_EQ(Bpool(absl::StrCat("report ", trace, " --out ", link)).status, 0);
+    EXPECT_TRUE(std::filesystem::is_symlink(link));
+    EXPECT_EQ(dir.Read("target.html"), ReportOf(trace));
   }
 }
 

@@ -166,6 +166,8 @@ class Stepper {
       differ: () => this.nextDifference(),
     };
 
+    const lengths = this.policies[0].steps.map(({page}) => page.length);
+    root.style.setProperty('--longest-name', String(Math.max(...lengths)));
     for (const button of root.querySelectorAll('button')) {
       button.onclick = () => this.show(this.moves[button.className]());
     }
