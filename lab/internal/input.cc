@@ -15,6 +15,7 @@ namespace bpool::internal {
 namespace {
 
 constexpr size_t kLongestCharacter = 4;
+constexpr size_t kInputCapacity = Input::kWindow + kLongestCharacter;
 
 class FileSource final : public ByteSource {
  public:
@@ -59,14 +60,15 @@ absl::StatusOr<Input> Input::OpenFile(const std::string& path) {
 }
 
 Input::Input(std::unique_ptr<ByteSource> source)
-    : source_(std::move(source)), buffer_(kWindow + kLongestCharacter) {}
+    : source_(std::move(source)),
+      buffer_(std::make_unique_for_overwrite<char[]>(kInputCapacity)) {}
 
 std::string_view Input::Fill() {
-  std::memmove(buffer_.data(), buffer_.data() + begin_, end_ - begin_);
+  std::memmove(buffer_.get(), buffer_.get() + begin_, end_ - begin_);
   end_ -= std::exchange(begin_, 0);
   while (!exhausted_ && end_ < kWindow) {
     const absl::StatusOr<size_t> size =
-        source_->Read(std::span(buffer_).subspan(end_));
+        source_->Read({buffer_.get() + end_, kInputCapacity - end_});
     status_ = size.status();
     exhausted_ = size.value_or(0) == 0;
     end_ += size.value_or(0);

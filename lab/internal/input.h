@@ -6,7 +6,6 @@
 #include <span>
 #include <string>
 #include <string_view>
-#include <vector>
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
@@ -36,7 +35,7 @@ class Input {
 
   // The bytes not yet consumed. Valid until the next Fill.
   std::string_view data() const {
-    return {buffer_.data() + begin_, end_ - begin_};
+    return {buffer_.get() + begin_, end_ - begin_};
   }
   void Consume(size_t bytes) { begin_ += bytes; }
 
@@ -50,7 +49,7 @@ class Input {
 
  private:
   std::unique_ptr<ByteSource> source_;
-  std::vector<char> buffer_;
+  std::unique_ptr<char[]> buffer_;  // Not cleared: a short file touches little.
   size_t begin_ = 0;
   size_t end_ = 0;
   bool exhausted_ = false;
