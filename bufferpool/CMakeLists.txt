@@ -22,4 +22,5 @@ target_sources(bpool PRIVATE
   internal/write_back.cc
   page_guard.cc
   scan.cc
+  trace_recorder.cc
   warm_up.cc)

@@ -207,8 +207,8 @@ BufferPool::Fetched BufferPool::FetchSlowly(PageId page,
 
 void BufferPool::RecordHit(const internal::Frame& frame, PageId page,
                            AccessHint hint, bool is_write) {
-  pool_->state.RecordHit({page, hit_path_.frames.IdOf(frame), hint, is_write},
-                         /*report=*/true);
+  pool_->state.RecordPlainHit(
+      {page, hit_path_.frames.IdOf(frame), hint, is_write});
 }
 
 void BufferPool::DrainHits() { pool_->state.DrainHits(); }

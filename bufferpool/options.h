@@ -8,6 +8,7 @@
 
 #include "absl/status/status.h"
 #include "absl/time/time.h"
+#include "bpool/bufferpool/trace_recorder.h"
 #include "bpool/replacer/registry.h"
 #include "bpool/replacer/replacer.h"
 #include "bpool/storage/page_id.h"
@@ -41,6 +42,10 @@ struct BufferPoolOptions {
 #else
   bool track_pins = true;
 #endif
+
+  // If set, is told of every page that the pool hands out. Hits then take the
+  // pool's lock. See docs/traces.md.
+  std::shared_ptr<TraceRecorder> recorder = nullptr;
 };
 
 struct FetchOptions {

@@ -23,6 +23,7 @@ Access AccessOf(const FetchRequest& request, FrameId id) {
 
 absl::StatusOr<Fetcher::Fetched> Fetcher::Fetch(const FetchRequest& request) {
   BPOOL_ASSIGN_OR_RETURN(const Fetched fetched, Pin(request));
+  pool_.Trace(AccessOf(request, fetched.frame));
   if (request.mode == LatchMode::kNone) return fetched;
   Frame& frame = pool_.frames()[fetched.frame];
   absl::Status status = request.mode == LatchMode::kShared
@@ -116,8 +117,11 @@ absl::StatusOr<Fetcher::Fetched> Fetcher::Load(const FetchRequest& request,
 }
 
 void Fetcher::CountLookupRead() {
+  HitLog* const log = pool_.hit_path.logs.Mine();
+  if (log == nullptr)
+    return;  // Its own scans would take it for another thread.
   lookup_reads_.store(lookup_reads_.load() + 1, std::memory_order_relaxed);
-  if (HitLog* log = pool_.hit_path.logs.Mine()) ++log->lookup_reads;
+  ++log->lookup_reads;
 }
 
 uint64_t Fetcher::ReadsByOtherThreads() const {

@@ -49,18 +49,19 @@ void LeaseSlotOnce() {
 
 }  // namespace
 
-HitLogs::HitLogs(bool inline_hits) : inline_hits_(inline_hits) {
+HitLogs::HitLogs(Mode mode) : mode_(mode) {
   static auto* const never_quiet = new HitLog;
   for_inline_hit_.fill(never_quiet);
 }
 
 HitLog* HitLogs::MineOrNew() {
   if (HitLog* log = Mine()) return log;
+  if (mode_ == Mode::kNoLogs) return nullptr;
   LeaseSlotOnce();
   if (this_thread_slot != 0 && Mine() == nullptr) {
     by_slot_[this_thread_slot] =
         all_.emplace_back(std::make_unique<HitLog>()).get();
-    if (inline_hits_) for_inline_hit_[this_thread_slot] = Mine();
+    if (mode_ == Mode::kInline) for_inline_hit_[this_thread_slot] = Mine();
   }
   return Mine();
 }

@@ -96,8 +96,13 @@ class HitLogs {
   // Threads beyond this many at once report each hit under the lock.
   static constexpr uint32_t kSlots = 2048;
 
-  // Without `inline_hits`, no frame ever looks quiet to ForInlineHit.
-  explicit HitLogs(bool inline_hits);
+  enum class Mode : uint8_t {
+    kInline,
+    kOutOfLine,  // No frame ever looks quiet to ForInlineHit.
+    kNoLogs,     // Nor does any thread get a log.
+  };
+
+  explicit HitLogs(Mode mode);
 
   // The thread's log, or else one for which nothing is quiet, which spares the
   // hit path a test. Only a quiet hit may be counted in it.
@@ -112,7 +117,7 @@ class HitLogs {
 
  private:
   std::array<HitLog*, kSlots> for_inline_hit_;
-  const bool inline_hits_;
+  const Mode mode_;
   std::array<HitLog*, kSlots> by_slot_ = {};
   std::vector<std::unique_ptr<HitLog>> all_;
 };

@@ -26,8 +26,7 @@ struct Pool {
        std::unique_ptr<Replacer> replacer)
       : max_frames(options.max_frames == 0 ? options.frames
                                            : options.max_frames),
-        state(std::move(table), std::move(replacer), options.frames,
-              options.track_pins),
+        state(std::move(table), std::move(replacer), options),
         write_back(state),
         async_reads(state),
         background_writer(state, write_back, options.background_writer),

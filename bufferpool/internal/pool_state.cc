@@ -4,6 +4,22 @@
 #include "bpool/storage/internal/unshared_status.h"
 
 namespace bpool::internal {
+namespace {
+
+HitLogs::Mode HitLogModeFor(const BufferPoolOptions& options) {
+  if (options.recorder != nullptr) return HitLogs::Mode::kNoLogs;
+  return options.track_pins ? HitLogs::Mode::kOutOfLine
+                            : HitLogs::Mode::kInline;
+}
+
+}  // namespace
+
+PoolState::PoolState(FrameTable table, std::unique_ptr<Replacer> replacer,
+                     const BufferPoolOptions& options)
+    : hit_path{std::move(table), HitLogs(HitLogModeFor(options)),
+               options.track_pins},
+      recorder(options.recorder),
+      directory(hit_path, std::move(replacer), options.frames) {}
 
 void PoolState::ForEachResident(
     absl::FunctionRef<void(FrameId, PageId, FrameState)> visit) {

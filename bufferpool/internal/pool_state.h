@@ -13,6 +13,7 @@
 #include "bpool/bufferpool/internal/directory.h"
 #include "bpool/bufferpool/internal/file_table.h"
 #include "bpool/bufferpool/internal/hit_path.h"
+#include "bpool/bufferpool/options.h"
 
 namespace bpool::internal {
 
@@ -25,10 +26,7 @@ struct Placement {
 // The data that the parts of a pool share.
 struct PoolState {
   PoolState(FrameTable table, std::unique_ptr<Replacer> replacer,
-            size_t capacity, bool track_pins)
-      : hit_path{std::move(table), HitLogs(/*inline_hits=*/!track_pins),
-                 track_pins},
-        directory(hit_path, std::move(replacer), capacity) {}
+            const BufferPoolOptions& options);
 
   FrameTable& frames() { return hit_path.frames; }
 
@@ -43,6 +41,19 @@ struct PoolState {
     } else if (log->Record(access, frames()[access.frame], report)) {
       DrainHits();
     }
+  }
+  // The same for a hit that the fetcher never sees, and so cannot trace.
+  void RecordPlainHit(const Access& access) {
+    HitLog* const log = hit_path.logs.Mine();
+    if (log == nullptr) {
+      RecordHit(access, /*report=*/true);
+      Trace(access);
+    } else if (log->Record(access, frames()[access.frame], /*report=*/true)) {
+      DrainHits();
+    }
+  }
+  void Trace(const Access& access) const {
+    if (recorder != nullptr) recorder->Record(access.page, access.is_write);
   }
   void DrainHits() {
     const PoolLock lock(mutex);
@@ -62,6 +73,8 @@ struct PoolState {
   absl::Status ForEachFile(absl::FunctionRef<absl::Status(FileId)> visit);
 
   HitPath hit_path;
+  // While it is set no thread has a log, so hits with one need not look at it.
+  const std::shared_ptr<TraceRecorder> recorder;
 
   alignas(64) SpinningMutex mutex;
   // Guarded by `mutex`.

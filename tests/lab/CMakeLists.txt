@@ -1,4 +1,5 @@
 bpool_add_tests(lab_tests
+  recording_test.cc
   reference_test.cc
   replay_test.cc
   simulator_test.cc
