@@ -42,3 +42,8 @@ target_link_libraries(bench_engine PRIVATE bpool::engine)
 bpool_add_peer(engine LMDB lmdb.h lmdb engine/lmdb.cc)
 bpool_add_peer(engine ROCKSDB rocksdb/cache.h rocksdb engine/rocksdb.cc)
 bpool_add_peer(engine SQLITE sqlite3.h sqlite3 engine/sqlite.cc)
+
+if(TARGET bpool::sqlite)
+  bpool_add_suite(sqlite sqlite/main.cc sqlite/session.cc)
+  target_link_libraries(bench_sqlite PRIVATE bpool::sqlite)
+endif()

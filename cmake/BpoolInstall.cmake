@@ -8,6 +8,13 @@ install(DIRECTORY storage replacer bufferpool
 install(FILES engine/store.h engine/types.h
         DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/bpool/engine")
 install(EXPORT bpoolTargets NAMESPACE bpool:: DESTINATION "${package_dir}")
+# An export of its own, so that the rest can be used where SQLite is missing.
+if(TARGET bpool_sqlite)
+  install(TARGETS bpool_sqlite EXPORT bpoolSqliteTargets)
+  install(FILES sqlite/page_cache.h
+          DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/bpool/sqlite")
+  install(EXPORT bpoolSqliteTargets NAMESPACE bpool:: DESTINATION "${package_dir}")
+endif()
 if(TARGET bpool_cli)
   install(TARGETS bpool_cli)
 endif()

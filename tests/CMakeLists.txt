@@ -26,6 +26,9 @@ add_subdirectory(bufferpool)
 add_subdirectory(engine)
 add_subdirectory(durability)
 add_subdirectory(fuzz)
+if(TARGET bpool::sqlite)
+  add_subdirectory(sqlite)
+endif()
 if(BPOOL_BUILD_CLI)
   add_subdirectory(lab)
   add_subdirectory(cli)
@@ -33,6 +36,7 @@ endif()
 
 # The examples are projects of their own. Here they get the warnings and the lint.
 file(GLOB examples RELATIVE "${PROJECT_SOURCE_DIR}/examples" "${PROJECT_SOURCE_DIR}/examples/*")
+list(REMOVE_ITEM examples sqlite_misses)  # See sqlite/.
 foreach(example IN LISTS examples)
   add_library(${example}_example OBJECT "${PROJECT_SOURCE_DIR}/examples/${example}/main.cc")
   bpool_configure_target(${example}_example)

@@ -24,19 +24,24 @@ expect() {
 
 cmake --install "$root/build" --prefix "$work/prefix" >/dev/null
 cp -r "$root/examples/quickstart" .
-build quickstart -DCMAKE_PREFIX_PATH="$work/prefix"
+build quickstart -DCMAKE_PREFIX_PATH="$work/prefix" -DCMAKE_DISABLE_FIND_PACKAGE_SQLite3=ON
 expect "page 0 says: hello" quickstart/build/quickstart first.db
 cp -r "$root/examples/embed_engine" .
 build embed_engine -DCMAKE_PREFIX_PATH="$work/prefix"
 expect "run 1" embed_engine/build/embed_engine store.db
 expect "run 2" embed_engine/build/embed_engine store.db
+cp -r "$root/examples/sqlite_misses" .
+build sqlite_misses -DCMAKE_PREFIX_PATH="$work/prefix"
+touch empty.db
+expect "% fewer" sqlite_misses/build/sqlite_misses empty.db sqlite_misses/demo.sql lru-k demo.trace
+expect "demo.trace,lru,100," prefix/bin/bpool sim demo.trace --policy lru --frames 100 --csv
 
 # Only the library's own dependencies may be looked for. This is also the build
 # without liburing.
 cp -r "$root/tests/embedding/fetch_content" .
 cp quickstart/main.cc fetch_content/
 disabled=()
-for package in GTest benchmark CLI11 nlohmann_json ZLIB LibLZMA; do
+for package in GTest benchmark CLI11 nlohmann_json ZLIB LibLZMA SQLite3; do
   disabled+=("-DCMAKE_DISABLE_FIND_PACKAGE_$package=ON")
 done
 build fetch_content -DBPOOL_IO_URING=OFF -DBPOOL_URL="file://$root" \

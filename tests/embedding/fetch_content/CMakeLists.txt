@@ -4,7 +4,7 @@ project(fetch_content LANGUAGES CXX)
 include(FetchContent)
 FetchContent_Declare(bpool GIT_REPOSITORY ${BPOOL_URL} GIT_TAG ${BPOOL_COMMIT})
 FetchContent_MakeAvailable(bpool)
-if(TARGET bpool_lab OR TARGET bpool_cli OR TARGET bpool_test_support)
+if(TARGET bpool_lab OR TARGET bpool_cli OR TARGET bpool_sqlite OR TARGET bpool_test_support)
   message(FATAL_ERROR "FetchContent builds more than the library")
 endif()
 

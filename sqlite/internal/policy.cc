@@ -1,0 +1,121 @@
+#include "bpool/sqlite/internal/policy.h"
+
+#include <algorithm>
+#include <new>
+
+#include "bpool/replacer/registry.h"
+
+namespace bpool::internal {
+namespace {
+
+constexpr size_t kFirstCapacity = 64;
+// How far the capacity may run ahead of the pages, to spare an early victim.
+constexpr size_t kMostFramesPerPage = 64;
+constexpr uint64_t kHitsPerQuietMiss = 4096;  // See QuietPeriod.
+
+PageId IdOfPage(PageNumber number) { return {FileId{0}, number}; }
+
+}  // namespace
+
+void Policy::SetLimit(size_t pages) {
+  limit_ = pages;
+  const size_t frames = std::max<size_t>(pages, 1);
+  if (frames < capacity_) SetCapacity(frames);
+}
+
+CachedPage* Policy::ChooseEarlyVictim(PageNumber incoming) {
+  if (frames_in_use() >= capacity_) Grow();
+  if (replacer_ == nullptr) return nullptr;
+  const auto can_evict = [this](FrameId id) {
+    return Evictable(id) != nullptr;
+  };
+  CachedPage* victim = nullptr;
+  // A quota that is a share of the frames is too small until they are all
+  // there.
+  do {
+    victim =
+        Evictable(replacer_->ChooseEarlyVictim(IdOfPage(incoming), can_evict));
+  } while (victim != nullptr &&
+           capacity_ < kMostFramesPerPage * frames_in_use() && Grow());
+  return victim;
+}
+
+CachedPage* Policy::ChooseVictim(PageNumber incoming) {
+  return ChooseVictimFor(IdOfPage(incoming));
+}
+
+void Policy::Admit(CachedPage& page) {
+  if (frames_in_use() >= capacity_) return;
+  if (free_.empty()) {
+    page.frame = ToFrameId(pages_.size());
+    pages_.push_back(&page);
+  } else {
+    page.frame = free_.back();
+    free_.pop_back();
+    pages_[ToIndex(page.frame)] = &page;
+  }
+  page.quiet_until = 0;
+  time_ += kHitsPerQuietMiss;
+  replacer_->OnAdmit({IdOfPage(page.number), page.frame});
+}
+
+void Policy::Remove(CachedPage& page, Removal why) {
+  if (page.frame == kNoFrame) return;
+  replacer_->OnRemove(page.frame, why);
+  pages_[ToIndex(page.frame)] = nullptr;
+  free_.push_back(std::exchange(page.frame, kNoFrame));
+  page.quiet_until = CachedPage::kForEver;
+}
+
+void Policy::Reset() {
+  replacer_.reset();
+  capacity_ = 0;
+  pages_ = std::vector<CachedPage*>();
+  free_ = std::vector<FrameId>();
+}
+
+bool Policy::Grow() {
+  return capacity_ < limit_ &&
+         SetCapacity(std::min(limit_, std::max(kFirstCapacity, 2 * capacity_)));
+}
+
+bool Policy::SetCapacity(size_t frames) {
+  try {
+    pages_.reserve(frames);
+    free_.reserve(frames);
+    if (replacer_ != nullptr) {
+      replacer_->SetCapacity(frames);
+    } else {
+      absl::StatusOr<std::unique_ptr<Replacer>> made = MakeReplacer(name_);
+      if (!made.ok()) return false;
+      (*made)->SetCapacity(frames);
+      replacer_ = *std::move(made);
+    }
+  } catch (const std::bad_alloc&) {
+    return false;
+  }
+  capacity_ = frames;
+  return true;
+}
+
+CachedPage* Policy::ChooseVictimFor(PageId incoming) {
+  if (replacer_ == nullptr) return nullptr;
+  const auto can_evict = [this](FrameId id) {
+    return Evictable(id) != nullptr;
+  };
+  return Evictable(replacer_->ChooseVictim(incoming, can_evict));
+}
+
+CachedPage* Policy::Evictable(FrameId frame) const {
+  if (ToIndex(frame) >= pages_.size()) return nullptr;
+  CachedPage* const page = pages_[ToIndex(frame)];
+  return page != nullptr && !page->pinned ? page : nullptr;
+}
+
+void Policy::ReportHit(CachedPage& page) {
+  const QuietPeriod quiet =
+      replacer_->OnHit({IdOfPage(page.number), page.frame});
+  page.quiet_until = time_ + quiet.misses * kHitsPerQuietMiss;
+}
+
+}  // namespace bpool::internal

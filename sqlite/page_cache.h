@@ -1,0 +1,34 @@
+// The replacers as SQLite's page cache. docs/sqlite.md is the manual.
+
+#ifndef BPOOL_SQLITE_PAGE_CACHE_H_
+#define BPOOL_SQLITE_PAGE_CACHE_H_
+
+#include <memory>
+#include <string>
+
+#include "absl/status/status.h"
+#include "bpool/bufferpool/trace_recorder.h"
+#include "bpool/replacer/registry.h"
+
+namespace bpool {
+
+struct SqlitePageCacheOptions {
+  // A policy string, as in docs/policies.md. Each open database has a replacer
+  // of its own.
+  std::string policy = std::string(kDefaultPolicy);
+
+  // If set, is told of every page that SQLite gets from the cache of a database
+  // that is not in memory. Close it before the program ends.
+  std::shared_ptr<TraceRecorder> recorder = nullptr;
+};
+
+// Replaces SQLite's page cache for the whole process. Like sqlite3_config, it
+// must be called before any other use of SQLite or after sqlite3_shutdown, and
+// is not thread-safe. An error changes nothing:
+//   InvalidArgument     the policy is unknown, or has a bad key or value
+//   FailedPrecondition  SQLite is already initialised
+absl::Status InstallSqlitePageCache(const SqlitePageCacheOptions& options = {});
+
+}  // namespace bpool
+
+#endif  // BPOOL_SQLITE_PAGE_CACHE_H_
