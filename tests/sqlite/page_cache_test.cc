@@ -374,6 +374,7 @@ TEST_F(SqlitePageCacheTest, RecordsEachDatabaseThatIsNotInMemory) {
   const auto recorder = Must(TraceRecorder::Create(dir_.Path("trace")));
   UseCache({.recorder = recorder});
   Connection in_memory(":memory:");
+  in_memory.Run("PRAGMA temp_store = MEMORY");
   Fill(in_memory);
   Connection first(dir_.Path("first"));
   Connection second(dir_.Path("second"));
