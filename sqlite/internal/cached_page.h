@@ -24,7 +24,7 @@ struct CachedPage : sqlite3_pcache_page {
 
   // Policy's.
   uint64_t quiet_until = kForEver;
-  FrameId frame = kNoFrame;  // While the replacer does not know the page.
+  FrameId frame = kNoFrame;
 };
 
 struct FreeCachedPage {

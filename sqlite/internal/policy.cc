@@ -8,6 +8,7 @@
 namespace bpool::internal {
 namespace {
 
+constexpr size_t kFramesWithoutReplacer = 16;
 constexpr size_t kFirstCapacity = 64;
 // How far the capacity may run ahead of the pages, to spare an early victim.
 constexpr size_t kMostFramesPerPage = 64;
@@ -54,14 +55,12 @@ void Policy::Admit(CachedPage& page) {
     free_.pop_back();
     pages_[ToIndex(page.frame)] = &page;
   }
-  page.quiet_until = 0;
-  time_ += kHitsPerQuietMiss;
-  replacer_->OnAdmit({IdOfPage(page.number), page.frame});
+  if (replacer_ != nullptr) ReportAdmission(page);
 }
 
 void Policy::Remove(CachedPage& page, Removal why) {
   if (page.frame == kNoFrame) return;
-  replacer_->OnRemove(page.frame, why);
+  if (replacer_ != nullptr) replacer_->OnRemove(page.frame, why);
   pages_[ToIndex(page.frame)] = nullptr;
   free_.push_back(std::exchange(page.frame, kNoFrame));
   page.quiet_until = CachedPage::kForEver;
@@ -75,8 +74,10 @@ void Policy::Reset() {
 }
 
 bool Policy::Grow() {
-  return capacity_ < limit_ &&
-         SetCapacity(std::min(limit_, std::max(kFirstCapacity, 2 * capacity_)));
+  if (capacity_ >= limit_) return false;
+  const size_t next = capacity_ == 0 ? kFramesWithoutReplacer
+                                     : std::max(kFirstCapacity, 2 * capacity_);
+  return SetCapacity(std::min(limit_, next));
 }
 
 bool Policy::SetCapacity(size_t frames) {
@@ -85,11 +86,8 @@ bool Policy::SetCapacity(size_t frames) {
     free_.reserve(frames);
     if (replacer_ != nullptr) {
       replacer_->SetCapacity(frames);
-    } else {
-      absl::StatusOr<std::unique_ptr<Replacer>> made = MakeReplacer(name_);
-      if (!made.ok()) return false;
-      (*made)->SetCapacity(frames);
-      replacer_ = *std::move(made);
+    } else if (capacity_ > 0 || frames == limit_) {
+      if (!StartReplacer(frames)) return false;
     }
   } catch (const std::bad_alloc&) {
     return false;
@@ -98,8 +96,31 @@ bool Policy::SetCapacity(size_t frames) {
   return true;
 }
 
+bool Policy::StartReplacer(size_t frames) {
+  absl::StatusOr<std::unique_ptr<Replacer>> made = MakeReplacer(name_);
+  if (!made.ok()) return false;
+  // To the replacer, a limit below the frames given out is a shrink.
+  (*made)->SetCapacity(std::max(frames, pages_.size()));
+  replacer_ = *std::move(made);
+  for (CachedPage* const page : pages_) {
+    if (page == nullptr) continue;
+    replacer_->ChooseEarlyVictim(IdOfPage(page->number),
+                                 [](FrameId) { return false; });
+    ReportAdmission(*page);
+  }
+  if (frames < pages_.size()) replacer_->SetCapacity(frames);
+  return true;
+}
+
+void Policy::ReportAdmission(CachedPage& page) {
+  page.quiet_until = 0;
+  time_ += kHitsPerQuietMiss;
+  replacer_->OnAdmit({IdOfPage(page.number), page.frame});
+}
+
 CachedPage* Policy::ChooseVictimFor(PageId incoming) {
-  if (replacer_ == nullptr) return nullptr;
+  if (frames_in_use() == 0) return nullptr;
+  if (replacer_ == nullptr && !SetCapacity(capacity_)) return nullptr;
   const auto can_evict = [this](FrameId id) {
     return Evictable(id) != nullptr;
   };

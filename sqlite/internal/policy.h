@@ -16,6 +16,10 @@ namespace bpool::internal {
 // A replacer that deals in pages: it gives them frames, and keeps the clock of
 // their quiet periods. A replacer takes memory for its whole capacity, so the
 // capacity starts small and doubles up to the limit as pages arrive.
+//
+// SQLite makes a cache for each temporary table, often for one page and a few
+// microseconds. So the first few pages get frames before there is a replacer,
+// and it is told of them, though not of their hits, when it is made.
 class Policy {
  public:
   explicit Policy(std::string name) : name_(std::move(name)) {}
@@ -48,6 +52,8 @@ class Policy {
   // False at the limit, or without memory.
   bool Grow();
   bool SetCapacity(size_t frames);
+  bool StartReplacer(size_t frames);
+  void ReportAdmission(CachedPage& page);
 
   CachedPage* ChooseVictimFor(PageId incoming);
   // Null unless `frame`, which may be any id, holds an unpinned page.
@@ -55,7 +61,7 @@ class Policy {
   void ReportHit(CachedPage& page);
 
   uint64_t time_ = 0;                   // In hits.
-  std::unique_ptr<Replacer> replacer_;  // Null until a page arrives.
+  std::unique_ptr<Replacer> replacer_;  // Null until it is needed.
   size_t limit_ = 0;
   size_t capacity_ = 0;
   std::vector<CachedPage*> pages_;  // By frame; null for those in `free_`.

@@ -92,6 +92,7 @@ class CacheDriver {
     return static_cast<size_t>(methods_.xPagecount(cache_));
   }
   size_t most_allowed() const { return std::max(limit_, pinned_.size()); }
+  size_t pinned() const { return pinned_.size(); }
   size_t pages_known() const { return pages_.size(); }
 
   void SetLimit(size_t limit) {
@@ -230,12 +231,28 @@ TEST(SqliteContractTest, TheReplacerGrowsWithThePagesAndGoesWithThem) {
   for (const std::string& policy : SqlitePolicies()) {
     SCOPED_TRACE(policy);
     CacheDriver cache(WatchedReplacer::Around(policy), true, 2'000'000'000);
+    cache.Touch(1, 10);
     EXPECT_EQ(WatchedReplacer::capacity, 0);
     cache.Touch(1, 300);
     EXPECT_EQ(cache.size(), 300);
     EXPECT_LE(WatchedReplacer::capacity, 2048);
     cache.Shrink();
     EXPECT_EQ(WatchedReplacer::capacity, 0);
+  }
+}
+
+TEST(SqliteContractTest, AReplacerThatStartsLateHearsOfEveryPage) {
+  for (size_t limit = 0; limit <= 20; ++limit) {
+    CacheDriver cache(WatchedReplacer::Around("lru"), true, 100);
+    cache.Touch(1, 12);
+    cache.SetLimit(limit);
+    EXPECT_EQ(cache.size(), std::min<size_t>(limit, 12));
+    cache.Touch(13, 40);
+    EXPECT_EQ(cache.size(), limit);
+    for (auto key = static_cast<unsigned>(41 - limit); key <= 40; ++key) {
+      cache.Fetch(key, 0);
+    }
+    EXPECT_EQ(cache.pinned(), limit);
   }
 }
 
