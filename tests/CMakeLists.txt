@@ -27,6 +27,9 @@ add_subdirectory(replacer)
 add_subdirectory(bufferpool)
 add_subdirectory(engine)
 add_subdirectory(durability)
+if(TARGET bpool::sqlite)
+  add_subdirectory(sqlite)
+endif()
 # The fuzzers need Clang's headers.
 if(CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
   add_subdirectory(fuzz)
@@ -38,6 +41,7 @@ endif()
 
 # The examples are projects of their own. Here they get the warnings and the lint.
 file(GLOB examples RELATIVE "${PROJECT_SOURCE_DIR}/examples" "${PROJECT_SOURCE_DIR}/examples/*")
+list(REMOVE_ITEM examples sqlite_misses)  # See sqlite/.
 foreach(example IN LISTS examples)
   add_library(${example}_example OBJECT "${PROJECT_SOURCE_DIR}/examples/${example}/main.cc")
   bpool_configure_target(${example}_example)
