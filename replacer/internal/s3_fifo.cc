@@ -30,9 +30,6 @@ void S3FifoReplacer::OnAdmit(const Access& access) {
   } else if (remembered) {
     Because("left the small queue lately, so it enters the main queue");
     main_.Push(access.frame);
-  } else if (!has_evicted_ && small_.size() >= small_quota_) {
-    Because("enters the main queue, as the pool is still filling");
-    main_.Push(access.frame);
   } else {
     Because("enters the small queue");
     small_.Push(access.frame);
@@ -53,9 +50,7 @@ QuietPeriod S3FifoReplacer::OnHit(const Access& access) {
 void S3FifoReplacer::OnRemove(FrameId frame, Removal why) {
   const bool in_small = small_.Contains(frame);
   (in_small ? small_ : main_).Remove(frame);
-  if (why != Removal::kEvicted) return;
-  has_evicted_ = true;
-  if (in_small) ghosts_.Add(pages_[frame].id);
+  if (in_small && why == Removal::kEvicted) ghosts_.Add(pages_[frame].id);
 }
 
 FrameId S3FifoReplacer::ChooseVictim(PageId /*incoming*/, CanEvict can_evict) {

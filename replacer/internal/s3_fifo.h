@@ -34,7 +34,6 @@ class S3FifoReplacer final : public Replacer {
 
   size_t small_quota_ = 0;
   size_t main_quota_ = 0;
-  bool has_evicted_ = false;
   FrameList small_;
   FrameList main_;
   ByFrame<Page> pages_;
