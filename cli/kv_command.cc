@@ -77,7 +77,13 @@ class KvCommand final : public Command {
 
     absl::Status status = (this->*action.run)(console);
     if (store_ != nullptr) {
-      if (stats_) PrintStats(console);
+      if (stats_) {
+        // Or the counts would lack the writes that closing does.
+        if (options_.mode != OpenMode::kReadOnly) {
+          status.Update(store_->Checkpoint());
+        }
+        PrintStats(console);
+      }
       status.Update(store_->Close());
     }
     return AsFailure(status);

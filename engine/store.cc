@@ -1,6 +1,7 @@
 #include "bpool/engine/store.h"
 
 #include <filesystem>
+#include <functional>
 #include <system_error>
 #include <utility>
 
@@ -36,6 +37,12 @@ RecordSource Checked(const RecordSource& source) {
         previous = record->key;
         return record;
       };
+}
+
+bool PointsInto(std::string_view part, const std::string& whole) {
+  const std::less_equal<> ordered;
+  return ordered(whole.data(), part.data()) &&
+         ordered(part.data(), whole.data() + whole.size());
 }
 
 }  // namespace
@@ -95,6 +102,9 @@ Store::~Store() { Close().IgnoreError(); }
 absl::StatusOr<bool> Store::Get(std::string_view key, std::string& value) {
   if (tree_ == nullptr) return CheckOpen();
   if (key.size() > kMaxKeySize) return CheckRecordSize({key, {}});
+  if (PointsInto(key, value)) [[unlikely]] {
+    return tree_->Get(std::string(key), value);
+  }
   return tree_->Get(key, value);
 }
 
@@ -124,8 +134,9 @@ absl::Status Store::Scan(std::string_view from, RecordVisitor visitor) {
 absl::Status Store::Load(const RecordSource& source) {
   BPOOL_RETURN_IF_ERROR(CheckWritable());
   if (!source) return absl::InvalidArgumentError("the source is null");
-  BPOOL_RETURN_IF_ERROR(internal::LoadSorted(*tree_, Checked(source)));
-  return Sync();
+  absl::Status status = internal::LoadSorted(*tree_, Checked(source));
+  status.Update(Sync());  // Also for the records before a bad one.
+  return status;
 }
 
 absl::Status Store::Sync() {

@@ -21,8 +21,9 @@ class Tree;
 // function but Close is thread-safe.
 //
 // Each write is atomic. After a crash the store holds a prefix of the writes
-// that includes every durable one. A write that fails with InvalidArgument has
-// changed nothing; one that meets a disk error may or may not have happened.
+// that includes every durable one. A Put or Delete that fails with
+// InvalidArgument has changed nothing; one that meets a disk error may or may
+// not have happened.
 class Store {
  public:
   // Opens or creates a store, and recovers it after a crash. Its log is the

@@ -72,13 +72,14 @@ class Contender {
 struct Setting {
   std::string folder;
   size_t cache_bytes = 0;
-  bool for_puts = false;
 };
 
 std::unique_ptr<Contender> OpenBpool(const Setting& setting);
 std::unique_ptr<Contender> OpenLmdb(const Setting& setting);
 std::unique_ptr<Contender> OpenRocksDb(const Setting& setting);
 std::unique_ptr<Contender> OpenSqlite(const Setting& setting);
+// Leaves the data to the kernel's cache, as a large one slows its commits.
+std::unique_ptr<Contender> OpenSqliteWithDefaultCache(const Setting& setting);
 
 }  // namespace bpool::bench
 

@@ -36,6 +36,8 @@ Opener OpenerOf(const std::string& name) {
 #endif
 #ifdef BPOOL_HAVE_SQLITE
   if (name == "SQLite") return OpenSqlite;
+  if (name == "SQLite with its default cache")
+    return OpenSqliteWithDefaultCache;
 #endif
   return name == "bpool" ? OpenBpool : nullptr;
 }
@@ -54,9 +56,8 @@ uint64_t DigestOfAll() {
 // A store in a new folder, which is removed with it.
 class ScratchStore {
  public:
-  ScratchStore(Opener open, bool for_puts)
+  explicit ScratchStore(Opener open)
       : open_(open),
-        for_puts_(for_puts),
         folder_(std::filesystem::temp_directory_path() / "engine-XXXXXX") {
     if (mkdtemp(folder_.data()) == nullptr) Die("cannot make " + folder_);
     Reopen(kAmpleCache);
@@ -106,11 +107,10 @@ class ScratchStore {
   void Reopen(size_t cache_bytes) {
     store_.reset();
     cache_bytes_ = cache_bytes;
-    store_ = open_({folder_, cache_bytes, for_puts_});
+    store_ = open_({folder_, cache_bytes});
   }
 
   const Opener open_;
-  const bool for_puts_;
   std::string folder_;
   size_t cache_bytes_ = 0;
   bool loaded_ = false;
@@ -183,8 +183,7 @@ auto SetUp(Stores& stores, std::vector<std::string> names, Work work) {
     for (const std::string& name : names) {
       const Opener open = OpenerOf(name);
       if (open == nullptr) continue;
-      ScratchStore& store =
-          stores.try_emplace(name, open, work == Puts).first->second;
+      ScratchStore& store = stores.try_emplace(name, open).first->second;
       if (work == Gets) store.MakeWarm();
       const auto turns = std::make_shared<std::atomic<uint64_t>>(0);
       all.push_back({name, [&store, work, turns](benchmark::State& state) {
@@ -197,17 +196,19 @@ auto SetUp(Stores& stores, std::vector<std::string> names, Work work) {
 
 std::vector<Case> Cases(Stores& stores) {
   const std::vector<std::string> readers = {"bpool", "LMDB", "RocksDB"};
-  const std::vector<std::string> others = {"bpool", "SQLite", "RocksDB"};
+  const std::vector<std::string> scanners = {"bpool", "SQLite", "RocksDB"};
+  const std::vector<std::string> writers = {
+      "bpool", "SQLite", "SQLite with its default cache", "RocksDB"};
   return {{"get", "gets/s", SetUp(stores, readers, Gets)},
           {"get-2t", "gets/s", SetUp(stores, readers, Gets), /*threads=*/2},
           {.name = "table-scan",
            .unit = "records/s",
-           .set_up = SetUp(stores, others, ColdScan),
+           .set_up = SetUp(stores, scanners, ColdScan),
            .iterations = 1},
           // Last, as it discards the loaded stores.
           {.name = "put",
            .unit = "puts/s",
-           .set_up = SetUp(stores, others, Puts),
+           .set_up = SetUp(stores, writers, Puts),
            .iterations = 1}};
 }
 

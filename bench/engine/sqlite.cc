@@ -37,9 +37,7 @@ class Sqlite final : public Contender {
         "PRAGMA synchronous = NORMAL; PRAGMA wal_autocheckpoint = 65536;"
         "CREATE TABLE IF NOT EXISTS kv (key BLOB PRIMARY KEY, value BLOB) "
         "WITHOUT ROWID");
-    // A large cache slows its commits down. For puts it keeps its default, and
-    // has the kernel's cache hold the data.
-    if (!setting.for_puts) {
+    if (setting.cache_bytes > 0) {
       Execute(
           absl::StrCat("PRAGMA cache_size = -", setting.cache_bytes / 1024));
     }
@@ -119,6 +117,10 @@ class Sqlite final : public Contender {
 
 std::unique_ptr<Contender> OpenSqlite(const Setting& setting) {
   return std::make_unique<Sqlite>(setting);
+}
+
+std::unique_ptr<Contender> OpenSqliteWithDefaultCache(const Setting& setting) {
+  return std::make_unique<Sqlite>(Setting{.folder = setting.folder});
 }
 
 }  // namespace bpool::bench

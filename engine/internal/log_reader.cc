@@ -47,8 +47,8 @@ Bytes WholeRecord(Bytes bytes, const LogGeneration& generation, Lsn start) {
 
 }  // namespace
 
-absl::Status ReadLog(DiskManager& disk, const LogGeneration& generation,
-                     Lsn start, ChangeVisitor visitor) {
+absl::StatusOr<Lsn> ReadLog(DiskManager& disk, const LogGeneration& generation,
+                            Lsn start, ChangeVisitor visitor) {
   BPOOL_RETURN_IF_ERROR(CheckLabel(disk, generation.salt));
   const Lsn limit = start + generation.capacity;
   std::vector<std::byte> window;
@@ -64,7 +64,7 @@ absl::Status ReadLog(DiskManager& disk, const LogGeneration& generation,
       unread = window;
     }
     const Bytes record = WholeRecord(unread, generation, position);
-    if (record.empty()) return absl::OkStatus();
+    if (record.empty()) return position;
     unread = unread.subspan(record.size());
     position += record.size();
 

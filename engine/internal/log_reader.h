@@ -3,6 +3,7 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
+#include "absl/status/statusor.h"
 #include "bpool/engine/internal/change.h"
 #include "bpool/engine/internal/log_format.h"
 #include "bpool/storage/disk_manager.h"
@@ -13,10 +14,10 @@ namespace bpool::internal {
 using ChangeVisitor = absl::FunctionRef<absl::Status(Lsn, const Change&)>;
 
 // Visits the changes from position `start` up to the first record that is not
-// whole. DataLoss if the disk is not this generation's, or if a whole record
-// makes no sense.
-absl::Status ReadLog(DiskManager& disk, const LogGeneration& generation,
-                     Lsn start, ChangeVisitor visitor);
+// whole, and returns the position there. DataLoss if the disk is not this
+// generation's, or if a whole record makes no sense.
+absl::StatusOr<Lsn> ReadLog(DiskManager& disk, const LogGeneration& generation,
+                            Lsn start, ChangeVisitor visitor);
 
 }  // namespace bpool::internal
 

@@ -81,7 +81,8 @@ class Pager {
   absl::Status ReadOrCreateHeader(OpenMode mode);
   absl::Status CreateEmptyTree();
   absl::Status Recover(const StoreDisks& disks);
-  absl::Status Redo(Lsn lsn, const Change& change);
+  // Returns the page's LSN afterwards.
+  absl::StatusOr<Lsn> Redo(Lsn lsn, const Change& change);
   absl::Status BeginLog(const StoreDisks& disks, uint64_t log_bytes);
 
   // These need `checkpoint_mutex_`, or that there is no other thread.

@@ -1,6 +1,7 @@
 // Opening a store. It passes through the header's states in order, and a crash
 // at any point leaves one from which the next opening carries on.
 
+#include <algorithm>
 #include <random>
 #include <utility>
 
@@ -108,22 +109,33 @@ absl::Status Pager::Recover(const StoreDisks& disks) {
   BPOOL_RETURN_IF_ERROR(log.status());
   // A killed process leaves records that only the kernel's cache has.
   BPOOL_RETURN_IF_ERROR((*log)->Sync());
-  BPOOL_RETURN_IF_ERROR(ReadLog(
-      **log, header_.log, header_.redo_from,
-      [this](Lsn lsn, const Change& change) { return Redo(lsn, change); }));
+  Lsn newest_page = 0;
+  const auto redo = [&](Lsn lsn, const Change& change) -> absl::Status {
+    BPOOL_ASSIGN_OR_RETURN(const Lsn page_lsn, Redo(lsn, change));
+    newest_page = std::max(newest_page, page_lsn);
+    return absl::OkStatus();
+  };
+  BPOOL_ASSIGN_OR_RETURN(const Lsn end,
+                         ReadLog(**log, header_.log, header_.redo_from, redo));
+  // A page is written only after its record is durable, so no crash does this.
+  if (newest_page > end) {
+    return absl::DataLossError(absl::StrCat(
+        (*log)->name(), " is damaged or cut short: it ends at LSN ", end,
+        ", and a page of ", name_, " has a change from LSN ", newest_page));
+  }
   BPOOL_RETURN_IF_ERROR(pool_->FlushFile(file_));
   // No LSN that the old log could have held is used again.
   return WriteHeader(State::kClosed, header_.redo_from + header_.log.capacity);
 }
 
-absl::Status Pager::Redo(Lsn lsn, const Change& change) {
+absl::StatusOr<Lsn> Pager::Redo(Lsn lsn, const Change& change) {
   BPOOL_ASSIGN_OR_RETURN(const ExclusiveGuard page, LatchOrCreate(change.page));
-  if (page.lsn() >= lsn) return absl::OkStatus();
+  if (page.lsn() >= lsn) return page.lsn();
   if (!ApplyChange(change, page.mutable_data())) {
     return Damaged(change.page, "a change in the log does not suit it");
   }
   page.SetLsn(lsn);
-  return absl::OkStatus();
+  return lsn;
 }
 
 absl::Status Pager::BeginLog(const StoreDisks& disks, uint64_t log_bytes) {

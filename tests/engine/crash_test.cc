@@ -220,6 +220,58 @@ TEST(StoreCrashTest, AFailedLogRefusesWritesUntilReopened) {
   EXPECT_EQ(contents, (Model{{"kept", "1"}}));
 }
 
+TEST(StoreCrashTest, WritesGoOnOnceThePagesDiskHeals) {
+  const TestDisks disks;
+  std::unique_ptr<Store> store = Must(disks.Open());
+  Workload workload(9, 120);
+  Model model;
+  int failures = 0;
+  for (int step = 0; step < 1500; ++step) {
+    if (step % 20 == 0) {
+      disks.pages->FailAll(step % 40 == 0 ? Io::Kind::kWrite : Io::Kind::kRead,
+                           absl::InternalError("injected"));
+    }
+    const Write write = workload.Next();
+    if (!write.ApplyTo(*store).ok()) {
+      ++failures;
+      disks.SetInjector(nullptr);
+      ASSERT_OK(write.ApplyTo(*store));
+    }
+    write.ApplyTo(model);
+  }
+  EXPECT_GT(failures, 20);
+  disks.SetInjector(nullptr);
+  ASSERT_OK(store->Sync());
+  disks.Crash(std::move(store));
+  ExpectHolds(*Must(disks.Open()), model);
+}
+
+TEST(StoreCrashTest, ALogThatEndsBeforeThePagesIsDataLoss) {
+  const TestDisks disks;
+  StoreOptions options = TinyOptions();
+  options.log_bytes = uint64_t{16} << 20;
+  std::unique_ptr<Store> store = Must(disks.Open(options));
+  for (int i = 0; i < 3000; ++i) {
+    const std::string key = std::to_string(i * 7919 % 1000);
+    ASSERT_OK(store->Put(key, std::string(200, 'v'), kUnsynced));
+  }
+  ASSERT_OK(store->Sync());
+  disks.Crash(std::move(store));
+  const std::vector<std::byte> garbage(16, std::byte{0x5A});
+  ASSERT_OK(disks.log->Write(300'000, garbage));
+  EXPECT_ERROR(disks.Open(options), kDataLoss, "is damaged or cut short");
+}
+
+TEST(StoreCrashTest, TheRecordsBeforeALoadsBadOneAreDurable) {
+  const TestDisks disks;
+  std::unique_ptr<Store> store = Must(disks.Open());
+  ASSERT_OK(store->Put("a", "1"));
+  const Model records = {{"b", "2"}, {std::string(kMaxKeySize + 1, 'c'), "3"}};
+  EXPECT_ERROR(store->Load(SourceOf(records)), kInvalidArgument, "record 2");
+  disks.Crash(std::move(store));
+  ExpectHolds(*Must(disks.Open()), {{"a", "1"}, {"b", "2"}});
+}
+
 // Writes for ever, and sends a byte down `pipe` after each write.
 [[noreturn]] void WriteUntilKilled(const std::string& path, Workload workload,
                                    int pipe) {

@@ -53,6 +53,8 @@ TEST_F(KvCommandTest, PutsGetsAndDeletes) {
   EXPECT_THAT(Kv({"verify", "--policy", "mru", "--memory", "64KiB", "--stats"}),
               HasSubstr("ok: 2 records, 1 level,"));
   EXPECT_THAT(err_, testing::ContainsRegex("misses.*\nmru +16 "));
+  Kv({"put", "k", "v", "--stats"});
+  EXPECT_THAT(err_, testing::ContainsRegex("writes\n.* [2-9]\n"));
 }
 
 TEST_F(KvCommandTest, OnlyAGoodPutOrLoadCreatesAStore) {

@@ -235,6 +235,15 @@ TEST_F(StoreTest, ANewerFormatIsRefused) {
   EXPECT_ERROR(disks_.Open(), kFailedPrecondition, "format 2");
 }
 
+TEST(StoreGetTest, TheKeyMayLieInTheValue) {
+  const std::unique_ptr<Store> store = Must(TestDisks().Open());
+  const Model model = {{"key", std::string(5000, 'v')}};
+  ASSERT_OK(store->Load(SourceOf(model)));
+  std::string both = "key";
+  EXPECT_TRUE(Must(store->Get(both, both)));
+  EXPECT_EQ(both, model.at("key"));
+}
+
 TEST_F(StoreTest, RecoveryNeedsTheRightLogAndWriteAccess) {
   ASSERT_OK(store_->Put("key", "value"));
   disks_.Crash(std::move(store_));

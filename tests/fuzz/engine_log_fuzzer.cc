@@ -105,16 +105,16 @@ void Run(FuzzedDataProvider input) {
   const auto page = std::make_unique<PageBuffer>();
   Node::Format(*page, 0, {}, {});
   Changes read;
-  const absl::Status status = ReadLog(
+  const absl::StatusOr<Lsn> end = ReadLog(
       *disk, kGeneration, written.start, [&](Lsn lsn, const Change& change) {
         read.emplace_back(lsn, Encode(change));
         static_cast<void>(ApplyChange(change, *page));
         return absl::OkStatus();
       });
-  Require(status.ok() || absl::IsDataLoss(status));
+  Require(end.ok() || absl::IsDataLoss(end.status()));
   Require(std::ranges::mismatch(read, written.changes).in1 == read.end());
   Require(damaged ||
-          (read == written.changes && status.ok() != written.malformed));
+          (read == written.changes && end.ok() != written.malformed));
 }
 
 }  // namespace
