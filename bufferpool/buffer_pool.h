@@ -54,7 +54,8 @@ class BufferPool {
 
   // Flush and close one file, or all. While a page is pinned
   // (FailedPrecondition) or a write fails, its file stays open and loses
-  // nothing. A file whose sync has failed is closed, with that error.
+  // nothing. A file whose sync has failed is closed, with that error; if a pin
+  // gets in the way of that, it serves no more misses.
   absl::Status CloseFile(FileId file);
   absl::Status Close();
 
@@ -74,6 +75,7 @@ class BufferPool {
   //   DataLoss            the page is damaged
   //   FailedPrecondition  the file is read-only, or this thread has been
   //                       waiting two seconds for its own exclusive guard
+  //   Unavailable         the file is being closed, which may yet fail
   //   the disk's error    from this read, or from writing another page back;
   //                       a full disk is ResourceExhausted too
   absl::StatusOr<SharedGuard> FetchShared(
@@ -106,9 +108,10 @@ class BufferPool {
   absl::Status FlushFile(FileId file);
   absl::Status FlushAll();
 
-  // The lowest number given to SetLsn whose change is not yet durable in the
-  // file, or 0 if there is none. Waits for exclusive guards, so it also covers
-  // a record that is already logged and whose SetLsn is still to come.
+  // The lowest number given to SetLsn or DeletePage whose change is not yet
+  // durable in the file, or 0 if there is none. Waits for exclusive guards, so
+  // it also covers a record that is already logged and whose SetLsn is still to
+  // come. It cannot know of a DeletePage that is still to come.
   absl::StatusOr<Lsn> OldestUnsyncedLsn(FileId file);
 
   // Grows up to `max_frames`, or evicts pages and gives their memory back.

@@ -31,7 +31,9 @@ class AllocatedPages {
     const internal::PoolLock lock(pool_->mutex);
     const auto file = pool_->files.Find(file_);
     if (!file.ok()) {
-      found_.push_back(std::exchange(next_, end_));  // Its fetch will say why.
+      found_.push_back(next_++);  // Its fetch will say why.
+      // After any other error the file may yet stay open.
+      if (absl::IsNotFound(file.status())) next_ = end_;
       return;
     }
     const PageFile& pages = *(*file)->pages;

@@ -70,7 +70,8 @@ class DiskManager {
   // Returns once `request.done`. Any thread may wait, and several at once.
   virtual void Wait(const IoRequest& request);
 
-  // Returns `request.done`, as up to date as it can be without blocking.
+  // Returns `request.done`, as up to date as it can be without waiting for the
+  // request. One that has failed part way may be finished here.
   virtual bool Poll(const IoRequest& request) { return request.done.load(); }
 
  protected:

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "bpool/storage/internal/posix.h"
 
 namespace bpool::internal {
 namespace {
@@ -52,7 +53,9 @@ void BackgroundWriter::StartRound() {
   next_round_at_ =
       pool_.directory.evictions() + Lookahead() / kRoundsPerLookahead;
   if (std::exchange(round_wanted_, true)) return;
-  if (!thread_.joinable()) thread_ = std::thread(&BackgroundWriter::Run, this);
+  if (!thread_.joinable()) thread_ = TryStartThread([this] { Run(); });
+  // Without a thread, misses write their own victims, and the next round tries.
+  round_wanted_ = thread_.joinable();
   wake_.notify_one();
 }
 

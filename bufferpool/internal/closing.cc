@@ -47,6 +47,10 @@ absl::Status FlushAndDrop(Pool& pool, FileId id, OpenFile& file) {
     // After a failed sync the dirty pages can never be written.
     const bool hopeless = !file.parts().committer.refusal().ok();
     if (!flushed.ok() && !hopeless) return flushed;
+    if (hopeless) {
+      const PoolLock lock(pool.state.mutex);
+      file.lost_changes = true;
+    }
     if (DropPages(pool, id, hopeless ? 0 : kDirty)) break;
   }
   // Evictions may have written pages since the flush.
@@ -98,10 +102,10 @@ absl::Status CloseFile(Pool& pool, FileId id) {
   PoolState& state = pool.state;
   BPOOL_RETURN_IF_ERROR(CheckNoPins(pool, id));
   PoolLock lock(state.mutex);
-  BPOOL_ASSIGN_OR_RETURN(OpenFile* const file, state.files.Find(id));
+  BPOOL_ASSIGN_OR_RETURN(OpenFile* const file, state.files.FindToClose(id));
   state.directory.hit_feed().DrainAll();
   file->closing = true;
-  ++file->closings;
+  FrameReleases().Signal();  // A user of the file may be waiting for a frame.
   state.file_released.wait(lock, [&] { return file->users == 0; });
   lock.unlock();
 
@@ -141,7 +145,10 @@ void ShutDown(std::unique_ptr<Pool> owned) {
     pool.async_reads.Finish(page, lock);
     pinned = pinned || (state.frames()[frame].state.load() & kPins) != 0;
   }
-  for (const auto& [id, file] : state.files.All()) state.files.Remove(id);
+  auto files = state.files.All();
+  for (const auto& [id, file] : files) state.files.Remove(id);
+  lock.unlock();
+  files.clear();  // Each tries one more sync.
   if (pinned) KeepForEver(std::move(owned));
 }
 

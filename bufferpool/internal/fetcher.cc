@@ -10,13 +10,19 @@
 namespace bpool::internal {
 namespace {
 
-// Prefetched pages that nobody has asked for yet hold at most this part of a
-// full pool.
+// At most this part of a full pool is being prefetched at once.
 constexpr size_t kPoolPerPrefetch = 4;
 
 Access AccessOf(const FetchRequest& request, FrameId id) {
   return {request.page, id, request.options.hint,
           request.mode == LatchMode::kExclusive};
+}
+
+// From a fetch, DataLoss and NotFound are about the page that was asked for.
+absl::Status AboutAnotherPage(const absl::Status& status) {
+  if (!absl::IsDataLoss(status) && !absl::IsNotFound(status)) return status;
+  return absl::UnavailableError(
+      absl::StrCat("cannot write another page back: ", status.message()));
 }
 
 }  // namespace
@@ -57,7 +63,9 @@ absl::StatusOr<Fetcher::Fetched> Fetcher::Pin(const FetchRequest& request) {
     }
     BPOOL_ASSIGN_OR_RETURN(OpenFile* const file,
                            pool_.files.FindAllocated(request.page));
-    if (background_writer_.has_error()) return background_writer_.TakeError();
+    if (background_writer_.has_error()) {
+      return AboutAnotherPage(background_writer_.TakeError());
+    }
 
     Room room = {Room::Kind::kAllPinned};
     if (request.ring != nullptr) room = request.ring->MakeRoom(request.page);
@@ -224,9 +232,9 @@ absl::Status Fetcher::AwaitIo(FrameId id, PoolLock& lock) {
 
 absl::Status Fetcher::Write(std::vector<Placement> pages, PoolLock& lock) {
   lock.unlock();
-  absl::Status status = write_back_.WriteAvailable(pages);
+  const absl::Status status = write_back_.WriteAvailable(pages);
   lock.lock();
-  return status;
+  return AboutAnotherPage(status);
 }
 
 absl::Status Fetcher::AwaitUnpin(Deadline deadline, PoolLock& lock) {

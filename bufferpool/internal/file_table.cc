@@ -21,13 +21,29 @@ absl::StatusOr<FileId> FileTable::Add(std::unique_ptr<PageFile> pages,
   return id;
 }
 
-absl::StatusOr<OpenFile*> FileTable::Find(FileId id) const {
-  const auto found = files_.find(id);
-  if (found != files_.end() && !found->second->closing) {
-    return found->second.get();
-  }
+absl::Status FileTable::NotOpen(FileId id) {
   return absl::NotFoundError(absl::StrCat("file ", static_cast<uint32_t>(id),
                                           " is not open in this pool"));
+}
+
+absl::Status FileTable::BeingClosed(FileId id) {
+  return absl::UnavailableError(
+      absl::StrCat("file ", static_cast<uint32_t>(id), " is being closed"));
+}
+
+absl::StatusOr<OpenFile*> FileTable::FindToClose(FileId id) const {
+  const auto found = files_.find(id);
+  if (found == files_.end()) return NotOpen(id);
+  if (found->second->closing) return BeingClosed(id);
+  return found->second.get();
+}
+
+absl::StatusOr<OpenFile*> FileTable::Find(FileId id) const {
+  absl::StatusOr<OpenFile*> file = FindToClose(id);
+  if (!file.ok() || !(*file)->lost_changes) return file;
+  return absl::FailedPreconditionError(
+      absl::StrCat((*file)->pages->name(),
+                   " has lost changes to a failed sync, and must be closed"));
 }
 
 absl::StatusOr<OpenFile*> FileTable::FindAllocated(PageId page) const {

@@ -30,8 +30,9 @@ struct OpenFile {
   std::mutex sync_mutex;  // One sync at a time.
 
   // Guarded by the pool's lock.
-  bool closing = false;   // No more of its pages are admitted.
-  uint64_t closings = 0;  // Attempts, so far.
+  bool closing = false;  // No more of its pages are admitted.
+  // A closing has dropped dirty pages, so the disk's versions are out of date.
+  bool lost_changes = false;
   std::optional<absl::Status> closed_with;
   size_t users = 0;
 };
@@ -42,7 +43,13 @@ class FileTable {
  public:
   absl::StatusOr<FileId> Add(std::unique_ptr<PageFile> pages, LogHook log_hook);
 
-  // NotFound if the file is not open, or is closing.
+  static absl::Status NotOpen(FileId id);      // NotFound.
+  static absl::Status BeingClosed(FileId id);  // Unavailable.
+
+  // The file, or one of those errors.
+  absl::StatusOr<OpenFile*> FindToClose(FileId id) const;
+
+  // The same, and FailedPrecondition if it has lost changes.
   absl::StatusOr<OpenFile*> Find(FileId id) const;
 
   // Like Find, and NotFound if the page is not allocated.

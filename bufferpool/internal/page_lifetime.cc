@@ -5,6 +5,15 @@
 #include "bpool/storage/internal/status_macros.h"
 
 namespace bpool::internal {
+namespace {
+
+absl::Status FreePage(OpenFile& file, PageNumber page, Lsn lsn) {
+  BPOOL_RETURN_IF_ERROR(file.pages->Free(page));
+  file.unsynced.NoteDeletion(lsn);
+  return absl::OkStatus();
+}
+
+}  // namespace
 
 absl::StatusOr<Fetcher::Fetched> NewPage(Pool& pool, FileId file,
                                          FetchOptions options,
@@ -42,7 +51,7 @@ absl::Status DeletePage(Pool& pool, PageId page, Lsn lsn) {
                            state.files.FindAllocated(page));
     BPOOL_RETURN_IF_ERROR(file->parts().CheckWritable());
     const FrameId id = state.frames().Find(page);
-    if (id == kNoFrame) return file->pages->Free(page.number());
+    if (id == kNoFrame) return FreePage(*file, page.number(), lsn);
 
     const FrameState seen = state.frames()[id].state.load();
     if ((seen & kPins) != 0) {
@@ -53,7 +62,7 @@ absl::Status DeletePage(Pool& pool, PageId page, Lsn lsn) {
     if (state.directory.TryRemove(id, Removal::kDropped, /*keep=*/0)) {
       // The page's last changes matter until its deletion is durable.
       file->unsynced.BeginWrite(page.number(), state.frames().first_change(id));
-      absl::Status status = file->pages->Free(page.number());
+      absl::Status status = FreePage(*file, page.number(), lsn);
       file->unsynced.EndWrite(page.number());
       return status;
     }

@@ -59,12 +59,11 @@ absl::Status PoolState::ForEachFile(
         status = Unshared(*file.closed_with);
         break;
       }
-      const uint64_t closings = file.closings;
       lock.unlock();
       status = visit(entry.first);
       lock.lock();
-      if (file.closings == closings) break;
-    } while (absl::IsNotFound(status));
+    } while (status == FileTable::BeingClosed(entry.first) ||
+             (file.closed_with && status == FileTable::NotOpen(entry.first)));
     first_error.Update(status);
   }
   return first_error;

@@ -22,19 +22,31 @@ absl::Status CleanNextVictims(Pool& pool, PoolLock& lock) {
   return status;
 }
 
-absl::Status EvictSurplus(Pool& pool) {
+// Returns with `lock` held.
+absl::Status EvictSurplus(Pool& pool, PoolLock& lock) {
   Directory& directory = pool.state.directory;
-  while (true) {
-    PoolLock lock(pool.state.mutex);
-    for (size_t step = 0; step < kFramesPerStep; ++step) {
-      if (directory.resident() <= directory.capacity()) return absl::OkStatus();
-      const Room room = directory.EvictOne(PageId());
-      BPOOL_RETURN_IF_ERROR(pool.fetcher.ClearTheWay(room, Deadline(), lock));
-      if (room.kind == Room::Kind::kDirtyVictim) {
-        BPOOL_RETURN_IF_ERROR(CleanNextVictims(pool, lock));
-      }
+  for (size_t step = 1; directory.resident() > directory.capacity(); ++step) {
+    const Room room = directory.EvictOne(PageId());
+    BPOOL_RETURN_IF_ERROR(pool.fetcher.ClearTheWay(room, Deadline(), lock));
+    if (room.kind == Room::Kind::kDirtyVictim) {
+      BPOOL_RETURN_IF_ERROR(CleanNextVictims(pool, lock));
+    } else if (step % kFramesPerStep == 0) {
+      lock.unlock();
+      lock.lock();
     }
   }
+  return absl::OkStatus();
+}
+
+// Spares the cache a shrink that is bound to fail.
+absl::Status CheckPinsFit(PoolState& state, size_t frames) {
+  size_t pinned = 0;
+  state.ForEachResident([&](FrameId, PageId, FrameState frame) {
+    if ((frame & kPins) != 0) ++pinned;
+  });
+  if (pinned <= frames) return absl::OkStatus();
+  return absl::ResourceExhaustedError(absl::StrCat(
+      "cannot shrink to ", frames, " frames: ", pinned, " are pinned"));
 }
 
 void ReleaseFreeFrames(PoolState& state) {
@@ -77,6 +89,7 @@ absl::Status Resize(Pool& pool, size_t frames) {
   PoolState& state = pool.state;
   BPOOL_RETURN_IF_ERROR(CheckFitsInMemory(frames, state.frames().page_size()));
   const std::lock_guard one_at_a_time(pool.resize_mutex);
+  BPOOL_RETURN_IF_ERROR(CheckPinsFit(state, frames));
 
   PoolLock lock(state.mutex);
   const size_t old_frames = state.directory.capacity();
@@ -88,14 +101,12 @@ absl::Status Resize(Pool& pool, size_t frames) {
     }
     return absl::OkStatus();
   }
-  lock.unlock();
-
-  if (const absl::Status status = EvictSurplus(pool); !status.ok()) {
-    lock.lock();
+  if (const absl::Status status = EvictSurplus(pool, lock); !status.ok()) {
     state.directory.SetCapacity(old_frames);
     return {status.code(), absl::StrCat("cannot shrink to ", frames,
                                         " frames: ", status.message())};
   }
+  lock.unlock();
   ReleaseFreeFrames(state);
   return absl::OkStatus();
 }

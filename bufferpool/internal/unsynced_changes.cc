@@ -21,6 +21,11 @@ void UnsyncedChanges::EndWrite(PageNumber page) {
   }
 }
 
+void UnsyncedChanges::NoteDeletion(Lsn lsn) {
+  const std::lock_guard lock(mutex_);
+  written_ = Earlier(written_, lsn);
+}
+
 void UnsyncedChanges::BeginSync() {
   const std::lock_guard lock(mutex_);
   syncing_ = Earlier(syncing_, std::exchange(written_, 0));

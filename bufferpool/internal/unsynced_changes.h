@@ -25,6 +25,9 @@ class UnsyncedChanges {
   // change just stays where it is.
   void EndWrite(PageNumber page);
 
+  // A deletion with this number has reached the allocation map.
+  void NoteDeletion(Lsn lsn);
+
   // Syncs must not overlap. EndSync follows only one that succeeded.
   void BeginSync();
   void EndSync();

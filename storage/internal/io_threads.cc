@@ -4,6 +4,8 @@
 #include <chrono>
 #include <utility>
 
+#include "bpool/storage/internal/posix.h"
+
 namespace bpool::internal {
 namespace {
 
@@ -18,15 +20,21 @@ IoThreads::~IoThreads() {
     stopping_ = true;
   }
   work_arrived_.notify_all();
-  for (Worker& worker : workers_) worker.thread.join();
+  for (Worker& worker : workers_) {
+    if (worker.thread.joinable()) worker.thread.join();
+  }
 }
 
 void IoThreads::Start(std::span<IoRequest* const> batch) {
   {
-    const std::lock_guard lock(mutex_);
+    std::unique_lock lock(mutex_);
     queue_.insert(queue_.end(), batch.begin(), batch.end());
     const size_t wanted = std::min(queue_.size(), kMaxWorkers);
     for (size_t have = idle_; have < wanted; ++have) AddWorker();
+    // If the system has no thread to give, the caller's does the work.
+    if (std::ranges::none_of(workers_, &Worker::running)) {
+      while (!queue_.empty()) PerformNext(lock);
+    }
   }
   if (batch.size() == 1) {
     work_arrived_.notify_one();
@@ -44,15 +52,16 @@ void IoThreads::Wait(const IoRequest& request) {
 void IoThreads::AddWorker() {
   auto slot = std::ranges::find(workers_, false, &Worker::running);
   if (slot != workers_.end()) {
-    slot->thread.join();  // It has left the lock for good.
+    // It has left the lock for good.
+    if (slot->thread.joinable()) slot->thread.join();
   } else if (workers_.size() < kMaxWorkers) {
     slot = workers_.emplace(workers_.end());
   } else {
     return;
   }
-  slot->running = true;
-  slot->thread = std::thread(&IoThreads::Work, this,
-                             static_cast<size_t>(slot - workers_.begin()));
+  const auto index = static_cast<size_t>(slot - workers_.begin());
+  slot->thread = TryStartThread([this, index] { Work(index); });
+  slot->running = slot->thread.joinable();
 }
 
 void IoThreads::Work(size_t index) {
@@ -63,16 +72,19 @@ void IoThreads::Work(size_t index) {
                            [&] { return stopping_ || !queue_.empty(); });
     --idle_;
     if (queue_.empty()) break;
-    IoRequest& request = *queue_.front();
-    queue_.pop_front();
-
-    lock.unlock();
-    request.status = disk_.Perform(request);
-    lock.lock();
-    request.done.store(true, std::memory_order_release);
-    work_done_.notify_all();
+    PerformNext(lock);
   }
   workers_[index].running = false;
+}
+
+void IoThreads::PerformNext(std::unique_lock<std::mutex>& lock) {
+  IoRequest& request = *queue_.front();
+  queue_.pop_front();
+  lock.unlock();
+  request.status = disk_.Perform(request);
+  lock.lock();
+  request.done.store(true, std::memory_order_release);
+  work_done_.notify_all();
 }
 
 }  // namespace bpool::internal

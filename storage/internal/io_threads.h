@@ -31,6 +31,7 @@ class IoThreads {
 
   void AddWorker();
   void Work(size_t index);
+  void PerformNext(std::unique_lock<std::mutex>& lock);
 
   DiskManager& disk_;
   std::mutex mutex_;

@@ -8,6 +8,7 @@
 #include <cstdlib>
 #include <filesystem>
 #include <system_error>
+#include <utility>
 
 #include "absl/strings/str_cat.h"
 
@@ -77,6 +78,18 @@ absl::Status ReplaceFile(const std::string& path, std::string_view content) {
   if (replaced) return SyncParentDirectory(path);
   unlink(temporary.c_str());
   return SystemError(error, "cannot write", path);
+}
+
+std::thread TryStartThread(std::function<void()> body) {
+#ifdef __cpp_exceptions
+  try {
+    return std::thread(std::move(body));
+  } catch (const std::system_error&) {
+    return {};
+  }
+#else
+  return std::thread(std::move(body));
+#endif
 }
 
 }  // namespace bpool::internal

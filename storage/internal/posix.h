@@ -1,8 +1,10 @@
 #ifndef BPOOL_STORAGE_INTERNAL_POSIX_H_
 #define BPOOL_STORAGE_INTERNAL_POSIX_H_
 
+#include <functional>
 #include <string>
 #include <string_view>
+#include <thread>
 
 #include "absl/status/status.h"
 
@@ -18,6 +20,9 @@ absl::Status SyncParentDirectory(const std::string& path);
 
 // Gives `path` this content, whole or not at all, even across a crash.
 absl::Status ReplaceFile(const std::string& path, std::string_view content);
+
+// The result is not joinable if the system has no thread to give.
+std::thread TryStartThread(std::function<void()> body);
 
 }  // namespace bpool::internal
 

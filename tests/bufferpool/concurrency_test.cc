@@ -140,7 +140,9 @@ TEST(ConcurrencyTest, ClosingAFileUnderItsUsersLosesNoUpdate) {
         const size_t page = (2 * i + thread) % 16;
         const absl::Status status = pool.Put(page, last[page] + 1);
         if (status.ok()) ++last[page];
-        ASSERT_TRUE(status.ok() || absl::IsNotFound(status)) << status;
+        ASSERT_TRUE(status.ok() || absl::IsNotFound(status) ||
+                    absl::IsUnavailable(status))
+            << status;
       }
     });
     pool.Reopen(/*crash=*/true);

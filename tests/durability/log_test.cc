@@ -131,6 +131,16 @@ TEST_F(LogTest, AChangeIsUnsyncedUntilASyncHasCoveredIt) {
   EXPECT_EQ(Oldest(), 0);
 }
 
+TEST_F(LogTest, ADeletionIsUnsyncedUntilASyncHasCoveredIt) {
+  ASSERT_OK(pool_.Get(1));
+  for (const Lsn page : {Lsn{1}, Lsn{2}}) {  // Resident, and not.
+    ASSERT_OK(pool_->DeletePage(pool_.id(page), 100 + page));
+    EXPECT_EQ(Oldest(), 100 + page);
+    ASSERT_OK(pool_->FlushAll());
+    EXPECT_EQ(Oldest(), 0);
+  }
+}
+
 // What recovery relies on: a change before the checkpoint's start is in the
 // file, and none in the file is ahead of the log.
 TEST_F(LogTest, ACheckpointAmidWritersIsSound) {
