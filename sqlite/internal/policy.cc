@@ -104,12 +104,15 @@ bool Policy::StartReplacer(size_t frames) {
   replacer_ = *std::move(made);
   for (CachedPage* const page : pages_) {
     if (page == nullptr) continue;
-    replacer_->ChooseEarlyVictim(IdOfPage(page->number),
-                                 [](FrameId) { return false; });
+    Announce(IdOfPage(page->number));
     ReportAdmission(*page);
   }
   if (frames < pages_.size()) replacer_->SetCapacity(frames);
   return true;
+}
+
+void Policy::Announce(PageId incoming) {
+  replacer_->ChooseEarlyVictim(incoming, [](FrameId) { return false; });
 }
 
 void Policy::ReportAdmission(CachedPage& page) {
@@ -120,7 +123,10 @@ void Policy::ReportAdmission(CachedPage& page) {
 
 CachedPage* Policy::ChooseVictimFor(PageId incoming) {
   if (frames_in_use() == 0) return nullptr;
-  if (replacer_ == nullptr && !SetCapacity(capacity_)) return nullptr;
+  if (replacer_ == nullptr) {
+    if (!SetCapacity(capacity_)) return nullptr;
+    Announce(incoming);
+  }
   const auto can_evict = [this](FrameId id) {
     return Evictable(id) != nullptr;
   };

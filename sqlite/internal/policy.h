@@ -53,6 +53,9 @@ class Policy {
   bool Grow();
   bool SetCapacity(size_t frames);
   bool StartReplacer(size_t frames);
+  // Asks for the early victim that a late replacer was not there to be asked
+  // for.
+  void Announce(PageId incoming);
   void ReportAdmission(CachedPage& page);
 
   CachedPage* ChooseVictimFor(PageId incoming);

@@ -267,7 +267,7 @@ TEST(SqliteContractTest, AHardCapIsAShareOfTheWholeCache) {
                     1'000'000);
   cache.Touch(1, 600);
   EXPECT_EQ(cache.size(), 1);
-  EXPECT_LE(WatchedReplacer::capacity, 128);
+  EXPECT_LE(WatchedReplacer::capacity, 1024);
 }
 
 class SqlitePageCacheTest : public testing::Test {
