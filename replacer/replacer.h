@@ -77,7 +77,8 @@ class Replacer {
 
   // Returns the frame to empty for `incoming`. It must be one that `can_evict`
   // accepts, and kNoFrame only if there is none. This is a proposal: OnRemove
-  // follows if the pool takes it, and the pool may ask again instead.
+  // follows if the pool takes it, and the pool may ask again instead. In a
+  // shrink, `incoming` is PageId().
   virtual FrameId ChooseVictim(PageId incoming, CanEvict can_evict) = 0;
 
   // Asked before every admission, for policies that evict while frames are

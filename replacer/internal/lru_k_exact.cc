@@ -129,12 +129,13 @@ void ExactLruKReplacer::RankPagesPastTheirPeriod() {
     const Page& page = pages_[frame];
     if (now_ - page.last < correlated_period_) return;
     recent_.Remove(frame);
+    uint64_t time = page.times.front();
     if (HasKReferences(frame)) {
-      ranked_.Insert(frame, kHasKReferences + page.times.front());
-    } else {
-      ranked_.Insert(
-          frame, options_.by_last_reference ? page.last : page.times.front());
+      time += kHasKReferences;
+    } else if (options_.by_last_reference) {
+      time = page.last;
     }
+    ranked_.Insert(frame, {time, page.last});
   }
 }
 

@@ -12,7 +12,7 @@ void RankedFrames::Reserve(size_t frames) {
   spare_nodes_.reserve(frames);
 }
 
-void RankedFrames::Insert(FrameId frame, uint64_t rank) {
+void RankedFrames::Insert(FrameId frame, Rank rank) {
   if (spare_nodes_.empty()) {
     places_[frame] = order_.emplace(rank, frame).first;
     return;

@@ -13,14 +13,17 @@
 
 namespace bpool::internal {
 
-// Frames in order of a number, with the lowest as the victim. The counterpart
+// Frames in order of rank, with the lowest as the victim. The counterpart
 // of FrameList, whose comments hold here too, in logarithmic time. It allocates
 // only when it holds more frames than ever before.
 class RankedFrames {
  public:
+  // The second number breaks ties.
+  using Rank = std::pair<uint64_t, uint64_t>;
+
   void Reserve(size_t frames);
 
-  void Insert(FrameId frame, uint64_t rank);
+  void Insert(FrameId frame, Rank rank);
   void Remove(FrameId frame);
 
   FrameId FindVictim(CanEvict can_evict);
@@ -31,7 +34,7 @@ class RankedFrames {
   std::vector<FrameId> ToVector() const;
 
  private:
-  using Entry = std::pair<uint64_t, FrameId>;
+  using Entry = std::pair<Rank, FrameId>;
   using Order = std::set<Entry>;
 
   Order order_;

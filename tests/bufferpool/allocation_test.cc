@@ -7,10 +7,12 @@
 
 namespace {
 std::atomic<size_t> allocations = 0;
+std::atomic<size_t> allocated_bytes = 0;
 }  // namespace
 
 [[gnu::noinline]] void* operator new(size_t size) {
   ++allocations;
+  allocated_bytes += size;
   return std::malloc(size);
 }
 [[gnu::noinline]] void operator delete(void* memory) noexcept {
@@ -44,6 +46,17 @@ TEST(AllocationTest, HitsAndCleanMissesAllocateNothingAfterWarmUp) {
     ASSERT_GT(before, 0);
     work();
     EXPECT_EQ(allocations, before) << policy;
+  }
+}
+
+TEST(AllocationTest, AdaptiveTakesAtMost200BytesAFrame) {
+  for (const size_t frames : {1000U, 4097U, 300'000U}) {
+    const size_t before = allocated_bytes;
+    const auto replacer = Must(MakeReplacer("adaptive"));
+    replacer->SetCapacity(frames);
+    const size_t bytes = allocated_bytes - before;
+    EXPECT_GT(bytes, frames);
+    EXPECT_LE(bytes, 200 * frames) << frames;
   }
 }
 

@@ -37,7 +37,7 @@ class Model {
   virtual void SetCapacity(size_t /*frames*/) {}
   virtual void Reference(uint64_t page, bool hit, bool scan) = 0;
   virtual void Remove(uint64_t page, bool evicted) = 0;
-  virtual uint64_t Victim(const Pins& pins) const = 0;
+  virtual uint64_t Victim(const Pins& pins) = 0;
   virtual uint64_t EarlyVictim(uint64_t /*incoming*/,
                                const Pins& /*pins*/) const {
     return kNone;
@@ -59,7 +59,7 @@ class RecencyModel final : public Model {
   void Remove(uint64_t page, bool /*evicted*/) override {
     std::erase(pages_, page);
   }
-  uint64_t Victim(const Pins& pins) const override {
+  uint64_t Victim(const Pins& pins) override {
     return LastUnpinned(mru_ ? Pages(pages_.rbegin(), pages_.rend()) : pages_,
                         pins);
   }
@@ -134,7 +134,7 @@ class LruKModel final : public Model {
     }
   }
 
-  uint64_t Victim(const Pins& pins) const override {
+  uint64_t Victim(const Pins& pins) override {
     const uint64_t cold = LastUnpinned(cold_, pins);
     const uint64_t hot = LastUnpinned(hot_, pins);
     const bool cold_first = keys_.hard || cold_.size() >= Quota();
@@ -162,6 +162,128 @@ class LruKModel final : public Model {
   size_t frames_ = 0;
   Pages cold_, hot_, history_, visits_;
   std::map<uint64_t, size_t> count_, counted_at_;
+};
+
+// `fifo`, and with `second_chance` `clock`.
+class RingModel final : public Model {
+ public:
+  explicit RingModel(bool second_chance) : second_chance_(second_chance) {}
+
+  void Reference(uint64_t page, bool hit, bool scan) override {
+    if (!hit) pages_.insert(scan ? pages_.end() : pages_.begin(), page);
+    if (hit && !scan && second_chance_) referenced_.insert(page);
+  }
+  void Remove(uint64_t page, bool /*evicted*/) override {
+    std::erase(pages_, page);
+    referenced_.erase(page);
+  }
+  uint64_t Victim(const Pins& pins) override {
+    while (true) {
+      const uint64_t page = LastUnpinned(pages_, pins);
+      if (referenced_.erase(page) == 0) return page;
+      MoveToFront(pages_, page);
+    }
+  }
+  std::vector<Pages> Queues() const override { return {pages_}; }
+
+ private:
+  bool second_chance_;
+  Pages pages_;
+  std::set<uint64_t> referenced_;
+};
+
+struct ExactKeys {
+  size_t k;
+  size_t history;     // In eighths.
+  size_t correlated;  // Likewise.
+  bool by_last;
+
+  std::string Policy() const {
+    return absl::StrCat("lru-k-exact:k=", k,
+                        ":history=", static_cast<double>(history) / 8,
+                        ":correlated=", static_cast<double>(correlated) / 8,
+                        ":order=", by_last ? "last" : "first");
+  }
+};
+
+// Keeps every counted reference, and sorts all pages for each question.
+class ExactLruKModel final : public Model {
+ public:
+  explicit ExactLruKModel(const ExactKeys& keys) : keys_(keys) {}
+
+  void SetCapacity(size_t frames) override {
+    history_size_ = frames * keys_.history / 8;
+    if (keys_.correlated > 0) {
+      period_ = std::max<size_t>(1, frames * keys_.correlated / 8);
+    }
+    TrimHistory();
+  }
+
+  void Reference(uint64_t page, bool hit, bool scan) override {
+    if (hit && scan) return;
+    ++now_;
+    Pages& times = times_[page];
+    if (!hit) {
+      if (std::erase(history_, page) == 0 || scan) times.clear();
+      TrimHistory();
+      times.push_back(now_);
+    } else if (now_ - last_[page] > period_) {
+      const uint64_t burst = last_[page] - times.back();
+      for (uint64_t& time : times) time += burst;
+      times.push_back(now_);
+    }
+    last_[page] = now_;
+    std::erase(ranked_, page);
+    MoveToFront(spared_, page);
+    while (!spared_.empty() && now_ - last_[spared_.back()] >= period_) {
+      ranked_.push_back(spared_.back());
+      spared_.pop_back();
+    }
+    std::ranges::sort(ranked_, std::greater(), [this](uint64_t each) {
+      return std::pair(Rank(each), last_[each]);
+    });
+  }
+
+  void Remove(uint64_t page, bool evicted) override {
+    std::erase(ranked_, page);
+    std::erase(spared_, page);
+    if (!evicted || history_size_ == 0) return;
+    TrimHistory();
+    MoveToFront(history_, page);
+  }
+
+  uint64_t Victim(const Pins& pins) override {
+    const uint64_t page = LastUnpinned(ranked_, pins);
+    return page != kNone ? page : LastUnpinned(spared_, pins);
+  }
+
+  std::vector<Pages> Queues() const override {
+    std::vector<Pages> queues(2);
+    for (const uint64_t page : ranked_) {
+      queues[Rank(page).first ? 1 : 0].push_back(page);
+    }
+    if (period_ > 0) queues.push_back(spared_);
+    return queues;
+  }
+
+ private:
+  // Whether it has K references, and the time that it goes by.
+  std::pair<bool, uint64_t> Rank(uint64_t page) const {
+    const Pages& times = times_.at(page);
+    if (times.size() >= keys_.k) return {true, times[times.size() - keys_.k]};
+    return {false, keys_.by_last ? last_.at(page) : times.front()};
+  }
+  void TrimHistory() {
+    history_.resize(std::min(history_.size(), history_size_));
+  }
+
+  ExactKeys keys_;
+  size_t history_size_ = 0;
+  uint64_t period_ = 0;
+  uint64_t now_ = 0;
+  Pages ranked_, spared_, history_;
+  std::map<uint64_t, Pages> times_;
+  std::map<uint64_t, uint64_t> last_;
 };
 
 // Plays the pool to a replacer and its model at once.
@@ -286,6 +408,26 @@ TEST(ReplacerModelTest, LruKWithAnyKeys) {
                            .correlated = random() % 4,
                            .hard = random() % 3 == 0};
     LruKModel model(keys);
+    Compare(keys.Policy(), model, seed);
+  }
+}
+
+TEST(ReplacerModelTest, FifoAndClock) {
+  for (uint64_t seed = 0; seed < 40; ++seed) {
+    const bool clock = seed % 2 == 1;
+    RingModel model(clock);
+    Compare(clock ? "clock" : "fifo", model, seed);
+  }
+}
+
+TEST(ReplacerModelTest, ExactLruKWithKFromOneToFour) {
+  for (uint64_t seed = 0; seed < 80; ++seed) {
+    std::mt19937_64 random(seed);
+    const ExactKeys keys = {.k = 1 + seed % 4,
+                            .history = random() % 3 * (1 + random() % 8),
+                            .correlated = random() % 2 * (1 + random() % 4),
+                            .by_last = random() % 2 == 0};
+    ExactLruKModel model(keys);
     Compare(keys.Policy(), model, seed);
   }
 }
