@@ -4,6 +4,8 @@ find_package(CLI11 2.1 REQUIRED)
 # All but main(), for tests and for programs that add a policy of their own.
 add_library(bpool_program STATIC
   check_command.cc
+  conform_command.cc
+  diff_command.cc
   explain_command.cc
   internal/output_file.cc
   internal/pool_flags.cc
@@ -22,7 +24,8 @@ add_library(bpool::program ALIAS bpool_program)
 bpool_configure_target(bpool_program)
 target_link_libraries(bpool_program
   PUBLIC bpool::lab
-  PRIVATE bpool::engine absl::str_format CLI11::CLI11)
+  PRIVATE bpool::engine absl::str_format $<BUILD_INTERFACE:CLI11::CLI11>)
+set_target_properties(bpool_program PROPERTIES EXPORT_NAME program)
 set_source_files_properties(program.cc PROPERTIES
   COMPILE_DEFINITIONS BPOOL_VERSION="${PROJECT_VERSION}")
 

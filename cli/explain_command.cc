@@ -10,7 +10,7 @@
 #include "bpool/cli/internal/pool_flags.h"
 #include "bpool/cli/internal/sizes.h"
 #include "bpool/cli/internal/table.h"
-#include "bpool/lab/explain.h"
+#include "bpool/lab/internal/explain.h"
 #include "bpool/lab/internal/policies.h"
 #include "bpool/replacer/registry.h"
 #include "bpool/storage/internal/status_macros.h"

@@ -30,6 +30,8 @@ std::vector<std::unique_ptr<Command>> MakeCommands() {
   commands.push_back(internal::MakeSimCommand());
   commands.push_back(internal::MakeExplainCommand());
   commands.push_back(internal::MakeReportCommand());
+  commands.push_back(internal::MakeDiffCommand());
+  commands.push_back(internal::MakeConformCommand());
   commands.push_back(internal::MakeScanCommand());
   commands.push_back(internal::MakeCheckCommand());
   commands.push_back(internal::MakeKvCommand());

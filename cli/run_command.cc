@@ -15,7 +15,7 @@
 #include "bpool/cli/internal/sizes.h"
 #include "bpool/cli/internal/table.h"
 #include "bpool/cli/internal/trace_flags.h"
-#include "bpool/lab/replay.h"
+#include "bpool/lab/internal/replay.h"
 #include "bpool/storage/internal/status_macros.h"
 
 namespace bpool::internal {

@@ -12,9 +12,9 @@
 #include "bpool/cli/internal/progress.h"
 #include "bpool/cli/internal/sizes.h"
 #include "bpool/cli/internal/table.h"
+#include "bpool/lab/internal/replay.h"
+#include "bpool/lab/internal/scan_benchmark.h"
 #include "bpool/lab/internal/with_commas.h"
-#include "bpool/lab/replay.h"
-#include "bpool/lab/scan_benchmark.h"
 #include "bpool/storage/internal/status_macros.h"
 
 namespace bpool::internal {

@@ -11,7 +11,7 @@
 #include "bpool/cli/internal/table.h"
 #include "bpool/cli/internal/trace_flags.h"
 #include "bpool/lab/internal/policies.h"
-#include "bpool/lab/sweep.h"
+#include "bpool/lab/internal/sweep.h"
 #include "bpool/storage/internal/status_macros.h"
 
 namespace bpool::internal {

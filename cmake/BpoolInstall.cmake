@@ -8,7 +8,7 @@ install(DIRECTORY storage replacer bufferpool
 install(FILES engine/store.h engine/types.h
         DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/bpool/engine")
 install(EXPORT bpoolTargets NAMESPACE bpool:: DESTINATION "${package_dir}")
-# An export of its own, so that the rest can be used where SQLite is missing.
+# Exports of their own, so that the rest can be used without their dependencies.
 if(TARGET bpool_sqlite)
   install(TARGETS bpool_sqlite EXPORT bpoolSqliteTargets)
   install(FILES sqlite/page_cache.h
@@ -17,6 +17,11 @@ if(TARGET bpool_sqlite)
 endif()
 if(TARGET bpool_cli)
   install(TARGETS bpool_cli)
+  install(TARGETS bpool_lab bpool_program EXPORT bpoolLabTargets)
+  install(FILES lab/conformance.h lab/open_trace.h lab/simulator.h lab/trace.h
+          DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/bpool/lab")
+  install(FILES cli/program.h DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/bpool/cli")
+  install(EXPORT bpoolLabTargets NAMESPACE bpool:: DESTINATION "${package_dir}")
 endif()
 
 configure_package_config_file(cmake/bpoolConfig.cmake.in bpoolConfig.cmake
@@ -25,5 +30,13 @@ write_basic_package_version_file(bpoolConfigVersion.cmake
   COMPATIBILITY AnyNewerVersion)
 install(FILES "${PROJECT_BINARY_DIR}/bpoolConfig.cmake"
               "${PROJECT_BINARY_DIR}/bpoolConfigVersion.cmake"
-              cmake/FindBpoolUring.cmake cmake/FindBpoolXxHash.cmake
+              cmake/FindBpoolUring.cmake cmake/FindBpoolXxHash.cmake cmake/FindBpoolZstd.cmake
         DESTINATION "${package_dir}")
+
+# All that `cmake --install` needs, and no tests.
+add_custom_target(bpool_installed)
+foreach(target bpool bpool_engine bpool_sqlite bpool_cli)
+  if(TARGET ${target})
+    add_dependencies(bpool_installed ${target})
+  endif()
+endforeach()

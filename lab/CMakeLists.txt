@@ -2,9 +2,7 @@ bpool_expose_headers()
 find_package(LibLZMA REQUIRED)
 find_package(nlohmann_json 3.9 REQUIRED)
 find_package(ZLIB REQUIRED)
-# Not every distribution ships zstd with a CMake package.
-find_path(BPOOL_ZSTD_INCLUDE_DIR zstd.h REQUIRED)
-find_library(BPOOL_ZSTD_LIBRARY zstd REQUIRED)
+find_package(BpoolZstd REQUIRED)
 
 # The report's styles and script. Changing one makes the build configure again.
 foreach(asset chart.css page.css page.js)
@@ -15,10 +13,16 @@ configure_file(internal/report/assets.cc.in report_assets.cc @ONLY)
 
 add_library(bpool_lab STATIC
   "${CMAKE_CURRENT_BINARY_DIR}/report_assets.cc"
-  explain.cc
-  explain_json.cc
+  conformance.cc
   internal/arc_format.cc
+  internal/conformance/isolation.cc
+  internal/conformance/mock_pool.cc
+  internal/conformance/script.cc
+  internal/conformance/transcript.cc
   internal/decompress.cc
+  internal/difference.cc
+  internal/explain.cc
+  internal/explain_json.cc
   internal/fields.cc
   internal/input.cc
   internal/line_reader.cc
@@ -29,33 +33,33 @@ add_library(bpool_lab STATIC
   internal/page_names.cc
   internal/parallel.cc
   internal/policies.cc
+  internal/replay.cc
   internal/report/access_pattern.cc
   internal/report/charts.cc
   internal/report/findings.cc
   internal/report/markup.cc
   internal/report/page.cc
   internal/report/plot.cc
+  internal/scan_benchmark.cc
   internal/steps.cc
+  internal/stored_trace.cc
+  internal/sweep.cc
   internal/table_format.cc
   internal/table_layout.cc
   internal/temp_file.cc
   internal/text_encoding.cc
   internal/text_format.cc
+  internal/workload.cc
+  internal/zipf.cc
   open_trace.cc
-  replay.cc
-  scan_benchmark.cc
   simulator.cc
-  stored_trace.cc
-  sweep.cc
-  trace.cc
-  workload.cc
-  zipf.cc)
+  trace.cc)
 add_library(bpool::lab ALIAS bpool_lab)
 bpool_configure_target(bpool_lab)
-target_include_directories(bpool_lab SYSTEM PRIVATE "${BPOOL_ZSTD_INCLUDE_DIR}")
+set_target_properties(bpool_lab PROPERTIES EXPORT_NAME lab)
 target_link_libraries(bpool_lab
   PUBLIC bpool::bpool
-  PRIVATE absl::cleanup absl::flat_hash_set absl::str_format LibLZMA::LibLZMA
-          nlohmann_json::nlohmann_json ZLIB::ZLIB "${BPOOL_ZSTD_LIBRARY}")
+  PRIVATE absl::cleanup absl::flat_hash_set absl::str_format bpool::zstd LibLZMA::LibLZMA
+          ZLIB::ZLIB $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 # A fused multiply-add rounds differently, and only some processors have one.
-set_source_files_properties(zipf.cc PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
+set_source_files_properties(internal/zipf.cc PROPERTIES COMPILE_OPTIONS -ffp-contract=off)

@@ -18,7 +18,7 @@
 #include "bpool/lab/internal/table_format.h"
 #include "bpool/lab/internal/text_encoding.h"
 #include "bpool/lab/internal/text_format.h"
-#include "bpool/lab/workload.h"
+#include "bpool/lab/internal/workload.h"
 #include "bpool/storage/internal/status_macros.h"
 
 namespace bpool {
@@ -97,10 +97,10 @@ absl::StatusOr<std::unique_ptr<Trace>> OpenTrace(const std::string& source,
       std::filesystem::exists(source, error)) {
     return internal::OpenTraceFile(source, options);
   }
-  const std::vector<std::string> workloads = WorkloadNames();
+  const std::vector<std::string> workloads = internal::WorkloadNames();
   if (source.find('=') != std::string::npos ||
       std::ranges::count(workloads, source.substr(0, source.find(':'))) > 0) {
-    return MakeWorkload(source);
+    return internal::MakeWorkload(source);
   }
   return absl::NotFoundError(
       absl::StrCat(source, ": no such file, nor one of the workloads ",

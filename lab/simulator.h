@@ -38,7 +38,7 @@ class Simulator {
  public:
   // InvalidArgument for a bad policy, or frames outside [1, kMaxFrames].
   // ResourceExhausted if the frames need more memory than there is. "opt" needs
-  // the whole trace, so only Sweep and Explain take it.
+  // the whole trace, and is refused here.
   static absl::StatusOr<Simulator> Create(std::string_view policy,
                                           size_t frames);
   static absl::StatusOr<Simulator> Create(std::unique_ptr<Replacer> replacer,

@@ -38,12 +38,3 @@ if(BPOOL_BUILD_CLI)
   add_subdirectory(lab)
   add_subdirectory(cli)
 endif()
-
-# The examples are projects of their own. Here they get the warnings and the lint.
-file(GLOB examples RELATIVE "${PROJECT_SOURCE_DIR}/examples" "${PROJECT_SOURCE_DIR}/examples/*")
-list(REMOVE_ITEM examples sqlite_misses)  # See sqlite/.
-foreach(example IN LISTS examples)
-  add_library(${example}_example OBJECT "${PROJECT_SOURCE_DIR}/examples/${example}/main.cc")
-  bpool_configure_target(${example}_example)
-  target_link_libraries(${example}_example PRIVATE bpool::bpool)
-endforeach()

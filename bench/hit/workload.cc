@@ -4,7 +4,7 @@
 #include <numeric>
 #include <random>
 
-#include "bpool/lab/zipf.h"
+#include "bpool/lab/internal/zipf.h"
 #include "bpool/storage/memory_disk_manager.h"
 
 namespace bpool::bench {
@@ -21,7 +21,7 @@ Workload::Workload(const WorkloadShape& shape)
   std::ranges::shuffle(pages, random);
   pages.resize(shape.pages);
 
-  const ZipfSampler zipf(shape.pages, 0.99);
+  const internal::ZipfSampler zipf(shape.pages, 0.99);
   for (size_t i = 0; i < kRequests; ++i) {
     requests[i] = pages[shape.zipf ? zipf(random) : random() % shape.pages];
     sums[i / kRequestsPerIteration] += requests[i];

@@ -8,7 +8,7 @@
 
 #include "bpool/bench/io/table.h"
 #include "bpool/bufferpool/scan.h"
-#include "bpool/lab/zipf.h"
+#include "bpool/lab/internal/zipf.h"
 
 namespace bpool::bench {
 namespace {
@@ -82,7 +82,7 @@ class Mixed {
   const std::unique_ptr<BufferPool> pool_;
   const FileId file_;
   const std::vector<PageNumber> by_popularity_;
-  const ZipfSampler zipf_;
+  const internal::ZipfSampler zipf_;
   std::mt19937_64 random_;
   std::optional<Scan> scan_;
   PageNumber cursor_ = 0;

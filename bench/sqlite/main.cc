@@ -12,7 +12,7 @@
 
 #include "bpool/bench/comparison.h"
 #include "bpool/bench/sqlite/session.h"
-#include "bpool/lab/zipf.h"
+#include "bpool/lab/internal/zipf.h"
 #include "bpool/replacer/registry.h"
 
 namespace bpool::bench {
@@ -50,7 +50,7 @@ void LookUpBetweenScans(benchmark::State& state, Session& session) {
   std::vector<int64_t> row_of_rank(kTableRows);
   std::iota(row_of_rank.begin(), row_of_rank.end(), 0);
   std::ranges::shuffle(row_of_rank, random);
-  const ZipfSampler zipf(kTableRows, 0.99);
+  const internal::ZipfSampler zipf(kTableRows, 0.99);
 
   session.SetCacheShare(0.25);
   session.TakeMisses();

@@ -43,6 +43,8 @@ class Command {
 };
 
 std::unique_ptr<Command> MakeCheckCommand();
+std::unique_ptr<Command> MakeConformCommand();
+std::unique_ptr<Command> MakeDiffCommand();
 std::unique_ptr<Command> MakeExplainCommand();
 std::unique_ptr<Command> MakeKvCommand();
 std::unique_ptr<Command> MakeReportCommand();

@@ -6,7 +6,7 @@
 #include "absl/strings/str_join.h"
 #include "bpool/cli/internal/progress.h"
 #include "bpool/cli/internal/table.h"
-#include "bpool/lab/workload.h"
+#include "bpool/lab/internal/workload.h"
 #include "bpool/storage/internal/status_macros.h"
 
 namespace bpool::internal {

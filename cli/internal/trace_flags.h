@@ -7,8 +7,8 @@
 
 #include "absl/status/statusor.h"
 #include "bpool/cli/internal/command.h"
+#include "bpool/lab/internal/stored_trace.h"
 #include "bpool/lab/open_trace.h"
-#include "bpool/lab/stored_trace.h"
 
 namespace bpool::internal {
 

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "bpool/lab/stored_trace.h"
+#include "bpool/lab/internal/stored_trace.h"
 #include "bpool/lab/trace.h"
 #include "bpool/replacer/replacer.h"
 

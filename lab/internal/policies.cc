@@ -19,7 +19,7 @@ absl::StatusOr<std::unique_ptr<Replacer>> MakeLiveReplacer(
   }
   return absl::InvalidArgumentError(
       "opt must know every future reference, which a running pool cannot; "
-      "it works in sim, explain and report");
+      "it works in sim, explain, report and diff");
 }
 
 absl::StatusOr<std::unique_ptr<Replacer>> MakeSimulatedReplacer(

@@ -3,18 +3,12 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "bpool/lab/simulator.h"
 #include "bpool/storage/internal/status_macros.h"
 
 namespace bpool::internal {
 namespace {
 
-// What a replacer said during one step. A reason may be empty.
-struct Testimony {
-  std::vector<std::string> of_victims;  // In the order of their eviction.
-  std::string of_page;
-  FrameId frame = kNoFrame;  // The page's.
-};
+using Testimony = Narrator::Testimony;
 
 // Passes a simulator's calls on to a replacer, and takes down its reasons.
 class Listener final : public Replacer {
@@ -80,48 +74,61 @@ std::string InWords(const ExplainedStep& step, const Testimony& testimony) {
                       of_page.empty() ? "enters the pool" : of_page, ".");
 }
 
-absl::StatusOr<std::vector<ExplainedStep::Queue>> NameQueues(
-    const Simulator& simulator, PageNamer name) {
+}  // namespace
+
+absl::StatusOr<Narrator> Narrator::Create(std::unique_ptr<Replacer> replacer,
+                                          size_t frames) {
+  auto testimony = std::make_unique<Testimony>();
+  BPOOL_ASSIGN_OR_RETURN(
+      Simulator simulator,
+      Simulator::Create(
+          std::make_unique<Listener>(std::move(replacer), *testimony), frames));
+  return Narrator(std::move(testimony), std::move(simulator));
+}
+
+absl::StatusOr<ExplainedStep> Narrator::Step(const Reference& reference,
+                                             PageNamer name) {
+  *testimony_ = {};
+  const uint64_t misses_before = simulator_.counts().misses;
+  std::vector<PageId> evicted;
+  BPOOL_RETURN_IF_ERROR(simulator_.Run({&reference, 1}, &evicted));
+
+  ExplainedStep step = {.page = name(reference.page),
+                        .hit = simulator_.counts().misses == misses_before,
+                        .frame = ToIndex(testimony_->frame)};
+  for (const PageId page : evicted) step.evicted.push_back(name(page));
+  step.reason = InWords(step, *testimony_);
+  return step;
+}
+
+absl::StatusOr<std::vector<ExplainedStep::Queue>> Narrator::Queues(
+    PageNamer name) const {
   std::vector<ExplainedStep::Queue> queues;
-  for (const ReplacerQueue& queue : simulator.replacer().Queues()) {
+  for (const ReplacerQueue& queue : simulator_.replacer().Queues()) {
     queues.push_back({.name = queue.name});
     for (const FrameId frame : queue.frames) {
-      if (!simulator.HoldsPage(frame)) {
+      if (!simulator_.HoldsPage(frame)) {
         return absl::InternalError(absl::StrCat(
-            "after request ", simulator.counts().requests,
+            "after request ", simulator_.counts().requests,
             " the replacer's queue '", queue.name, "' lists frame ",
             ToIndex(frame), ", which holds no page"));
       }
-      queues.back().pages.push_back(name(simulator.page(frame)));
+      queues.back().pages.push_back(name(simulator_.page(frame)));
     }
   }
   return queues;
 }
 
-}  // namespace
-
 absl::StatusOr<std::vector<ExplainedStep>> TakeSteps(
     std::unique_ptr<Replacer> replacer, size_t frames,
     std::span<const Reference> references, PageNamer name) {
-  Testimony testimony;
-  BPOOL_ASSIGN_OR_RETURN(
-      Simulator simulator,
-      Simulator::Create(
-          std::make_unique<Listener>(std::move(replacer), testimony), frames));
+  BPOOL_ASSIGN_OR_RETURN(Narrator narrator,
+                         Narrator::Create(std::move(replacer), frames));
   std::vector<ExplainedStep> steps;
   for (const Reference& reference : references) {
-    testimony = {};
-    const uint64_t misses_before = simulator.counts().misses;
-    std::vector<PageId> evicted;
-    BPOOL_RETURN_IF_ERROR(simulator.Run({&reference, 1}, &evicted));
-
-    ExplainedStep& step = steps.emplace_back();
-    step.page = name(reference.page);
-    step.hit = simulator.counts().misses == misses_before;
-    for (const PageId page : evicted) step.evicted.push_back(name(page));
-    BPOOL_ASSIGN_OR_RETURN(step.queues, NameQueues(simulator, name));
-    step.frame = ToIndex(testimony.frame);
-    step.reason = InWords(step, testimony);
+    BPOOL_ASSIGN_OR_RETURN(ExplainedStep step, narrator.Step(reference, name));
+    BPOOL_ASSIGN_OR_RETURN(step.queues, narrator.Queues(name));
+    steps.push_back(std::move(step));
   }
   return steps;
 }

@@ -1,2 +1,2 @@
-bpool_add_tests(cli_tests program_test.cc report_test.cc)
+bpool_add_tests(cli_tests own_policy_test.cc program_test.cc report_test.cc)
 target_link_libraries(cli_tests PRIVATE bpool::program)

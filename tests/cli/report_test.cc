@@ -15,8 +15,8 @@
 #include "bpool/lab/internal/report/charts.h"
 #include "bpool/lab/internal/report/findings.h"
 #include "bpool/lab/internal/report/markup.h"
+#include "bpool/lab/internal/sweep.h"
 #include "bpool/lab/open_trace.h"
-#include "bpool/lab/sweep.h"
 #include "bpool/replacer/registry.h"
 #include "bpool/tests/cli/run_bpool.h"
 #include "bpool/tests/support/status_matchers.h"
@@ -28,6 +28,9 @@ namespace bpool {
 namespace {
 
 using internal::Findings;
+using internal::StoredTrace;
+using internal::Sweep;
+using internal::SweepCase;
 using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::Not;

@@ -1,4 +1,6 @@
 bpool_add_tests(lab_tests
+  conformance_test.cc
+  policy_misses_test.cc
   recording_test.cc
   reference_test.cc
   replay_test.cc
@@ -8,6 +10,6 @@ bpool_add_tests(lab_tests
 # The tests compress their own samples.
 find_package(LibLZMA REQUIRED)
 find_package(ZLIB REQUIRED)
-target_include_directories(lab_tests SYSTEM PRIVATE "${BPOOL_ZSTD_INCLUDE_DIR}")
+find_package(BpoolZstd REQUIRED)
 target_link_libraries(lab_tests PRIVATE
-  bpool::lab LibLZMA::LibLZMA ZLIB::ZLIB "${BPOOL_ZSTD_LIBRARY}")
+  bpool::lab LibLZMA::LibLZMA ZLIB::ZLIB bpool::zstd)

@@ -48,10 +48,10 @@ TEST_F(RecordingTest, SimulatesToThePoolsOwnCounts) {
     for (int i = 0; i < 3000; ++i) {
       const PageId page = pool.id(random() % (random() % 3 == 0 ? 200 : 30));
       const uint64_t kind = random() % 4;
-      if (kind == 0) ASSERT_OK(pool->FetchExclusive(page));
-      if (kind == 1) ASSERT_OK(pool->FetchShared(page));
-      if (kind == 2) ASSERT_OK(pool->FetchPinned(page));
-      if (kind == 3) ASSERT_OK(pool->FetchOptimistic(page));
+      if (kind == 0) Must(pool->FetchExclusive(page));
+      if (kind == 1) Must(pool->FetchShared(page));
+      if (kind == 2) Must(pool->FetchPinned(page));
+      if (kind == 3) Must(pool->FetchOptimistic(page));
       asked.push_back({.page = page, .is_write = kind == 0});
     }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <cstdio>
 #include <cstdlib>
 #include <fstream>
 #include <map>
@@ -11,15 +12,15 @@
 #include <vector>
 
 #include "absl/strings/str_split.h"
+#include "bpool/lab/internal/replay.h"
+#include "bpool/lab/internal/sweep.h"
 #include "bpool/lab/open_trace.h"
-#include "bpool/lab/replay.h"
-#include "bpool/lab/sweep.h"
 #include "bpool/storage/memory_disk_manager.h"
 #include "bpool/tests/lab/read_all.h"
 #include "bpool/tests/support/status_matchers.h"
 #include "gtest/gtest.h"
 
-namespace bpool {
+namespace bpool::internal {
 namespace {
 
 // A row of the table: its numbers, by the names of their columns.
@@ -29,6 +30,8 @@ using Row = std::map<std::string, uint64_t>;
 std::map<std::string, std::string> ExactPolicies() {
   return {{"lru", "lru"},
           {"mru", "mru"},
+          {"fifo", "fifo"},
+          {"clock", "clock"},
           {"lru-k-plain", "lru-k:k=2:cold=0.25:history=0:correlated=0"}};
 }
 
@@ -72,6 +75,28 @@ class ReferenceTest : public testing::Test {
     return Must(Sweep(*Open(name), cases));
   }
 
+  // A policy's misses over those of a column: the geometric mean of all rows,
+  // and the largest.
+  struct Score {
+    double mean = 0;
+    double worst = 0;
+  };
+  Score ScoreOf(const std::string& policy, const std::string& column) const {
+    Score score;
+    double count = 0;
+    for (const auto& [name, rows] : rows_) {
+      const std::vector<Counts> counts = Simulate(name, policy);
+      for (size_t i = 0; i < rows.size(); ++i, ++count) {
+        const double ratio = Ratio(counts[i].misses, rows[i].at(column));
+        score = {score.mean + std::log(ratio), std::max(score.worst, ratio)};
+      }
+    }
+    score.mean = std::exp(score.mean / count);
+    std::printf("%-12s over %-8s %.3f, worst row %.3f\n", policy.c_str(),
+                column.c_str(), score.mean, score.worst);
+    return score;
+  }
+
   // Replays the rows of the traces with `min` to `max` requests.
   void CheckThePool(uint64_t min, uint64_t max) const {
     for (const auto& [name, rows] : rows_) {
@@ -80,7 +105,9 @@ class ReferenceTest : public testing::Test {
       Replayer replayer = Must(Replayer::Create(
           Must(StoredTrace::Store(*Open(name))),
           std::make_shared<MemoryDiskManager>(), kMinPageSize));
-      const std::vector<Counts> simulated = Simulate(name, "lru-k");
+      const std::map<std::string, std::vector<Counts>> simulated = {
+          {"lru-k", Simulate(name, "lru-k")},
+          {"adaptive", Simulate(name, "adaptive")}};
       for (size_t i = 0; i < rows.size(); ++i) {
         const size_t frames = rows[i].at("frames");
         SCOPED_TRACE(testing::Message() << name << ", " << frames << " frames");
@@ -91,7 +118,10 @@ class ReferenceTest : public testing::Test {
         for (const auto& [column, policy] : ExactPolicies()) {
           EXPECT_EQ(misses(policy), rows[i].at(column)) << policy;
         }
-        EXPECT_NEAR(Ratio(misses("lru-k"), simulated[i].misses), 1, 0.02);
+        for (const auto& [policy, counts] : simulated) {
+          EXPECT_NEAR(Ratio(misses(policy), counts[i].misses), 1, 0.02)
+              << policy;
+        }
       }
     }
   }
@@ -102,7 +132,9 @@ class ReferenceTest : public testing::Test {
 
 TEST_F(ReferenceTest, TheSimulatorMatchesEveryRow) {
   for (const auto& [name, rows] : rows_) {
-    for (const auto& [column, policy] : ExactPolicies()) {
+    std::map<std::string, std::string> policies = ExactPolicies();
+    policies["opt"] = "opt";
+    for (const auto& [column, policy] : policies) {
       const std::vector<Counts> counts = Simulate(name, policy);
       for (size_t i = 0; i < rows.size(); ++i) {
         EXPECT_EQ(counts[i].requests, rows[i].at("requests")) << name;
@@ -113,19 +145,27 @@ TEST_F(ReferenceTest, TheSimulatorMatchesEveryRow) {
   }
 }
 
-TEST_F(ReferenceTest, DefaultLruKMissesLessThanLru) {
-  double sum_of_logs = 0;
-  double count = 0;
-  for (const auto& [name, rows] : rows_) {
-    const std::vector<Counts> counts = Simulate(name, "lru-k");
-    for (size_t i = 0; i < rows.size(); ++i) {
-      const double ratio = Ratio(counts[i].misses, rows[i].at("lru"));
-      EXPECT_LE(ratio, 1.05) << name << ", " << rows[i].at("frames");
-      sum_of_logs += std::log(ratio);
-      ++count;
-    }
+TEST_F(ReferenceTest, ThePublishedPoliciesAreCloseToOtherImplementations) {
+  for (const char* policy : {"arc", "lirs", "s3-fifo"}) {
+    EXPECT_NEAR(ScoreOf(policy, policy).mean, 1, 0.02) << policy;
   }
-  EXPECT_LE(std::exp(sum_of_logs / count), 0.92);
+}
+
+TEST_F(ReferenceTest, OurPoliciesMissLessThanLru) {
+  const Score lru_k = ScoreOf("lru-k", "lru");
+  EXPECT_LE(lru_k.mean, 0.92);
+  EXPECT_LE(lru_k.worst, 1.05);
+  const Score adaptive = ScoreOf("adaptive", "lru");
+  EXPECT_LE(adaptive.mean, 0.83);
+  EXPECT_LE(adaptive.worst, 1.05);
+}
+
+// Prints the table of docs/policies.md.
+TEST_F(ReferenceTest, DISABLED_NoPolicyBeatsTheOptimum) {
+  const double optimum = ScoreOf("opt", "lru").mean;
+  for (const std::string& policy : ReplacerNames()) {
+    EXPECT_GT(ScoreOf(policy, "lru").mean, optimum) << policy;
+  }
 }
 
 constexpr uint64_t kLongestQuickTrace = 1'000'000;
@@ -152,4 +192,4 @@ TEST_F(ReferenceTest, ThreeFormsOfOneTraceHoldTheSamePages) {
 }
 
 }  // namespace
-}  // namespace bpool
+}  // namespace bpool::internal

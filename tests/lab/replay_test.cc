@@ -1,19 +1,19 @@
-#include "bpool/lab/replay.h"
+#include "bpool/lab/internal/replay.h"
 
 #include <filesystem>
 #include <memory>
 #include <string>
 #include <vector>
 
-#include "bpool/lab/sweep.h"
-#include "bpool/lab/workload.h"
+#include "bpool/lab/internal/sweep.h"
+#include "bpool/lab/internal/workload.h"
 #include "bpool/storage/memory_disk_manager.h"
 #include "bpool/storage/page_file.h"
 #include "bpool/tests/support/status_matchers.h"
 #include "bpool/tests/support/temp_dir.h"
 #include "gtest/gtest.h"
 
-namespace bpool {
+namespace bpool::internal {
 namespace {
 
 StoredTrace Store(const std::string& workload) {
@@ -122,4 +122,4 @@ TEST(ScratchDiskTest, NeverTakesAnExistingFile) {
 }
 
 }  // namespace
-}  // namespace bpool
+}  // namespace bpool::internal

@@ -7,16 +7,16 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
-#include "bpool/lab/explain.h"
+#include "bpool/lab/internal/explain.h"
 #include "bpool/lab/internal/steps.h"
-#include "bpool/lab/sweep.h"
-#include "bpool/lab/workload.h"
+#include "bpool/lab/internal/sweep.h"
+#include "bpool/lab/internal/workload.h"
 #include "bpool/tests/lab/read_all.h"
 #include "bpool/tests/support/status_matchers.h"
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
 
-namespace bpool {
+namespace bpool::internal {
 namespace {
 
 using testing::ElementsAre;
@@ -228,7 +228,7 @@ TEST(ExplainTest, TheOptimumLooksAhead) {
 TEST(ExplainTest, HasWordsForAPolicyThatSaysNothing) {
   const std::vector<Reference> references = {
       {PageId(1)}, {PageId(1)}, {PageId(2)}};
-  const auto steps = Must(internal::TakeSteps(
+  const auto steps = Must(TakeSteps(
       std::make_unique<StubbornReplacer>(FrameId{0}, kNoFrame), 1, references,
       [](PageId page) { return absl::StrCat("p", page.value()); }));
   EXPECT_EQ(steps[0].reason, "There is a free frame. p1 enters the pool.");
@@ -286,4 +286,4 @@ TEST(ExplainTest, JsonCarriesAnyNameAndEveryEviction) {
 }
 
 }  // namespace
-}  // namespace bpool
+}  // namespace bpool::internal

@@ -1,4 +1,4 @@
-#include "bpool/lab/workload.h"
+#include "bpool/lab/internal/workload.h"
 
 #include <algorithm>
 #include <cmath>
@@ -9,14 +9,14 @@
 #include <string>
 #include <vector>
 
-#include "bpool/lab/stored_trace.h"
-#include "bpool/lab/zipf.h"
+#include "bpool/lab/internal/stored_trace.h"
+#include "bpool/lab/internal/zipf.h"
 #include "bpool/tests/lab/read_all.h"
 #include "bpool/tests/support/status_matchers.h"
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
 
-namespace bpool {
+namespace bpool::internal {
 namespace {
 
 using testing::ElementsAre;
@@ -143,4 +143,4 @@ TEST(StoredTraceTest, EveryPassGivesTheOriginal) {
 }
 
 }  // namespace
-}  // namespace bpool
+}  // namespace bpool::internal

@@ -7,7 +7,7 @@
 
 #include "absl/status/statusor.h"
 #include "bpool/lab/internal/steps.h"
-#include "bpool/lab/stored_trace.h"
+#include "bpool/lab/internal/stored_trace.h"
 
 namespace bpool::internal {
 

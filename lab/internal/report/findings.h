@@ -9,11 +9,11 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "bpool/lab/explain.h"
+#include "bpool/lab/internal/explain.h"
 #include "bpool/lab/internal/report/access_pattern.h"
 #include "bpool/lab/internal/steps.h"
+#include "bpool/lab/internal/stored_trace.h"
 #include "bpool/lab/simulator.h"
-#include "bpool/lab/stored_trace.h"
 
 namespace bpool::internal {
 

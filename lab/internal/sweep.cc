@@ -1,4 +1,4 @@
-#include "bpool/lab/sweep.h"
+#include "bpool/lab/internal/sweep.h"
 
 #include <algorithm>
 #include <cstdint>
@@ -12,7 +12,7 @@
 #include "bpool/lab/internal/policies.h"
 #include "bpool/storage/internal/status_macros.h"
 
-namespace bpool {
+namespace bpool::internal {
 namespace {
 
 // Keeps the counters of simulators on different cores off each other's lines.
@@ -21,11 +21,11 @@ struct alignas(128) PaddedSimulator {
 };
 
 bool HasOptimum(std::span<const SweepCase> cases) {
-  return std::ranges::count(cases, internal::kOptimum, &SweepCase::policy) > 0;
+  return std::ranges::count(cases, kOptimum, &SweepCase::policy) > 0;
 }
 
 absl::StatusOr<std::vector<PaddedSimulator>> MakeSimulators(
-    std::span<const SweepCase> cases, const internal::NextUses& next_uses) {
+    std::span<const SweepCase> cases, const NextUses& next_uses) {
   uint64_t all_frames = 0;
   for (const SweepCase& each : cases) {
     if (each.frames <= kMaxFrames) all_frames += each.frames;
@@ -33,9 +33,8 @@ absl::StatusOr<std::vector<PaddedSimulator>> MakeSimulators(
   BPOOL_RETURN_IF_ERROR(Simulator::CheckMemoryFor(all_frames));
   std::vector<PaddedSimulator> simulators;
   for (const SweepCase& each : cases) {
-    BPOOL_ASSIGN_OR_RETURN(
-        std::unique_ptr<Replacer> replacer,
-        internal::MakeSimulatedReplacer(each.policy, next_uses));
+    BPOOL_ASSIGN_OR_RETURN(std::unique_ptr<Replacer> replacer,
+                           MakeSimulatedReplacer(each.policy, next_uses));
     BPOOL_ASSIGN_OR_RETURN(Simulator simulator,
                            Simulator::Create(std::move(replacer), each.frames));
     simulators.push_back({std::move(simulator)});
@@ -44,8 +43,8 @@ absl::StatusOr<std::vector<PaddedSimulator>> MakeSimulators(
 }
 
 absl::StatusOr<std::vector<Counts>> SimulateSideBySide(
-    Trace& trace, const internal::NextUses& next_uses,
-    std::span<const SweepCase> cases, const SweepOptions& options) {
+    Trace& trace, const NextUses& next_uses, std::span<const SweepCase> cases,
+    const SweepOptions& options) {
   BPOOL_ASSIGN_OR_RETURN(std::vector<PaddedSimulator> simulators,
                          MakeSimulators(cases, next_uses));
   const size_t threads = options.threads > 0
@@ -65,8 +64,7 @@ absl::StatusOr<std::vector<Counts>> SimulateSideBySide(
   };
   uint64_t done = 0;
   do {
-    BPOOL_RETURN_IF_ERROR(
-        internal::ParallelFor(simulators.size() + 1, threads, task));
+    BPOOL_RETURN_IF_ERROR(ParallelFor(simulators.size() + 1, threads, task));
     done += batch.size();
     if (options.progress) options.progress(done);
     batch.swap(next_batch);
@@ -93,11 +91,11 @@ absl::StatusOr<std::vector<Counts>> Sweep(Trace& trace,
 absl::StatusOr<std::vector<Counts>> Sweep(const StoredTrace& trace,
                                           std::span<const SweepCase> cases,
                                           const SweepOptions& options) {
-  internal::NextUses next_uses;
+  NextUses next_uses;
   if (HasOptimum(cases)) {
-    BPOOL_ASSIGN_OR_RETURN(next_uses, internal::FindNextUses(trace));
+    BPOOL_ASSIGN_OR_RETURN(next_uses, FindNextUses(trace));
   }
   return SimulateSideBySide(*trace.Open(), next_uses, cases, options);
 }
 
-}  // namespace bpool
+}  // namespace bpool::internal

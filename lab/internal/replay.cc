@@ -1,4 +1,4 @@
-#include "bpool/lab/replay.h"
+#include "bpool/lab/internal/replay.h"
 
 #include <algorithm>
 #include <chrono>
@@ -14,10 +14,8 @@
 #include "bpool/storage/internal/status_macros.h"
 #include "bpool/storage/page_file.h"
 
-namespace bpool {
+namespace bpool::internal {
 namespace {
-
-using internal::PageContent;
 
 // Short enough that threads keep roughly to the trace's order.
 constexpr size_t kRequestsPerTurn = 64;
@@ -36,7 +34,7 @@ absl::StatusOr<std::shared_ptr<FileDiskManager>> CreateScratchDisk(
         disk, FileDiskManager::Open(temp_path, OpenMode::kOpenExisting));
     return absl::OkStatus();
   };
-  BPOOL_RETURN_IF_ERROR(internal::OpenTempFile(open));
+  BPOOL_RETURN_IF_ERROR(OpenTempFile(open));
   return disk;
 }
 
@@ -45,7 +43,7 @@ absl::StatusOr<Replayer> Replayer::Create(StoredTrace trace,
                                           size_t page_size,
                                           const ProgressCallback& progress) {
   BPOOL_RETURN_IF_ERROR(
-      internal::MakePageFile(disk, page_size, trace.pages().size(), progress));
+      MakePageFile(disk, page_size, trace.pages().size(), progress));
   return Replayer(std::move(trace), std::move(disk), page_size);
 }
 
@@ -87,8 +85,8 @@ absl::StatusOr<ReplayResult> Replayer::Replay(const ReplayOptions& options) {
       return absl::OkStatus();
     };
     const auto start = std::chrono::steady_clock::now();
-    absl::Status status = internal::ParallelFor(
-        (batch.size() - 1) / kRequestsPerTurn + 1, options.threads, take_turn);
+    absl::Status status = ParallelFor((batch.size() - 1) / kRequestsPerTurn + 1,
+                                      options.threads, take_turn);
     result.elapsed +=
         absl::FromChrono(std::chrono::steady_clock::now() - start);
     result.counts.requests += batch.size();
@@ -132,4 +130,4 @@ absl::Status Replayer::Serve(const Reference& reference, BufferPool& pool,
   return absl::OkStatus();
 }
 
-}  // namespace bpool
+}  // namespace bpool::internal

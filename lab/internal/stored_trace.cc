@@ -1,4 +1,4 @@
-#include "bpool/lab/stored_trace.h"
+#include "bpool/lab/internal/stored_trace.h"
 
 #include <algorithm>
 #include <cstddef>
@@ -10,7 +10,7 @@
 #include "bpool/storage/internal/bytes.h"
 #include "bpool/storage/internal/status_macros.h"
 
-namespace bpool {
+namespace bpool::internal {
 namespace {
 
 // A record is the page, then a byte with the hint above the write bit.
@@ -18,14 +18,14 @@ constexpr size_t kFlagsOffset = sizeof(uint64_t);
 constexpr size_t kRecordSize = kFlagsOffset + 1;
 
 void Encode(const Reference& reference, std::span<std::byte> record) {
-  internal::StoreAt(record, 0, reference.page.value());
+  StoreAt(record, 0, reference.page.value());
   record[kFlagsOffset] = static_cast<std::byte>(reference.hint) << 1 |
                          static_cast<std::byte>(reference.is_write);
 }
 
 Reference Decode(std::span<const std::byte> record) {
   const std::byte flags = record[kFlagsOffset];
-  return {.page = PageId(internal::LoadAt<uint64_t>(record, 0)),
+  return {.page = PageId(LoadAt<uint64_t>(record, 0)),
           .is_write = (flags & std::byte{1}) != std::byte{0},
           .hint = static_cast<AccessHint>(flags >> 1)};
 }
@@ -65,7 +65,7 @@ absl::StatusOr<StoredTrace> StoredTrace::Store(
                                                  {.direct = false}));
     return absl::OkStatus();
   };
-  BPOOL_RETURN_IF_ERROR(internal::OpenTempFile(open));
+  BPOOL_RETURN_IF_ERROR(OpenTempFile(open));
 
   absl::flat_hash_set<PageId> pages;
   std::vector<std::byte> records;
@@ -92,4 +92,4 @@ std::unique_ptr<Trace> StoredTrace::Open() const {
   return std::make_unique<Pass>(file_, requests_);
 }
 
-}  // namespace bpool
+}  // namespace bpool::internal

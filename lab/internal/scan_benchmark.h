@@ -1,5 +1,5 @@
-#ifndef BPOOL_LAB_SCAN_BENCHMARK_H_
-#define BPOOL_LAB_SCAN_BENCHMARK_H_
+#ifndef BPOOL_LAB_INTERNAL_SCAN_BENCHMARK_H_
+#define BPOOL_LAB_INTERNAL_SCAN_BENCHMARK_H_
 
 #include <cstddef>
 #include <cstdint>
@@ -14,7 +14,7 @@
 #include "bpool/storage/disk_manager.h"
 #include "bpool/storage/page_image.h"
 
-namespace bpool {
+namespace bpool::internal {
 
 struct ScanBenchmarkOptions {
   size_t page_size = kDefaultPageSize;
@@ -70,6 +70,6 @@ class ScanBenchmark {
   std::shared_ptr<DiskManager> disk_;
 };
 
-}  // namespace bpool
+}  // namespace bpool::internal
 
-#endif  // BPOOL_LAB_SCAN_BENCHMARK_H_
+#endif  // BPOOL_LAB_INTERNAL_SCAN_BENCHMARK_H_

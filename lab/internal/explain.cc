@@ -1,4 +1,4 @@
-#include "bpool/lab/explain.h"
+#include "bpool/lab/internal/explain.h"
 
 #include <algorithm>
 #include <memory>
@@ -13,16 +13,13 @@
 #include "bpool/lab/internal/steps.h"
 #include "bpool/storage/internal/status_macros.h"
 
-namespace bpool {
+namespace bpool::internal {
 namespace {
-
-using internal::PageKind;
-using internal::PageNames;
 
 // Numbers keep their values where they can: a policy may notice neighbours.
 PageKind KindOf(const std::vector<std::string>& words) {
   const auto is_number = [](std::string_view word) {
-    return internal::ParseDigits(word).has_value();
+    return ParseDigits(word).has_value();
   };
   return std::ranges::all_of(words, is_number) ? PageKind::kNumbers
                                                : PageKind::kNames;
@@ -48,11 +45,11 @@ absl::StatusOr<std::vector<ExplainedStep>> Explain(
     if (!page.ok()) return absl::InvalidArgumentError(page.status().message());
     references.push_back({.page = *page});
   }
-  const internal::NextUses next_uses = internal::FindNextUses(references);
+  const NextUses next_uses = FindNextUses(references);
   BPOOL_ASSIGN_OR_RETURN(std::unique_ptr<Replacer> replacer,
-                         internal::MakeSimulatedReplacer(policy, next_uses));
+                         MakeSimulatedReplacer(policy, next_uses));
   const auto name = [&names](PageId page) { return names.Name(page); };
-  return internal::TakeSteps(std::move(replacer), frames, references, name);
+  return TakeSteps(std::move(replacer), frames, references, name);
 }
 
-}  // namespace bpool
+}  // namespace bpool::internal

@@ -1,4 +1,4 @@
-#include "bpool/lab/workload.h"
+#include "bpool/lab/internal/workload.h"
 
 #include <algorithm>
 #include <cstdint>
@@ -10,15 +10,13 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "bpool/lab/internal/random.h"
-#include "bpool/lab/zipf.h"
+#include "bpool/lab/internal/zipf.h"
 #include "bpool/replacer/spec.h"
 #include "bpool/storage/internal/status_macros.h"
 
-namespace bpool {
+namespace bpool::internal {
 namespace {
 
-using internal::RandomBelow;
-using internal::RandomFraction;
 using Random = std::mt19937_64;
 
 constexpr uint64_t kDefaultPages = 10'000;
@@ -180,4 +178,4 @@ std::vector<std::string> WorkloadNames() {
   return names;
 }
 
-}  // namespace bpool
+}  // namespace bpool::internal

@@ -1,10 +1,10 @@
-#ifndef BPOOL_LAB_ZIPF_H_
-#define BPOOL_LAB_ZIPF_H_
+#ifndef BPOOL_LAB_INTERNAL_ZIPF_H_
+#define BPOOL_LAB_INTERNAL_ZIPF_H_
 
 #include <cstdint>
 #include <random>
 
-namespace bpool {
+namespace bpool::internal {
 
 // Draws ranks from 0 to n - 1, rank r with a probability in proportion to
 // 1 / (r + 1)^exponent. Takes constant time and memory, and gives the same
@@ -29,6 +29,6 @@ class ZipfSampler {
   double sure_distance_;
 };
 
-}  // namespace bpool
+}  // namespace bpool::internal
 
-#endif  // BPOOL_LAB_ZIPF_H_
+#endif  // BPOOL_LAB_INTERNAL_ZIPF_H_

@@ -2,7 +2,7 @@
 // density x^-exponent by inverting its integral, round, and reject the few
 // draws by which that density exceeds the discrete one.
 
-#include "bpool/lab/zipf.h"
+#include "bpool/lab/internal/zipf.h"
 
 #include <algorithm>
 #include <array>
@@ -12,7 +12,7 @@
 
 #include "bpool/lab/internal/random.h"
 
-namespace bpool {
+namespace bpool::internal {
 namespace {
 
 // std::log and std::exp differ in their last bit between C libraries, which
@@ -62,8 +62,8 @@ ZipfSampler::ZipfSampler(uint64_t n, double exponent)
 
 uint64_t ZipfSampler::operator()(std::mt19937_64& random) const {
   while (true) {
-    const double area = first_area_ + internal::RandomFraction(random) *
-                                          (last_area_ - first_area_);
+    const double area =
+        first_area_ + RandomFraction(random) * (last_area_ - first_area_);
     const double x = InverseArea(area);
     const double nearest = std::clamp(std::floor(x + 0.5), 1.0, n_);
     if (nearest - x <= sure_distance_ ||
@@ -87,4 +87,4 @@ double ZipfSampler::InverseArea(double area) const {
   return base > 0 ? Exp(Log(base) / power) : n_;
 }
 
-}  // namespace bpool
+}  // namespace bpool::internal

@@ -1,4 +1,4 @@
-#include "bpool/lab/scan_benchmark.h"
+#include "bpool/lab/internal/scan_benchmark.h"
 
 #include <algorithm>
 #include <atomic>
@@ -15,7 +15,7 @@
 #include "bpool/lab/internal/parallel.h"
 #include "bpool/storage/internal/status_macros.h"
 
-namespace bpool {
+namespace bpool::internal {
 namespace {
 
 using Clock = std::chrono::steady_clock;
@@ -30,14 +30,13 @@ struct Tally {
             latencies.Percentile(99)};
   }
 
-  internal::Latencies latencies;
+  Latencies latencies;
   uint64_t hits = 0;
 };
 
 absl::Status Verify(const SharedGuard& guard) {
   const PageNumber page = guard.id().number();
-  if (internal::PageContent(page, 0).Matches(guard.data()))
-    return absl::OkStatus();
+  if (PageContent(page, 0).Matches(guard.data())) return absl::OkStatus();
   return absl::DataLossError(
       absl::StrCat("page ", page, " has the wrong content"));
 }
@@ -73,9 +72,8 @@ class Trial {
   // As many lookups as there are hot pages, with no scan.
   absl::StatusOr<ScanPhase> LookupsAlone(std::string name) {
     Shared shared = {.allowed = options_.hot_pages, .more_to_come = false};
-    BPOOL_RETURN_IF_ERROR(
-        internal::ParallelFor(options_.threads, options_.threads,
-                              [&](size_t) { return LookUp(shared); }));
+    BPOOL_RETURN_IF_ERROR(ParallelFor(options_.threads, options_.threads,
+                                      [&](size_t) { return LookUp(shared); }));
     return shared.tally.ToPhase(std::move(name));
   }
 
@@ -95,7 +93,7 @@ class Trial {
       shared.more_to_come = false;
       return status;
     };
-    BPOOL_RETURN_IF_ERROR(internal::ParallelFor(
+    BPOOL_RETURN_IF_ERROR(ParallelFor(
         options_.threads + 1, options_.threads + 1,
         [&](size_t task) { return task == 0 ? scan() : LookUp(shared); }));
     ScanPhase phase = shared.tally.ToPhase("during");
@@ -210,8 +208,8 @@ absl::StatusOr<ScanBenchmark> ScanBenchmark::Create(
     return absl::InvalidArgumentError(
         "a scan benchmark needs a table, a hot set and a thread");
   }
-  BPOOL_RETURN_IF_ERROR(internal::MakePageFile(disk, options.page_size,
-                                               FilePages(options), progress));
+  BPOOL_RETURN_IF_ERROR(
+      MakePageFile(disk, options.page_size, FilePages(options), progress));
   return ScanBenchmark(options, std::move(disk));
 }
 
@@ -236,4 +234,4 @@ absl::StatusOr<std::vector<ScanPhase>> ScanBenchmark::Run(
   return phases;
 }
 
-}  // namespace bpool
+}  // namespace bpool::internal

@@ -1,5 +1,5 @@
-#ifndef BPOOL_LAB_REPLAY_H_
-#define BPOOL_LAB_REPLAY_H_
+#ifndef BPOOL_LAB_INTERNAL_REPLAY_H_
+#define BPOOL_LAB_INTERNAL_REPLAY_H_
 
 #include <cstddef>
 #include <cstdint>
@@ -12,11 +12,11 @@
 #include "absl/status/statusor.h"
 #include "absl/time/time.h"
 #include "bpool/bufferpool/buffer_pool.h"
+#include "bpool/lab/internal/stored_trace.h"
 #include "bpool/lab/simulator.h"
-#include "bpool/lab/stored_trace.h"
 #include "bpool/storage/file_disk_manager.h"
 
-namespace bpool {
+namespace bpool::internal {
 
 // A new file at `path` (AlreadyExists if there is one), or, if `path` is empty,
 // a temporary file that goes when it is closed, however the process ends.
@@ -64,6 +64,6 @@ class Replayer {
   std::vector<uint32_t> versions_;
 };
 
-}  // namespace bpool
+}  // namespace bpool::internal
 
-#endif  // BPOOL_LAB_REPLAY_H_
+#endif  // BPOOL_LAB_INTERNAL_REPLAY_H_

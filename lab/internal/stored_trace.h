@@ -1,5 +1,5 @@
-#ifndef BPOOL_LAB_STORED_TRACE_H_
-#define BPOOL_LAB_STORED_TRACE_H_
+#ifndef BPOOL_LAB_INTERNAL_STORED_TRACE_H_
+#define BPOOL_LAB_INTERNAL_STORED_TRACE_H_
 
 #include <cstdint>
 #include <memory>
@@ -10,7 +10,7 @@
 #include "bpool/lab/trace.h"
 #include "bpool/storage/disk_manager.h"
 
-namespace bpool {
+namespace bpool::internal {
 
 // A trace copied to a temporary file, for work that takes several passes or
 // must know the pages beforehand. It takes nine bytes of disk for a request,
@@ -37,6 +37,6 @@ class StoredTrace {
   std::vector<PageId> pages_;
 };
 
-}  // namespace bpool
+}  // namespace bpool::internal
 
-#endif  // BPOOL_LAB_STORED_TRACE_H_
+#endif  // BPOOL_LAB_INTERNAL_STORED_TRACE_H_

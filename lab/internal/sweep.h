@@ -1,5 +1,5 @@
-#ifndef BPOOL_LAB_SWEEP_H_
-#define BPOOL_LAB_SWEEP_H_
+#ifndef BPOOL_LAB_INTERNAL_SWEEP_H_
+#define BPOOL_LAB_INTERNAL_SWEEP_H_
 
 #include <cstddef>
 #include <span>
@@ -7,11 +7,11 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "bpool/lab/internal/stored_trace.h"
 #include "bpool/lab/simulator.h"
-#include "bpool/lab/stored_trace.h"
 #include "bpool/lab/trace.h"
 
-namespace bpool {
+namespace bpool::internal {
 
 struct SweepCase {
   std::string policy;
@@ -37,6 +37,6 @@ absl::StatusOr<std::vector<Counts>> Sweep(const StoredTrace& trace,
                                           std::span<const SweepCase> cases,
                                           const SweepOptions& options = {});
 
-}  // namespace bpool
+}  // namespace bpool::internal
 
-#endif  // BPOOL_LAB_SWEEP_H_
+#endif  // BPOOL_LAB_INTERNAL_SWEEP_H_

@@ -1,5 +1,5 @@
-#ifndef BPOOL_LAB_WORKLOAD_H_
-#define BPOOL_LAB_WORKLOAD_H_
+#ifndef BPOOL_LAB_INTERNAL_WORKLOAD_H_
+#define BPOOL_LAB_INTERNAL_WORKLOAD_H_
 
 #include <memory>
 #include <string>
@@ -9,7 +9,7 @@
 #include "absl/status/statusor.h"
 #include "bpool/lab/trace.h"
 
-namespace bpool {
+namespace bpool::internal {
 
 // Generates the trace that `workload` names, such as "zipf:pages=500:seed=7":
 // the same one on every run and platform. docs/traces.md has the keys.
@@ -19,6 +19,6 @@ absl::StatusOr<std::unique_ptr<Trace>> MakeWorkload(std::string_view workload);
 // The names that MakeWorkload knows, sorted.
 std::vector<std::string> WorkloadNames();
 
-}  // namespace bpool
+}  // namespace bpool::internal
 
-#endif  // BPOOL_LAB_WORKLOAD_H_
+#endif  // BPOOL_LAB_INTERNAL_WORKLOAD_H_

@@ -1,7 +1,7 @@
-#include "bpool/lab/explain.h"
+#include "bpool/lab/internal/explain.h"
 #include "nlohmann/json.hpp"
 
-namespace bpool {
+namespace bpool::internal {
 
 std::string StepsToJson(std::span<const ExplainedStep> steps) {
   using Json = nlohmann::ordered_json;
@@ -27,4 +27,4 @@ std::string StepsToJson(std::span<const ExplainedStep> steps) {
       Json::error_handler_t::replace);
 }
 
-}  // namespace bpool
+}  // namespace bpool::internal

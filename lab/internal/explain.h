@@ -1,5 +1,5 @@
-#ifndef BPOOL_LAB_EXPLAIN_H_
-#define BPOOL_LAB_EXPLAIN_H_
+#ifndef BPOOL_LAB_INTERNAL_EXPLAIN_H_
+#define BPOOL_LAB_INTERNAL_EXPLAIN_H_
 
 #include <cstddef>
 #include <span>
@@ -9,7 +9,7 @@
 
 #include "absl/status/statusor.h"
 
-namespace bpool {
+namespace bpool::internal {
 
 // One reference, and the policy's state after it. Pages go by their names.
 struct ExplainedStep {
@@ -40,6 +40,6 @@ absl::StatusOr<std::vector<ExplainedStep>> Explain(
 //             "reason": "..."}]}
 std::string StepsToJson(std::span<const ExplainedStep> steps);
 
-}  // namespace bpool
+}  // namespace bpool::internal
 
-#endif  // BPOOL_LAB_EXPLAIN_H_
+#endif  // BPOOL_LAB_INTERNAL_EXPLAIN_H_

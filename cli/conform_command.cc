@@ -1,0 +1,78 @@
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "absl/strings/str_split.h"
+#include "bpool/cli/internal/command.h"
+#include "bpool/cli/internal/pool_flags.h"
+#include "bpool/cli/internal/sizes.h"
+#include "bpool/cli/internal/table.h"
+#include "bpool/lab/conformance.h"
+#include "bpool/lab/internal/with_commas.h"
+#include "bpool/replacer/registry.h"
+#include "bpool/storage/internal/status_macros.h"
+
+namespace bpool::internal {
+namespace {
+
+class ConformCommand final : public Command {
+ public:
+  Usage Describe() override {
+    return {.name = "conform",
+            .summary = "Check that a policy keeps a replacer's contract",
+            .arguments = {{"--policy", "P,...", &policies_,
+                           PolicyHelp(PoolKind::kReal, "Policies", "all")},
+                          {"--sequences", "N", &sequences_,
+                           "Random sequences of calls to try (default 300)"},
+                          {"--seed", "N", &seed_, "Their seed (default 1)"}},
+            .examples = {"bpool conform --policy lru-k:k=3,clock",
+                         "bpool conform --sequences 1000 --seed 7"}};
+  }
+
+  absl::Status Run(const Console& console) override {
+    BPOOL_ASSIGN_OR_RETURN(const std::vector<std::string> policies,
+                           ParsePolicies(PoolKind::kReal, policies_,
+                                         absl::StrJoin(ReplacerNames(), ",")));
+    ConformanceOptions options = {.isolate = true};
+    BPOOL_ASSIGN_OR_RETURN(options.sequences,
+                           ParseCount("--sequences", sequences_, 1, 1'000'000));
+    BPOOL_ASSIGN_OR_RETURN(options.seed,
+                           ParseCount("--seed", seed_, 0, UINT32_MAX));
+    std::vector<std::string> broken;
+    for (const std::string& policy : policies) {
+      const auto make = [&] { return MakeReplacer(policy).value_or(nullptr); };
+      absl::Status status = CheckConformance(make, options);
+      if (status.ok()) {
+        console.out << Printable(policy) << ": passes "
+                    << WithCommas(options.sequences) << " sequences\n";
+        continue;
+      }
+      if (!absl::IsFailedPrecondition(status)) return status;
+      broken.push_back(policy);
+      const std::vector<std::string> lines = absl::StrSplit(
+          absl::StrCat(policy, ": FAILS. ", status.message()), '\n');
+      for (const std::string& line : lines) {
+        console.out << Printable(line) << '\n';
+      }
+    }
+    if (broken.empty()) return absl::OkStatus();
+    return absl::FailedPreconditionError(absl::StrCat(
+        "the contract is broken by ", absl::StrJoin(broken, ", ")));
+  }
+
+ private:
+  std::vector<std::string> policies_;
+  std::string sequences_ = "300";
+  std::string seed_ = "1";
+};
+
+}  // namespace
+
+std::unique_ptr<Command> MakeConformCommand() {
+  return std::make_unique<ConformCommand>();
+}
+
+}  // namespace bpool::internal

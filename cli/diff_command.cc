@@ -1,0 +1,99 @@
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "bpool/cli/internal/command.h"
+#include "bpool/cli/internal/pool_flags.h"
+#include "bpool/cli/internal/table.h"
+#include "bpool/cli/internal/trace_flags.h"
+#include "bpool/lab/internal/difference.h"
+#include "bpool/lab/internal/with_commas.h"
+#include "bpool/storage/internal/status_macros.h"
+
+namespace bpool::internal {
+namespace {
+
+// A long queue is shown by its two ends.
+std::string Abridged(std::span<const std::string> pages) {
+  constexpr size_t kEnd = 8;
+  if (pages.empty()) return "-";
+  if (pages.size() <= 2 * kEnd) return absl::StrJoin(pages, " ");
+  return absl::StrCat(absl::StrJoin(pages.first(kEnd), " "), " ... ",
+                      absl::StrJoin(pages.last(kEnd), " "));
+}
+
+void PrintDifference(const Difference& difference,
+                     std::span<const std::string> policies, std::ostream& out) {
+  out << "The first difference is at request " << WithCommas(difference.request)
+      << ", the last of: " << Printable(absl::StrJoin(difference.lead_up, " "))
+      << '\n';
+  for (size_t i = 0; i < policies.size(); ++i) {
+    const ExplainedStep& step = difference.steps[i];
+    out << '\n' << Printable(policies[i] + ": " + step.reason) << '\n';
+    for (const ExplainedStep::Queue& queue : step.queues) {
+      out << Printable("  " + queue.name + ": " + Abridged(queue.pages))
+          << '\n';
+    }
+  }
+}
+
+class DiffCommand final : public Command {
+ public:
+  Usage Describe() override {
+    Usage usage = {
+        .name = "diff",
+        .summary = "Show the first step at which two policies differ",
+        .arguments = {{"TRACE", "", &source_, TraceHelp(), /*required=*/true}},
+        .examples = {
+            "bpool diff zipf:pages=20 --policy lru,clock --frames 4",
+            "echo A B A C | bpool diff - --policy lru,fifo --frames 2"}};
+    pool_flags_.AddTo(usage);
+    trace_flags_.AddTo(usage);
+    return usage;
+  }
+
+  absl::Status Run(const Console& console) override {
+    BPOOL_ASSIGN_OR_RETURN(const Pools pools, pool_flags_.Parse());
+    if (pools.policies.size() != 2 || pools.sizes.size() != 1) {
+      return absl::InvalidArgumentError(
+          "diff takes two policies and one size, as in --policy lru,fifo "
+          "--frames 4");
+    }
+    BPOOL_ASSIGN_OR_RETURN(const std::unique_ptr<Trace> trace,
+                           trace_flags_.Open(source_));
+    BPOOL_ASSIGN_OR_RETURN(const StoredTrace stored,
+                           StoreWithProgress(*trace, console));
+    if (stored.requests() == 0) WarnOfEmptyTrace(source_, console);
+    const auto name = [&trace](PageId page) { return trace->PageName(page); };
+    BPOOL_ASSIGN_OR_RETURN(
+        const std::optional<Difference> difference,
+        FindFirstDifference(stored, {pools.policies[0], pools.policies[1]},
+                            pools.sizes[0].Frames(stored.pages().size()),
+                            name));
+    if (difference) {
+      PrintDifference(*difference, pools.policies, console.out);
+    } else {
+      console.out << "No difference in " << WithCommas(stored.requests())
+                  << " requests.\n";
+    }
+    return absl::OkStatus();
+  }
+
+ private:
+  std::string source_;
+  PoolFlags pool_flags_{
+      {.kind = PoolKind::kSimulated, .policies = "lru-k,lru"}};
+  TraceFlags trace_flags_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> MakeDiffCommand() {
+  return std::make_unique<DiffCommand>();
+}
+
+}  // namespace bpool::internal

@@ -1,0 +1,65 @@
+#include "bpool/lab/conformance.h"
+
+#include <exception>
+#include <optional>
+#include <random>
+#include <string>
+
+#include "absl/strings/str_cat.h"
+#include "bpool/lab/internal/conformance/isolation.h"
+#include "bpool/lab/internal/conformance/mock_pool.h"
+#include "bpool/lab/internal/conformance/script.h"
+#include "bpool/lab/internal/conformance/transcript.h"
+#include "bpool/storage/internal/status_macros.h"
+
+namespace bpool {
+namespace {
+
+using internal::Script;
+using internal::Transcript;
+using MakeReplacerFunction = std::function<std::unique_ptr<Replacer>()>;
+
+void MakeAndPlay(const MakeReplacerFunction& make, const Script& script,
+                 Transcript& transcript) {
+  try {
+    const std::unique_ptr<Replacer> replacer = make();
+    if (replacer == nullptr) return transcript.Fail("No replacer was made.");
+    internal::PlayScript(script, *replacer, transcript);
+  } catch (const std::exception& error) {
+    transcript.Fail(absl::StrCat("The last call threw: ", error.what()));
+  } catch (...) {
+    transcript.Fail("The last call threw an exception.");
+  }
+}
+
+}  // namespace
+
+absl::Status CheckConformance(const MakeReplacerFunction& make,
+                              const ConformanceOptions& options) {
+  if (!make) return absl::InvalidArgumentError("`make` is empty");
+  BPOOL_ASSIGN_OR_RETURN(const auto transcript, Transcript::Create());
+  absl::Status trouble;  // Of the suite's own.
+  std::string finding;
+  const auto fails = [&](const Script& script) {
+    transcript->Clear();
+    const auto play = [&] { MakeAndPlay(make, script, *transcript); };
+    if (options.isolate) {
+      trouble.Update(internal::RunIsolated(play, *transcript));
+    } else {
+      play();
+    }
+    if (transcript->failed()) finding = transcript->ToString();
+    return transcript->failed();
+  };
+
+  std::mt19937_64 random(options.seed);
+  for (size_t i = 0; i < options.sequences && trouble.ok(); ++i) {
+    const Script script = internal::RandomScript(i, random);
+    if (!fails(script)) continue;
+    internal::Shrink(script, fails);
+    return absl::FailedPreconditionError(finding);
+  }
+  return trouble;
+}
+
+}  // namespace bpool

@@ -1,0 +1,36 @@
+#ifndef BPOOL_LAB_CONFORMANCE_H_
+#define BPOOL_LAB_CONFORMANCE_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+
+#include "absl/status/status.h"
+#include "bpool/replacer/replacer.h"
+
+namespace bpool {
+
+struct ConformanceOptions {
+  size_t sequences = 300;  // They grow from a few calls to over a thousand.
+  uint64_t seed = 1;
+
+  // Plays each sequence in a child process, so that a crash or an endless loop
+  // is a finding like any other. Only for a program with one thread.
+  bool isolate = false;
+};
+
+// Plays a pool to new replacers from `make`, with random sequences of all that
+// a pool can do: references, pins, deletions, resizes, and proposals that are
+// not taken. It checks the contract in replacer.h, and not whether the victims
+// are well chosen.
+//
+// FailedPrecondition names the rule that was broken, and lists the calls of the
+// shortest such sequence that was found.
+absl::Status CheckConformance(
+    const std::function<std::unique_ptr<Replacer>()>& make,
+    const ConformanceOptions& options = {});
+
+}  // namespace bpool
+
+#endif  // BPOOL_LAB_CONFORMANCE_H_

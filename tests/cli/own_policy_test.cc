@@ -1,0 +1,60 @@
+// The commands for whoever writes a policy.
+
+#include <memory>
+
+#include "bpool/replacer/registry.h"
+#include "bpool/tests/cli/run_bpool.h"
+#include "bpool/tests/support/status_matchers.h"
+
+namespace bpool {
+namespace {
+
+class NeverChooses final : public Replacer {
+ public:
+  void SetCapacity(size_t /*frames*/) override {}
+  void OnAdmit(const Access& /*access*/) override {}
+  QuietPeriod OnHit(const Access& /*access*/) override { return {}; }
+  void OnRemove(FrameId /*frame*/, Removal /*why*/) override {}
+  FrameId ChooseVictim(PageId /*incoming*/, CanEvict /*can_evict*/) override {
+    return kNoFrame;
+  }
+};
+
+TEST(ConformCommandTest, ReportsEachPolicy) {
+  RegisterReplacer("never", [](Spec&) {
+    return std::make_unique<NeverChooses>();
+  }).IgnoreError();
+  const Outcome outcome = Bpool("conform --policy never,lru --sequences 10");
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_THAT(outcome.out,
+              testing::MatchesRegex("never: FAILS. ChooseVictim returned "
+                                    "kNoFrame.*\n  SetCapacity\\(1\\)\n.*\n"
+                                    "lru: passes 10 sequences\n"));
+  EXPECT_EQ(outcome.err, "bpool: the contract is broken by never\n");
+  EXPECT_EQ(Bpool("conform --policy arc --sequences 10").status, 0);
+  ExpectFailure("conform --policy opt", 2, "every future reference");
+  ExpectFailure("conform --sequences 0", 2, "--sequences");
+}
+
+TEST(DiffCommandTest, ShowsTheFirstDifferenceWithBothReasons) {
+  EXPECT_EQ(Bpool("diff loop:pages=3 --policy lru,mru --frames 2").out,
+            "The first difference is at request 3, the last of: 0 1 2\n\n"
+            "lru: 0 is evicted: it is the least recently used page. 2 enters "
+            "as the most recently used page.\n  lru: 2 1\n\n"
+            "mru: 1 is evicted: it is the most recently used page. 2 enters "
+            "as the most recently used page.\n  mru: 2 0\n");
+  EXPECT_THAT(Bpool("diff loop:pages=200 --policy lru,opt --frames 50%").out,
+              testing::HasSubstr("lru: 100 99 98 97 96 95 94 93 ... 8 7"));
+}
+
+TEST(DiffCommandTest, SaysWhenThereIsNone) {
+  EXPECT_EQ(
+      Bpool("diff zipf:requests=3000 --policy lru,lru-k-exact:k=1 --frames 9")
+          .out,
+      "No difference in 3,000 requests.\n");
+  ExpectFailure("diff zipf --policy lru --frames 9", 2, "two policies");
+  ExpectFailure("diff zipf --frames 9,10", 2, "one size");
+}
+
+}  // namespace
+}  // namespace bpool

@@ -1,0 +1,80 @@
+// What docs/policies.md says of each policy, on generated workloads.
+
+#include <string>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "bpool/lab/open_trace.h"
+#include "bpool/lab/simulator.h"
+#include "bpool/tests/lab/read_all.h"
+#include "bpool/tests/support/status_matchers.h"
+
+namespace bpool {
+namespace {
+
+// The workloads one after another, each on pages of its own.
+std::vector<Reference> Phases(const std::vector<std::string>& workloads) {
+  std::vector<Reference> all;
+  for (const std::string& workload : workloads) {
+    const uint64_t base = all.size() << 20;
+    for (Reference each : Must(ReadAll(*Must(OpenTrace(workload))))) {
+      each.page = PageId(base + each.page.value());
+      all.push_back(each);
+    }
+  }
+  return all;
+}
+
+std::vector<PageId> Victims(const std::string& policy, size_t frames,
+                            const std::vector<Reference>& references) {
+  std::vector<PageId> victims;
+  EXPECT_OK(Must(Simulator::Create(policy, frames)).Run(references, &victims));
+  return victims;
+}
+
+double EvictionsOverLru(const std::string& policy, size_t frames,
+                        const std::vector<Reference>& references) {
+  return static_cast<double>(Victims(policy, frames, references).size()) /
+         static_cast<double>(Victims("lru", frames, references).size());
+}
+
+TEST(PolicyMissesTest, ExactLruKWithKOfOneIsLru) {
+  const auto trace = Phases({"zipf:pages=300:requests=10000"});
+  for (const size_t frames : {1U, 7U, 100U}) {
+    EXPECT_EQ(Victims("lru-k-exact:k=1", frames, trace),
+              Victims("lru", frames, trace));
+  }
+}
+
+TEST(PolicyMissesTest, ScansFlushOnlyThePoliciesThatGoByRecency) {
+  const auto trace = Phases({"lookups-with-scans:pages=2000:requests=40000"});
+  for (const char* policy :
+       {"adaptive", "arc", "lirs", "lru-k", "lru-k-exact", "s3-fifo"}) {
+    EXPECT_LT(EvictionsOverLru(policy, 200, trace), 0.7) << policy;
+  }
+  for (const char* policy : {"clock", "fifo"}) {
+    EXPECT_GT(EvictionsOverLru(policy, 200, trace), 0.85) << policy;
+  }
+}
+
+TEST(PolicyMissesTest, AFewPoliciesHoldPartOfALoop) {
+  const auto trace = Phases({"loop:pages=400:requests=40000"});
+  for (const char* policy : {"adaptive", "lirs", "mru"}) {
+    EXPECT_LT(EvictionsOverLru(policy, 200, trace), 0.55) << policy;
+  }
+  for (const char* policy : {"arc", "clock", "fifo"}) {
+    EXPECT_GT(EvictionsOverLru(policy, 200, trace), 0.99) << policy;
+  }
+}
+
+TEST(PolicyMissesTest, AdaptiveFollowsChangingPhasesAndRepeatsItself) {
+  const auto trace = Phases({"zipf:pages=3000:requests=30000:seed=11",
+                             "loop:pages=330:requests=30000",
+                             "shifting:pages=2000:requests=30000:period=5000",
+                             "index-and-data:pages=9000:requests=30000"});
+  EXPECT_LT(EvictionsOverLru("adaptive", 200, trace), 0.8);
+  EXPECT_EQ(Victims("adaptive", 200, trace), Victims("adaptive", 200, trace));
+}
+
+}  // namespace
+}  // namespace bpool
