@@ -13,16 +13,19 @@ build() {
   cmake --build "$1/build" | tail -n 20
 }
 
+# The first argument is a pattern for the output of the rest.
 expect() {
   local output
   output=$("${@:2}")
-  [[ $output == *"$1"* ]] || {
+  [[ $output == *$1* ]] || {
     echo "$2 printed '$output', without '$1'" >&2
     exit 1
   }
 }
 
 cmake --install "$root/build" --prefix "$work/prefix" >/dev/null
+"$root/tests/embedding/headers.sh" prefix/include
+
 cp -r "$root/examples/quickstart" .
 build quickstart -DCMAKE_PREFIX_PATH="$work/prefix" -DCMAKE_DISABLE_FIND_PACKAGE_SQLite3=ON
 expect "page 0 says: hello" quickstart/build/quickstart first.db
@@ -35,16 +38,19 @@ build sqlite_misses -DCMAKE_PREFIX_PATH="$work/prefix"
 touch empty.db
 expect "% fewer" sqlite_misses/build/sqlite_misses empty.db sqlite_misses/demo.sql lru-k demo.trace
 expect "demo.trace,lru,100," prefix/bin/bpool sim demo.trace --policy lru --frames 100 --csv
+cp -r "$root/examples/custom_replacer" .
+expect "mine: passes*The first difference*report.html" "$root/scripts/try-replacer" custom_replacer
+grep -q '<svg' custom_replacer/build/report.html
 
-# Only the library's own dependencies may be looked for. This is also the build
-# without liburing.
+# The README's example. Only the library's own dependencies may be looked for. This
+# is also the build without liburing.
 cp -r "$root/tests/embedding/fetch_content" .
-cp quickstart/main.cc fetch_content/
+awk '/^```/ { inside = ($0 == "```cpp"); next } inside' "$root/README.md" >fetch_content/main.cc
 disabled=()
 for package in GTest benchmark CLI11 nlohmann_json ZLIB LibLZMA SQLite3; do
   disabled+=("-DCMAKE_DISABLE_FIND_PACKAGE_$package=ON")
 done
-build fetch_content -DBPOOL_IO_URING=OFF -DBPOOL_URL="file://$root" \
+build fetch_content -DCMAKE_UNITY_BUILD=ON -DBPOOL_IO_URING=OFF -DBPOOL_URL="file://$root" \
   -DBPOOL_COMMIT="$(git -C "$root" rev-parse HEAD)" "${disabled[@]}"
-expect "page 0 says: hello" fetch_content/build/quickstart second.db
+expect "hello" fetch_content/build/readme_example
 echo "embedding: ok"
