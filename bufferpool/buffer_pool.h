@@ -40,11 +40,14 @@ class BufferPool {
   // held, the frames are leaked so that releasing them stays safe.
   ~BufferPool();
 
-  // Opens or creates a page file with the pool's page size.
+  // Opens or creates a page file with the pool's page size. Fails as
+  // PageFile::Open and AttachFile do.
   absl::StatusOr<FileId> OpenFile(const std::string& path,
                                   OpenMode mode = OpenMode::kOpenOrCreate);
 
   // Takes over a file that was opened with other options, or on another disk.
+  // InvalidArgument, and the file is closed, if its page size is not the
+  // pool's.
   absl::StatusOr<FileId> AttachFile(std::unique_ptr<PageFile> file,
                                     LogHook log_hook = nullptr);
 

@@ -22,6 +22,7 @@ namespace bpool {
 // Copyable, and safe to use for as long as the pool exists.
 class OptimisticRead {
  public:
+  // For the pool.
   OptimisticRead(const internal::Frame& frame, uint32_t version,
                  std::span<const std::byte> image)
       : frame_(&frame),

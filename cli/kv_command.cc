@@ -32,10 +32,6 @@ absl::Status AsFailure(const absl::Status& status) {
              : status;
 }
 
-std::string Counted(uint64_t count, const char* thing) {
-  return absl::StrCat(WithCommas(count), " ", thing, count == 1 ? "" : "s");
-}
-
 class KvCommand final : public Command {
  public:
   Usage Describe() override {

@@ -4,6 +4,7 @@
 
 #include <CLI/CLI.hpp>
 #include <algorithm>
+#include <exception>
 #include <memory>
 #include <new>
 #include <variant>
@@ -71,6 +72,8 @@ int Execute(Command& command, const Console& console) {
     status = command.Run(console);
   } catch (const std::bad_alloc&) {
     status = absl::ResourceExhaustedError("out of memory");
+  } catch (const std::exception& error) {  // From a user's replacer.
+    status = absl::InternalError(absl::StrCat("exception: ", error.what()));
   }
   if (!status.ok()) {
     return Fail(absl::IsInvalidArgument(status) ? kWrongUsage : kFailure,

@@ -109,7 +109,7 @@ absl::StatusOr<bool> Store::Get(std::string_view key, std::string& value) {
 }
 
 absl::Status Store::Put(std::string_view key, std::string_view value,
-                        const WriteOptions& options) {
+                        const StoreWriteOptions& options) {
   BPOOL_RETURN_IF_ERROR(CheckWritable());
   BPOOL_RETURN_IF_ERROR(CheckRecordSize({key, value}));
   BPOOL_RETURN_IF_ERROR(tree_->Write(key, value).status());
@@ -117,7 +117,7 @@ absl::Status Store::Put(std::string_view key, std::string_view value,
 }
 
 absl::StatusOr<bool> Store::Delete(std::string_view key,
-                                   const WriteOptions& options) {
+                                   const StoreWriteOptions& options) {
   BPOOL_RETURN_IF_ERROR(CheckWritable());
   BPOOL_RETURN_IF_ERROR(CheckRecordSize({key, {}}));
   BPOOL_ASSIGN_OR_RETURN(const bool existed, tree_->Write(key, std::nullopt));

@@ -45,11 +45,11 @@ class Store {
   absl::StatusOr<bool> Get(std::string_view key, std::string& value);
 
   absl::Status Put(std::string_view key, std::string_view value,
-                   const WriteOptions& options = {});
+                   const StoreWriteOptions& options = {});
 
   // Returns whether `key` was there.
   absl::StatusOr<bool> Delete(std::string_view key,
-                              const WriteOptions& options = {});
+                              const StoreWriteOptions& options = {});
 
   // Visits the records from `from` on, in order. It is no snapshot: a record
   // that is written meanwhile is seen in either state, and all others exactly

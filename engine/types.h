@@ -30,11 +30,12 @@ struct StoreOptions {
   BufferPoolOptions pool = {.frames = 16384};
 
   // The log never grows past this, and a checkpoint starts at three quarters of
-  // it. More means fewer checkpoints and a longer recovery.
+  // it. More means fewer checkpoints and a longer recovery. From
+  // kMinLogBytes to 1 TiB.
   uint64_t log_bytes = uint64_t{256} << 20;
 };
 
-struct WriteOptions {
+struct StoreWriteOptions {
   // Durable on return. Otherwise at the next Sync, durable write or Close.
   bool sync = true;
 };

@@ -41,6 +41,7 @@ add_library(bpool_lab STATIC
   internal/report/page.cc
   internal/report/plot.cc
   internal/scan_benchmark.cc
+  internal/simulator_memory.cc
   internal/steps.cc
   internal/stored_trace.cc
   internal/sweep.cc

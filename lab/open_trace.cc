@@ -71,19 +71,6 @@ absl::StatusOr<std::unique_ptr<Trace>> OpenTraceFile(
 }  // namespace
 }  // namespace internal
 
-absl::StatusOr<TraceFormat> ParseTraceFormat(std::string_view name) {
-  const std::string lower = absl::AsciiStrToLower(std::string(name));
-  if (lower == "auto") return TraceFormat::kDetect;
-  if (lower == "text") return TraceFormat::kText;
-  if (lower == "arc" || lower == "lis") return TraceFormat::kArc;
-  if (lower == "csv" || lower == "tsv") return TraceFormat::kTable;
-  if (lower == "oraclegeneral") return TraceFormat::kOracleGeneral;
-  return absl::InvalidArgumentError(
-      absl::StrFormat("unknown format '%s'; the formats are auto, text, arc, "
-                      "csv, tsv and oracleGeneral",
-                      name));
-}
-
 absl::StatusOr<std::unique_ptr<Trace>> OpenTrace(const std::string& source,
                                                  const TraceOptions& options) {
   if (options.format != TraceFormat::kDetect &&

@@ -4,7 +4,6 @@
 #include <cstdint>
 #include <memory>
 #include <string>
-#include <string_view>
 
 #include "absl/status/statusor.h"
 #include "bpool/lab/trace.h"
@@ -19,9 +18,6 @@ enum class TraceFormat : uint8_t {
   kTable,
   kOracleGeneral
 };
-
-// Takes auto, text, arc, lis, csv, tsv or oracleGeneral, in any letter case.
-absl::StatusOr<TraceFormat> ParseTraceFormat(std::string_view name);
 
 // Settles what a file's content leaves open.
 struct TraceOptions {

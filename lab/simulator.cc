@@ -5,14 +5,11 @@
 
 #include "absl/strings/str_cat.h"
 #include "bpool/lab/internal/policies.h"
-#include "bpool/storage/internal/memory_region.h"
+#include "bpool/lab/internal/simulator_memory.h"
 #include "bpool/storage/internal/status_macros.h"
 
 namespace bpool {
 namespace {
-
-// Covers the simulator and the greediest built-in policy, lru-k:history=16.
-constexpr uint64_t kBytesPerFrame = 512;
 
 // While the index fits in the processor's cache, a lookup's cost is that of a
 // mispredicted branch, which empty buckets make rare.
@@ -34,22 +31,13 @@ absl::StatusOr<Simulator> Simulator::Create(std::unique_ptr<Replacer> replacer,
     return absl::InvalidArgumentError(absl::StrCat(
         "a pool has from 1 to ", kMaxFrames, " frames, not ", frames));
   }
-  BPOOL_RETURN_IF_ERROR(CheckMemoryFor(frames));
+  BPOOL_RETURN_IF_ERROR(internal::CheckMemoryToSimulate(frames));
   try {
     return Simulator(std::move(replacer), frames);
   } catch (const std::bad_alloc&) {
     return absl::ResourceExhaustedError(
         absl::StrCat("out of memory for simulating ", frames, " frames"));
   }
-}
-
-absl::Status Simulator::CheckMemoryFor(uint64_t frames) {
-  static const uint64_t limit = internal::MemoryLimit();
-  if (frames <= limit / kBytesPerFrame) return absl::OkStatus();
-  return absl::ResourceExhaustedError(absl::StrCat(
-      "not enough memory to simulate ", frames, " frames: ", limit >> 20,
-      " MiB are enough for ", limit / kBytesPerFrame,
-      " in all policies and sizes together"));
 }
 
 Simulator::Simulator(std::unique_ptr<Replacer> replacer, size_t frames)

@@ -44,9 +44,6 @@ class Simulator {
   static absl::StatusOr<Simulator> Create(std::unique_ptr<Replacer> replacer,
                                           size_t frames);
 
-  // Fails unless there is memory for simulators of `frames` frames in all.
-  static absl::Status CheckMemoryFor(uint64_t frames);
-
   // Serves `references` in order, and appends the pages that they evict to
   // `evicted` unless it is null. Internal if the replacer chooses a frame that
   // holds no page; the simulator is then of no further use.

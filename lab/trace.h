@@ -3,7 +3,6 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <functional>
 #include <span>
 #include <string>
 #include <vector>
@@ -45,9 +44,6 @@ class Trace {
   absl::Status ForEachBatch(
       absl::FunctionRef<absl::Status(std::span<const Reference>)> visit);
 };
-
-// Told now and then how many requests or pages are done. May be empty.
-using ProgressCallback = std::function<void(uint64_t done)>;
 
 }  // namespace bpool
 

@@ -98,7 +98,8 @@ absl::Status RegisterReplacer(std::string_view name, ReplacerFactory factory) {
   }
   Registry& registry = GetRegistry();
   const std::lock_guard lock(registry.mutex);
-  if (!registry.factories.emplace(key, std::move(factory)).second) {
+  if (key == "opt" ||
+      !registry.factories.emplace(key, std::move(factory)).second) {
     return absl::AlreadyExistsError(
         absl::StrCat("the policy '", key, "' is already registered"));
   }

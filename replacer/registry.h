@@ -18,7 +18,8 @@ namespace bpool {
 
 inline constexpr std::string_view kDefaultPolicy = "lru-k";
 
-// Builds a replacer from the keys in its policy string.
+// Builds a replacer from the keys in its policy string. It may be called on
+// several threads at once.
 using ReplacerFactory =
     std::function<absl::StatusOr<std::unique_ptr<Replacer>>(Spec&)>;
 
@@ -28,7 +29,7 @@ using ReplacerFactory =
 absl::StatusOr<std::unique_ptr<Replacer>> MakeReplacer(std::string_view policy);
 
 // Adds a policy for the rest of the process. `name` is made of letters, digits,
-// '-' and '_'. AlreadyExists if it is taken.
+// '-' and '_'. AlreadyExists if it is taken, as "opt" is by the simulator.
 absl::Status RegisterReplacer(std::string_view name, ReplacerFactory factory);
 
 // The names that MakeReplacer knows, sorted.

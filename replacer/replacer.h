@@ -30,9 +30,11 @@ struct Access {
 };
 
 // Lets the pool drop further hits on a page until about `misses` more misses
-// have happened, where 4,096 hits pass for one miss. A dropped hit costs next
-// to nothing. The default drops none.
+// have happened, where kHitsPerMiss hits pass for one miss. A dropped hit
+// costs next to nothing. The default drops none.
 struct QuietPeriod {
+  static constexpr uint64_t kHitsPerMiss = 4096;
+
   uint32_t misses = 0;
 };
 
@@ -42,7 +44,8 @@ enum class Removal : uint8_t {
   kDropped,  // Deleted, closed or unreadable: not worth remembering.
 };
 
-// Says whether a frame's page can be evicted now. False while it is pinned.
+// Says whether a frame's page can be evicted now: not while it is pinned, in
+// I/O, or spared by the pool. It takes any id, and its answers may change.
 using CanEvict = absl::FunctionRef<bool(FrameId)>;
 
 // One of a policy's queues, for display.
@@ -55,8 +58,8 @@ struct ReplacerQueue {
 // its OnAdmit until its OnRemove.
 //
 // Calls never overlap, so an implementation needs no locks. It must not call
-// the pool. Hits arrive in batches: in order on one thread, and a little late
-// on several.
+// the pool, nor throw. Hits arrive in batches: in order on one thread, and a
+// little late on several.
 class Replacer {
  public:
   virtual ~Replacer() = default;
@@ -83,6 +86,7 @@ class Replacer {
 
   // Asked before every admission, for policies that evict while frames are
   // free. Like ChooseVictim, but kNoFrame means that nothing more has to go.
+  // Rely on no order between the two.
   virtual FrameId ChooseEarlyVictim(PageId /*incoming*/,
                                     CanEvict /*can_evict*/) {
     return kNoFrame;

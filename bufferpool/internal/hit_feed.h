@@ -33,7 +33,7 @@ class HitFeed {
   uint64_t hits() const;
 
  private:
-  static constexpr uint64_t kHitsPerMiss = 4096;
+  static constexpr uint64_t kHitsPerMiss = QuietPeriod::kHitsPerMiss;
 
   uint32_t now() const { return static_cast<uint32_t>(time_ / kHitsPerMiss); }
   void RewindClock();

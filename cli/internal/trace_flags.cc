@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "bpool/cli/internal/progress.h"
 #include "bpool/cli/internal/table.h"
@@ -10,6 +12,22 @@
 #include "bpool/storage/internal/status_macros.h"
 
 namespace bpool::internal {
+namespace {
+
+absl::StatusOr<TraceFormat> ParseTraceFormat(const std::string& name) {
+  const std::string lower = absl::AsciiStrToLower(name);
+  if (lower == "auto") return TraceFormat::kDetect;
+  if (lower == "text") return TraceFormat::kText;
+  if (lower == "arc" || lower == "lis") return TraceFormat::kArc;
+  if (lower == "csv" || lower == "tsv") return TraceFormat::kTable;
+  if (lower == "oraclegeneral") return TraceFormat::kOracleGeneral;
+  return absl::InvalidArgumentError(
+      absl::StrFormat("unknown format '%s'; the formats are auto, text, arc, "
+                      "csv, tsv and oracleGeneral",
+                      name));
+}
+
+}  // namespace
 
 void TraceFlags::AddTo(Usage& usage) {
   usage.arguments.insert(usage.arguments.end(),

@@ -7,6 +7,7 @@
 #include <span>
 
 #include "absl/status/status.h"
+#include "bpool/lab/internal/progress_callback.h"
 #include "bpool/lab/trace.h"
 #include "bpool/storage/disk_manager.h"
 #include "bpool/storage/internal/bytes.h"

@@ -12,6 +12,7 @@
 #include "absl/status/statusor.h"
 #include "absl/time/time.h"
 #include "bpool/bufferpool/buffer_pool.h"
+#include "bpool/lab/internal/progress_callback.h"
 #include "bpool/lab/internal/stored_trace.h"
 #include "bpool/lab/simulator.h"
 #include "bpool/storage/file_disk_manager.h"

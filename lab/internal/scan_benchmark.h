@@ -10,6 +10,7 @@
 
 #include "absl/status/statusor.h"
 #include "absl/time/time.h"
+#include "bpool/lab/internal/progress_callback.h"
 #include "bpool/lab/trace.h"
 #include "bpool/storage/disk_manager.h"
 #include "bpool/storage/page_image.h"

@@ -15,7 +15,7 @@ namespace {
 
 // A record is the page, then a byte with the hint above the write bit.
 constexpr size_t kFlagsOffset = sizeof(uint64_t);
-constexpr size_t kRecordSize = kFlagsOffset + 1;
+constexpr size_t kStoredReferenceSize = kFlagsOffset + 1;
 
 void Encode(const Reference& reference, std::span<std::byte> record) {
   StoreAt(record, 0, reference.page.value());
@@ -38,10 +38,10 @@ class Pass final : public Trace {
   absl::Status Read(std::vector<Reference>& batch) override {
     batch.resize(std::min<uint64_t>(kBatchSize, requests_ - done_));
     if (batch.empty()) return absl::OkStatus();
-    records_.resize(batch.size() * kRecordSize);
-    BPOOL_RETURN_IF_ERROR(file_->Read(done_ * kRecordSize, records_));
+    records_.resize(batch.size() * kStoredReferenceSize);
+    BPOOL_RETURN_IF_ERROR(file_->Read(done_ * kStoredReferenceSize, records_));
     for (size_t i = 0; i < batch.size(); ++i) {
-      batch[i] = Decode(std::span(records_).subspan(i * kRecordSize));
+      batch[i] = Decode(std::span(records_).subspan(i * kStoredReferenceSize));
     }
     done_ += batch.size();
     return absl::OkStatus();
@@ -70,13 +70,13 @@ absl::StatusOr<StoredTrace> StoredTrace::Store(
   absl::flat_hash_set<PageId> pages;
   std::vector<std::byte> records;
   const auto append = [&](std::span<const Reference> batch) -> absl::Status {
-    records.resize(batch.size() * kRecordSize);
+    records.resize(batch.size() * kStoredReferenceSize);
     for (size_t i = 0; i < batch.size(); ++i) {
       pages.insert(batch[i].page);
-      Encode(batch[i], std::span(records).subspan(i * kRecordSize));
+      Encode(batch[i], std::span(records).subspan(i * kStoredReferenceSize));
     }
     BPOOL_RETURN_IF_ERROR(
-        stored.file_->Write(stored.requests_ * kRecordSize, records));
+        stored.file_->Write(stored.requests_ * kStoredReferenceSize, records));
     stored.requests_ += batch.size();
     if (progress) progress(stored.requests_);
     return absl::OkStatus();

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "bpool/lab/internal/progress_callback.h"
 #include "bpool/lab/trace.h"
 #include "bpool/storage/disk_manager.h"
 

@@ -10,6 +10,7 @@
 #include "bpool/lab/internal/optimum.h"
 #include "bpool/lab/internal/parallel.h"
 #include "bpool/lab/internal/policies.h"
+#include "bpool/lab/internal/simulator_memory.h"
 #include "bpool/storage/internal/status_macros.h"
 
 namespace bpool::internal {
@@ -30,7 +31,7 @@ absl::StatusOr<std::vector<PaddedSimulator>> MakeSimulators(
   for (const SweepCase& each : cases) {
     if (each.frames <= kMaxFrames) all_frames += each.frames;
   }
-  BPOOL_RETURN_IF_ERROR(Simulator::CheckMemoryFor(all_frames));
+  BPOOL_RETURN_IF_ERROR(CheckMemoryToSimulate(all_frames));
   std::vector<PaddedSimulator> simulators;
   for (const SweepCase& each : cases) {
     BPOOL_ASSIGN_OR_RETURN(std::unique_ptr<Replacer> replacer,

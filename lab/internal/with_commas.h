@@ -14,6 +14,11 @@ inline std::string WithCommas(uint64_t number) {
   return text;
 }
 
+// "1 page", "1,234 pages".
+inline std::string Counted(uint64_t count, const char* noun) {
+  return WithCommas(count) + " " + noun + (count == 1 ? "" : "s");
+}
+
 }  // namespace bpool::internal
 
 #endif  // BPOOL_LAB_INTERNAL_WITH_COMMAS_H_

@@ -12,7 +12,6 @@ constexpr size_t kFramesWithoutReplacer = 16;
 constexpr size_t kFirstCapacity = 64;
 // How far the capacity may run ahead of the pages, to spare an early victim.
 constexpr size_t kMostFramesPerPage = 64;
-constexpr uint64_t kHitsPerQuietMiss = 4096;  // See QuietPeriod.
 
 PageId IdOfPage(PageNumber number) { return {FileId{0}, number}; }
 
@@ -117,7 +116,7 @@ void Policy::Announce(PageId incoming) {
 
 void Policy::ReportAdmission(CachedPage& page) {
   page.quiet_until = 0;
-  time_ += kHitsPerQuietMiss;
+  time_ += QuietPeriod::kHitsPerMiss;
   replacer_->OnAdmit({IdOfPage(page.number), page.frame});
 }
 
@@ -142,7 +141,7 @@ CachedPage* Policy::Evictable(FrameId frame) const {
 void Policy::ReportHit(CachedPage& page) {
   const QuietPeriod quiet =
       replacer_->OnHit({IdOfPage(page.number), page.frame});
-  page.quiet_until = time_ + quiet.misses * kHitsPerQuietMiss;
+  page.quiet_until = time_ + quiet.misses * QuietPeriod::kHitsPerMiss;
 }
 
 }  // namespace bpool::internal

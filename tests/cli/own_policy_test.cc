@@ -1,6 +1,7 @@
 // The commands for whoever writes a policy.
 
 #include <memory>
+#include <stdexcept>
 
 #include "bpool/replacer/registry.h"
 #include "bpool/tests/cli/run_bpool.h"
@@ -47,6 +48,13 @@ TEST(DiffCommandTest, ShowsTheFirstDifferenceWithBothReasons) {
               testing::HasSubstr("lru: 100 99 98 97 96 95 94 93 ... 8 7"));
 }
 
+TEST(OwnPolicyTest, AnExceptionIsAnErrorAndNoAbort) {
+  RegisterReplacer("throws", [](Spec&) -> std::unique_ptr<Replacer> {
+    throw std::out_of_range("my mistake");
+  }).IgnoreError();
+  ExpectFailure("explain --policy throws --frames 2 A", 1, "my mistake");
+}
+
 TEST(DiffCommandTest, SaysWhenThereIsNone) {
   EXPECT_EQ(
       Bpool("diff zipf:requests=3000 --policy lru,lru-k-exact:k=1 --frames 9")
@@ -54,6 +62,7 @@ TEST(DiffCommandTest, SaysWhenThereIsNone) {
       "No difference in 3,000 requests.\n");
   ExpectFailure("diff zipf --policy lru --frames 9", 2, "two policies");
   ExpectFailure("diff zipf --frames 9,10", 2, "one size");
+  ExpectFailure("diff zipf --frames 9 --format xml", 2, "unknown format");
 }
 
 }  // namespace

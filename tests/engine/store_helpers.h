@@ -19,7 +19,7 @@ namespace bpool {
 
 using Model = std::map<std::string, std::string>;
 
-inline constexpr WriteOptions kUnsynced = {.sync = false};
+inline constexpr StoreWriteOptions kUnsynced = {.sync = false};
 
 // So small that evictions and checkpoints never stop.
 inline StoreOptions TinyOptions() {
@@ -70,7 +70,7 @@ struct Write {
 
   std::string key;
   std::optional<std::string> value;
-  WriteOptions options;
+  StoreWriteOptions options;
 };
 
 // Writes that fill the tree and drain it in turns. Long keys with long common
@@ -95,7 +95,7 @@ class Workload {
 
   Write Next() {
     const uint64_t step = steps_++ % (3 * keys_);
-    const WriteOptions options = {.sync = Below(12) == 0};
+    const StoreWriteOptions options = {.sync = Below(12) == 0};
     if (step >= 2 * keys_) return {Key(step % keys_), std::nullopt, options};
     if (Below(8) == 0) return {Key(), std::nullopt, options};
     return {Key(), Value(), options};

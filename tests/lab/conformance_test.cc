@@ -33,6 +33,7 @@ enum class Flaw : uint8_t {
   kForgetsAProposal,
   kKeepsDroppedPages,
   kCannotGrow,
+  kShrinksItsArray,
   kListsAHitTwice,
   kEvictsEarlyAnyhow,
   kPeeksTooFar,
@@ -47,6 +48,7 @@ class FlawedFifo final : public Replacer {
   explicit FlawedFifo(Flaw flaw) : flaw_(flaw) {}
 
   void SetCapacity(size_t frames) override {
+    if (Has(Flaw::kShrinksItsArray)) writes_.resize(frames);
     if (!Has(Flaw::kCannotGrow) || writes_.empty()) {
       writes_.resize(std::max(writes_.size(), frames));
     }
@@ -117,6 +119,7 @@ TEST(ConformanceTest, CatchesEachFlawInAFewCalls) {
       {Flaw::kForgetsAProposal, "does not take it, and asks again", 8},
       {Flaw::kKeepsDroppedPages, "which holds no page", 5},
       {Flaw::kCannotGrow, "The last call threw", 6},
+      {Flaw::kShrinksItsArray, "The last call threw", 12},
       {Flaw::kListsAHitTwice, "twice", 5},
       {Flaw::kEvictsEarlyAnyhow, "ChooseEarlyVictim returned frame", 7},
       {Flaw::kPeeksTooFar, "more than there was room for", 9},

@@ -372,7 +372,6 @@ TEST(TraceTest, SaysWhyASourceCannotBeOpened) {
   EXPECT_ERROR(OpenTrace(dir.Path("")), kFailedPrecondition, "a directory");
   EXPECT_ERROR(OpenTrace("zipf", {.format = TraceFormat::kArc, .column = "1"}),
                kInvalidArgument, "columns");
-  EXPECT_ERROR(ParseTraceFormat("xml"), kInvalidArgument, "unknown format");
 }
 
 }  // namespace

@@ -20,6 +20,10 @@ namespace {
 // Not 0, which a replacer that calls exit would likely give.
 constexpr int kReturned = 42;
 
+absl::Status ProcessError(const char* what) {
+  return absl::InternalError(absl::StrCat(what, ": ", std::strerror(errno)));
+}
+
 [[noreturn]] void RunChild(absl::FunctionRef<void()> body) {
   prctl(PR_SET_DUMPABLE, 0);  // Shrinking would leave hundreds of core files.
   if (const int null = open("/dev/null", O_WRONLY | O_CLOEXEC); null >= 0) {
@@ -28,6 +32,7 @@ constexpr int kReturned = 42;
   }
   const itimerval limit = {.it_value = {.tv_usec = 250'000}};
   setitimer(ITIMER_VIRTUAL, &limit, nullptr);
+  alarm(10);  // For one that sleeps for ever.
   body();
   std::_Exit(kReturned);
 }
@@ -37,14 +42,14 @@ constexpr int kReturned = 42;
 absl::Status RunIsolated(absl::FunctionRef<void()> body,
                          Transcript& transcript) {
   const pid_t child = fork();
-  if (child < 0) return absl::ErrnoToStatus(errno, "cannot start a process");
+  if (child < 0) return ProcessError("cannot start a process");
   if (child == 0) RunChild(body);
   int status = 0;
   while (waitpid(child, &status, 0) < 0) {
-    if (errno != EINTR) return absl::ErrnoToStatus(errno, "lost a process");
+    if (errno != EINTR) return ProcessError("cannot wait for a process");
   }
   if (WIFSIGNALED(status)) {
-    transcript.Fail(WTERMSIG(status) == SIGVTALRM
+    transcript.Fail(WTERMSIG(status) == SIGVTALRM || WTERMSIG(status) == SIGALRM
                         ? "The last call does not return."
                         : absl::StrCat("The last call crashed: ",
                                        strsignal(WTERMSIG(status)), "."));

@@ -8,8 +8,8 @@
 namespace bpool::internal {
 
 // Runs `body` in a child process, with no output and a quarter of a second of
-// processor time. If it does not return, `transcript` is told why. An error
-// means that there could be no child.
+// processor time or ten seconds in all. If it does not return, `transcript` is
+// told why. An error means that there could be no child.
 absl::Status RunIsolated(absl::FunctionRef<void()> body,
                          Transcript& transcript);
 

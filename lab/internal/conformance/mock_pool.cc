@@ -94,7 +94,9 @@ class MockPool {
     }
     if (resident_ >= capacity_) Evict(Question::kVictim, access.page);
     if (resident_ >= capacity_ || transcript_.failed()) return;
-    access.frame = FrameOf(std::nullopt);
+    // As in the real pool, that may be a frame beyond a shrunken capacity.
+    access.frame = freed_.empty() ? FrameOf(std::nullopt) : freed_.back();
+    if (!freed_.empty()) freed_.pop_back();
     slots_[ToIndex(access.frame)].page = access.page;
     ++resident_;
     transcript_.BeginLine("OnAdmit" + Arguments(access));
@@ -135,6 +137,7 @@ class MockPool {
 
   void Remove(FrameId frame, Removal why) {
     slots_[ToIndex(frame)] = {};
+    freed_.push_back(frame);
     --resident_;
     transcript_.BeginLine(
         absl::StrCat("OnRemove(", FrameName(frame),
@@ -212,6 +215,7 @@ class MockPool {
   Replacer& replacer_;
   Transcript& transcript_;
   std::vector<Slot> slots_;  // By frame.
+  std::vector<FrameId> freed_;
   size_t capacity_ = 0;
   size_t resident_ = 0;
 };

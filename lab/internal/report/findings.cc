@@ -14,6 +14,7 @@
 #include "bpool/lab/internal/parallel.h"
 #include "bpool/lab/internal/policies.h"
 #include "bpool/lab/internal/report/markup.h"
+#include "bpool/lab/internal/simulator_memory.h"
 #include "bpool/storage/internal/status_macros.h"
 
 namespace bpool::internal {
@@ -118,7 +119,7 @@ absl::Status RunAll(const StoredTrace& trace, const NextUses& next_uses,
   const size_t runs = policies * findings.sizes.size();
   size_t threads = std::thread::hardware_concurrency();
   while (threads > 1 &&
-         !Simulator::CheckMemoryFor(threads * findings.sizes.back()).ok()) {
+         !CheckMemoryToSimulate(threads * findings.sizes.back()).ok()) {
     --threads;
   }
 
@@ -129,16 +130,12 @@ absl::Status RunAll(const StoredTrace& trace, const NextUses& next_uses,
     done += requests;
     if (progress) progress(done / runs);
   };
-  const auto make_replacer = [&](const std::string& policy) {
-    // A user's factory need not be thread-safe.
-    const std::lock_guard lock(mutex);
-    return MakeSimulatedReplacer(policy, next_uses);
-  };
   return ParallelFor(runs, threads, [&](size_t index) -> absl::Status {
     PolicyFindings& policy = findings.policies[index % policies];
     // The largest first, as it is the likeliest not to fit.
     const size_t size = findings.sizes.size() - 1 - index / policies;
-    BPOOL_ASSIGN_OR_RETURN(auto replacer, make_replacer(policy.policy));
+    BPOOL_ASSIGN_OR_RETURN(auto replacer,
+                           MakeSimulatedReplacer(policy.policy, next_uses));
     absl::StatusOr<PolicyFindings::Run> run =
         RunOverTime(trace, std::move(replacer), findings.sizes[size], on_batch);
     if (!run.ok()) return Blame(policy.policy, run.status());

@@ -10,6 +10,7 @@
 
 #include "absl/status/statusor.h"
 #include "bpool/lab/internal/explain.h"
+#include "bpool/lab/internal/progress_callback.h"
 #include "bpool/lab/internal/report/access_pattern.h"
 #include "bpool/lab/internal/steps.h"
 #include "bpool/lab/internal/stored_trace.h"

@@ -22,10 +22,6 @@ namespace bpool::internal {
 namespace {
 
 // "1 frame", "2,000 frames".
-std::string Counted(uint64_t count, const char* noun) {
-  return absl::StrCat(WithCommas(count), " ", noun, count == 1 ? "" : "s");
-}
-
 std::string Figure(const std::string& description, const std::string& svg) {
   return absl::Substitute(
       R"(<div class="figure"><svg class="chart" role="img" aria-label="$0">
