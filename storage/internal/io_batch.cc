@@ -2,6 +2,8 @@
 
 #include <vector>
 
+#include "bpool/storage/internal/unshared_status.h"
+
 namespace bpool::internal {
 namespace {
 
@@ -53,7 +55,8 @@ absl::Status RunTransfers(DiskManager& disk, IoRequest::Kind kind,
   absl::Status first_error;
   for (size_t i = 0; i < runs.size(); ++i) {
     disk.Wait(requests[i]);
-    first_error.Update(requests[i].status);
+    // The transfers of a failed commit wait for whichever thread comes next.
+    first_error.Update(Unshared(requests[i].status));
     for (Transfer& transfer : runs[i]) transfer.status = requests[i].status;
   }
   return first_error;
