@@ -121,7 +121,7 @@ void AddCases(const std::string& policy, const std::string& suffix,
 
 int main(int argc, char** argv) {
   std::vector<bpool::bench::Case> cases;
-  bpool::bench::AddCases(std::string(bpool::kDefaultPolicy), "", cases);
+  bpool::bench::AddCases("adaptive", "", cases);
   for (const std::string& policy : bpool::ReplacerNames()) {
     bpool::bench::AddCases(policy, ":" + policy, cases);
   }
