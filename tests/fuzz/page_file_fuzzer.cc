@@ -47,11 +47,21 @@ void AppendHeader(Bytes fields, bool make_valid, std::vector<std::byte>& file) {
   internal::StoreAt(block, 504, internal::Hash(block.first(504)));
 }
 
-void AppendPage(Bytes piece, std::vector<std::byte>& file) {
-  const auto salt = LoadAt<uint32_t>(file, 20);
-  const PageSeal seals[] = {
-      PageSeal::ForData(salt), PageSeal::ForMap(salt),
-      PageSeal::ForJournal(salt, LoadAt<uint32_t>(file, 24))};
+// Pages are sealed for the copy that will be believed. A slot of a later epoch
+// cannot exist: it is written only once both copies are durable with that
+// epoch.
+internal::FileHeader HeaderInForce(Bytes file) {
+  const auto first = internal::DecodeHeader(file.first(kHeaderSize), "");
+  if (first.ok()) return *first;
+  return internal::DecodeHeader(file.subspan(kHeaderSize, kHeaderSize), "")
+      .value_or(internal::FileHeader());
+}
+
+void AppendPage(Bytes piece, const internal::FileHeader& header,
+                std::vector<std::byte>& file) {
+  const PageSeal seals[] = {PageSeal::ForData(header.salt),
+                            PageSeal::ForMap(header.salt),
+                            PageSeal::ForJournal(header.salt, header.epoch)};
   file.resize(file.size() + 1024);
   const auto image = std::span(file).last(1024);
   std::ranges::copy(piece.subspan(5), image.begin());
@@ -68,9 +78,10 @@ std::vector<std::byte> Expand(Bytes input) {
   AppendHeader(input.subspan(1, kFieldBytes), (flags & 1) == 0, file);
   AppendHeader(input.subspan(1 + kFieldBytes, kFieldBytes), (flags & 2) == 0,
                file);
+  const internal::FileHeader header = HeaderInForce(file);
   for (input = input.subspan(1 + 2 * kFieldBytes); input.size() >= kPieceBytes;
        input = input.subspan(kPieceBytes)) {
-    AppendPage(input.first(kPieceBytes), file);
+    AppendPage(input.first(kPieceBytes), header, file);
   }
   file.resize(file.size() - (flags >> 2) * 100U);
   return file;
