@@ -8,6 +8,7 @@
 #ifndef BPOOL_BUFFERPOOL_PAGE_GUARD_H_
 #define BPOOL_BUFFERPOOL_PAGE_GUARD_H_
 
+#include <cassert>
 #include <cstddef>
 #include <optional>
 #include <span>
@@ -46,7 +47,7 @@ class GuardBase {
   // True if default-constructed, moved from or released.
   bool empty() const { return frame_ == nullptr; }
 
-  PageId id() const { return frame_->page.load(std::memory_order_relaxed); }
+  PageId id() const { return frame().page.load(std::memory_order_relaxed); }
 
   // The page without its trailer. Aligned to 1,024 bytes at least.
   std::span<const std::byte> data() const { return payload(); }
@@ -64,8 +65,14 @@ class GuardBase {
   }
 
  protected:
-  Frame& frame() const { return *frame_; }
-  FrameTable& frames() const { return pool_->frames; }
+  Frame& frame() const {
+    assert(!empty());
+    return *frame_;
+  }
+  FrameTable& frames() const {
+    assert(!empty());
+    return pool_->frames;
+  }
   std::span<std::byte> image() const { return {image_, frames().page_size()}; }
   std::span<std::byte> payload() const {
     return {image_, frames().page_size() - kPageTrailerSize};

@@ -52,6 +52,10 @@ class DiffCommand final : public Command {
             "bpool diff zipf:pages=20 --policy lru,clock --frames 4",
             "echo A B A C | bpool diff - --policy lru,fifo --frames 2"}};
     pool_flags_.AddTo(usage);
+    for (Argument& argument : usage.arguments) {
+      if (argument.name == "--policy") argument.value_name = "P,Q";
+      if (argument.name == "--frames") argument.value_name = "N";
+    }
     trace_flags_.AddTo(usage);
     return usage;
   }

@@ -83,9 +83,12 @@ class ScanCommand final : public Command {
              {"--page-size", "SIZE", &page_size_,
               "From 1KiB to 64KiB (default 4KiB)"},
              {"--csv", "", &csv_, "Print CSV"}},
-        .examples = {"bpool scan",
-                     "bpool scan --table 2GiB --frames 256MiB --scan hinted "
-                     "--policy lru-k"}};
+        .examples = {
+            "bpool scan",
+            "bpool scan --table 2GiB --frames 256MiB --scan hinted "
+            "--policy lru-k",
+            "bpool scan --threads 4 --lookups 10 --csv",
+            "TMPDIR=/mnt/ssd bpool scan  # The file goes there, or to /tmp"}};
   }
 
   absl::Status Run(const Console& console) override {
@@ -162,11 +165,11 @@ class ScanCommand final : public Command {
 
   static void Introduce(const ScanBenchmarkOptions& options,
                         FileDiskManager& disk, std::ostream& out) {
-    out << "Pool: " << WithCommas(options.frames)
-        << " frames. Hot set: " << WithCommas(options.hot_pages)
-        << " pages. Table: " << WithCommas(options.table_pages)
-        << " pages.\nI/O: " << (disk.direct() ? "direct" : "buffered")
-        << ", through "
+    out << "Pool: " << Counted(options.frames, "frame")
+        << ". Hot set: " << Counted(options.hot_pages, "page")
+        << ". Table: " << Counted(options.table_pages, "page") << ".\nI/O in "
+        << Printable(std::filesystem::path(disk.name()).parent_path().string())
+        << ": " << (disk.direct() ? "direct" : "buffered") << ", through "
         << (disk.backend() == IoBackend::kIoUring ? "io_uring" : "threads")
         << ".\nbefore, during, after: lookups in the hot set, around one scan "
            "of the table.\n"

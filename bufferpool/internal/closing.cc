@@ -95,7 +95,8 @@ absl::Status CheckNoPins(Pool& pool, std::optional<FileId> file) {
   if (count == 0) return absl::OkStatus();
   return absl::FailedPreconditionError(absl::StrCat(
       "cannot close while ", count, count == 1 ? " page is" : " pages are",
-      " pinned: ", pages, count > kPinnedPagesToName ? "; ..." : ""));
+      " pinned: ", pages, count > kPinnedPagesToName ? "; ..." : "",
+      state.hit_path.track_pins ? "" : " (track_pins would say where)"));
 }
 
 absl::Status CloseFile(Pool& pool, FileId id) {

@@ -25,7 +25,7 @@ std::string PinTracker::Describe(PageId page) const {
   std::string places;
   for (const auto& [ticket, pin] : pins_) {
     if (pin.page != page) continue;
-    absl::StrAppend(&places, ", pinned at ", pin.where.file_name(), ":",
+    absl::StrAppend(&places, ", at ", pin.where.file_name(), ":",
                     pin.where.line());
   }
   return places;

@@ -41,7 +41,7 @@ std::vector<SweepCase> Pools::Cases(uint64_t distinct_pages) const {
 
 void PoolFlags::AddTo(Usage& usage) {
   std::string sizes_help =
-      "Pool sizes: frames (1000), memory (64MiB),\n"
+      "Pool size: frames (1000), memory (64MiB),\n"
       "or a share of the distinct pages (10%)";
   if (options_.sizes != nullptr) {
     absl::StrAppend(&sizes_help, "\n(default ", options_.sizes, ")");
@@ -93,7 +93,8 @@ std::string PolicyHelp(PoolKind kind, const std::string& intro,
   if (kind == PoolKind::kSimulated) names.emplace_back(kOptimum);
   return absl::StrCat(intro, ", as name[:key=value]...:\n",
                       absl::StrJoin(names, ", "), " (default ",
-                      std::string(fallback), ")");
+                      std::string(fallback),
+                      ").\ndocs/policies.md has their keys");
 }
 
 }  // namespace bpool::internal

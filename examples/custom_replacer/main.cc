@@ -12,7 +12,8 @@
 namespace {
 
 // LRU, except that a new page starts at the victim's end, and needs a hit to
-// stay. bpool/replacer/replacer.h says when each function is called.
+// stay. bpool/replacer/replacer.h says when each function is called. To keep
+// something for each frame, index a vector by bpool::ToIndex(frame).
 class MyReplacer final : public bpool::Replacer {
  public:
   void SetCapacity(size_t frames) override { queue_.Reserve(frames); }

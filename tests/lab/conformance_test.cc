@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <csignal>
+#include <iostream>
 #include <memory>
 #include <stdexcept>
 #include <string>
@@ -60,7 +61,10 @@ class FlawedFifo final : public Replacer {
   }
   QuietPeriod OnHit(const Access& access) override {
     if (Has(Flaw::kListsAHitTwice)) queue_.push_back(access.frame);
-    if (Has(Flaw::kCrashes)) std::raise(SIGABRT);
+    if (Has(Flaw::kCrashes)) {
+      std::cerr << "an assertion\n";
+      std::raise(SIGABRT);
+    }
     return {};
   }
   void OnRemove(FrameId frame, Removal why) override {
@@ -137,12 +141,14 @@ TEST(ConformanceTest, CatchesEachFlawInAFewCalls) {
 TEST(ConformanceTest, InIsolationACrashOrAHangIsAFinding) {
   const ConformanceOptions isolated = {.sequences = 30, .isolate = true};
   EXPECT_OK(CheckFlawed(Flaw::kNone, isolated));
-  EXPECT_THAT(std::string(CheckFlawed(Flaw::kCrashes, isolated).message()),
-              testing::MatchesRegex("The last call crashed: Aborted.\n"
-                                    "These calls show it:\n"
-                                    "  SetCapacity\\(1\\)\n"
-                                    "  OnAdmit[^\n]*\n"
-                                    "  OnHit[^\n]*"));
+  EXPECT_THAT(
+      std::string(CheckFlawed(Flaw::kCrashes, isolated).message()),
+      testing::MatchesRegex("The last call crashed: Aborted. It printed:\n"
+                            "an assertion\n"
+                            "These calls show it:\n"
+                            "  SetCapacity\\(1\\)\n"
+                            "  OnAdmit[^\n]*\n"
+                            "  OnHit[^\n]*"));
   EXPECT_ERROR(CheckFlawed(Flaw::kSpinsWhileAllArePinned, isolated),
                kFailedPrecondition, "does not return");
 }

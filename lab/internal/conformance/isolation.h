@@ -7,9 +7,9 @@
 
 namespace bpool::internal {
 
-// Runs `body` in a child process, with no output and a quarter of a second of
-// processor time or ten seconds in all. If it does not return, `transcript` is
-// told why. An error means that there could be no child.
+// Runs `body` in a child process, with its output held back, and a quarter of a
+// second of processor time or ten seconds in all. If it does not return,
+// `transcript` is told why. An error means that there could be no child.
 absl::Status RunIsolated(absl::FunctionRef<void()> body,
                          Transcript& transcript);
 

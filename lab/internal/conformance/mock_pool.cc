@@ -184,7 +184,8 @@ class MockPool {
     if (free_to_go == kNoFrame) return;
     transcript_.Fail(absl::StrCat(
         method, " returned kNoFrame, though ", FrameName(free_to_go),
-        " can go. A frame is a candidate from its OnAdmit to its OnRemove."));
+        " can go. Search until can_evict has refused every frame between its "
+        "OnAdmit and its OnRemove, even those beyond a shrunken capacity."));
   }
 
   void Inspect() {

@@ -107,7 +107,7 @@ std::string TimeSection(const Findings& findings) {
   return absl::Substitute(
       R"(<section class="timeline"><header><h3>Hit ratio over time</h3>
 <label>Pool <select autocomplete="off">$0</select></label></header>
-<p>Higher is better. A scan shows as a dip, and a policy that let it flush the
+<p>Higher is better. A burst of scanning shows as a dip, and a policy that let it flush the
 pool is slow to climb back. The legend has each hit ratio over the whole
 trace.</p>
 $1</section>
@@ -124,7 +124,7 @@ std::string PatternSection(const Findings& findings) {
   return absl::Substitute(
       R"(<section class="pattern"><h3>Access pattern</h3>
 <p>Which pages are asked for, and when. A scan is a diagonal, a loop is a row
-of them, and hot pages are level bands. Numbered pages are in ascending order
+of them, and neighbouring hot pages are level bands. Numbered pages are in ascending order
 without gaps, and named ones in order of first use.</p>
 <p class="scale">$0 $1 in a cell</p>
 $2</section>
