@@ -1,6 +1,7 @@
 // Everything at once on one pool, over a disk that keeps going wrong. The tests
 // run a moment of it, and scripts/soak runs it at length.
 
+#include <malloc.h>
 #include <unistd.h>
 
 #include <array>
@@ -19,6 +20,7 @@ namespace bpool {
 namespace {
 
 size_t ResidentBytes() {
+  malloc_trim(0);  // Or each thread's arena would count at its fullest.
   size_t pages = 0;
   std::ifstream("/proc/self/statm") >> pages >> pages;
   return pages * static_cast<size_t>(getpagesize());
