@@ -77,10 +77,12 @@ class Uring final : public IoRing {
  private:
   // Each submit rings the device, which can cost as much as a read. So single
   // requests gather while it has plenty to do, at most until somebody waits.
+  // A stream of them goes a few at a time even to an idle device, which would
+  // else keep pace with one submit for each.
   bool IsWorthSubmitting(std::span<IoRequest* const> batch) const {
     const size_t at_the_device = in_flight_ - io_uring_cq_ready(&ring_);
-    return batch.size() > 1 || at_the_device < kFewRequests ||
-           backlog_.size() >= at_the_device;
+    return batch.size() > 1 || in_flight_ < kFewRequests ||
+           backlog_.size() >= std::max(at_the_device, kFewRequests);
   }
 
   void Submit() {
