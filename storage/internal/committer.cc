@@ -5,6 +5,7 @@
 #include "absl/strings/str_cat.h"
 #include "bpool/storage/internal/page_seal.h"
 #include "bpool/storage/internal/status_macros.h"
+#include "bpool/storage/internal/unshared_status.h"
 
 namespace bpool::internal {
 
@@ -92,8 +93,9 @@ void Committer::PlanSteps() {
 absl::Status Committer::FinishSteps() {
   if (steps_.empty()) return absl::OkStatus();
   for (; !steps_.empty(); steps_.pop_front()) {
+    // A step that fails keeps its error until another thread tries it again.
     BPOOL_RETURN_IF_ERROR(
-        RunTransfers(disk_, IoRequest::Kind::kWrite, steps_.front()));
+        Unshared(RunTransfers(disk_, IoRequest::Kind::kWrite, steps_.front())));
     BPOOL_RETURN_IF_ERROR(SyncDisk());
   }
   step_buffers_.clear();

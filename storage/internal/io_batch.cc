@@ -2,8 +2,6 @@
 
 #include <vector>
 
-#include "bpool/storage/internal/unshared_status.h"
-
 namespace bpool::internal {
 namespace {
 
@@ -55,8 +53,7 @@ absl::Status RunTransfers(DiskManager& disk, IoRequest::Kind kind,
   absl::Status first_error;
   for (size_t i = 0; i < runs.size(); ++i) {
     disk.Wait(requests[i]);
-    // The transfers of a failed commit wait for whichever thread comes next.
-    first_error.Update(Unshared(requests[i].status));
+    first_error.Update(requests[i].status);
     for (Transfer& transfer : runs[i]) transfer.status = requests[i].status;
   }
   return first_error;
