@@ -89,10 +89,10 @@ absl::Status Resize(Pool& pool, size_t frames) {
   PoolState& state = pool.state;
   BPOOL_RETURN_IF_ERROR(CheckFitsInMemory(frames, state.frames().page_size()));
   const std::lock_guard one_at_a_time(pool.resize_mutex);
-  BPOOL_RETURN_IF_ERROR(CheckPinsFit(state, frames));
+  const size_t old_frames = state.directory.capacity();  // Only we change it.
+  if (frames < old_frames) BPOOL_RETURN_IF_ERROR(CheckPinsFit(state, frames));
 
   PoolLock lock(state.mutex);
-  const size_t old_frames = state.directory.capacity();
   state.directory.hit_feed().DrainAll();
   state.directory.SetCapacity(frames);
   if (frames >= old_frames) {
