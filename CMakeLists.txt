@@ -38,6 +38,7 @@ target_link_libraries(bpool
          absl::strings absl::time Threads::Threads
   PRIVATE absl::inlined_vector bpool::xxhash)
 
+add_subdirectory(base)
 add_subdirectory(storage)
 add_subdirectory(replacer)
 add_subdirectory(bufferpool)

@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "absl/strings/str_cat.h"
+#include "bpool/base/status_macros.h"
 #include "bpool/bufferpool/internal/pool.h"
-#include "bpool/storage/internal/file_header.h"
-#include "bpool/storage/internal/status_macros.h"
+#include "bpool/storage/internal/format/file_header.h"
 
 namespace bpool {
 namespace {

@@ -1,6 +1,6 @@
 #include "bpool/bufferpool/page_guard.h"
 
-#include "bpool/storage/internal/status_macros.h"
+#include "bpool/base/status_macros.h"
 
 namespace bpool {
 

@@ -4,9 +4,9 @@
 #include <deque>
 #include <utility>
 
+#include "bpool/base/status_macros.h"
 #include "bpool/bufferpool/internal/pool.h"
 #include "bpool/bufferpool/internal/read_ahead.h"
-#include "bpool/storage/internal/status_macros.h"
 
 namespace bpool {
 namespace {

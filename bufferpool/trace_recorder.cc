@@ -11,7 +11,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "bpool/storage/internal/posix.h"
+#include "bpool/base/port/posix.h"
 
 namespace bpool {
 namespace {

@@ -11,9 +11,9 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
+#include "bpool/base/port/posix.h"
+#include "bpool/base/status_macros.h"
 #include "bpool/bufferpool/internal/pool.h"
-#include "bpool/storage/internal/posix.h"
-#include "bpool/storage/internal/status_macros.h"
 
 namespace bpool {
 namespace {

@@ -6,6 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
+#include "bpool/base/status_macros.h"
 #include "bpool/cli/internal/command.h"
 #include "bpool/cli/internal/pool_flags.h"
 #include "bpool/cli/internal/sizes.h"
@@ -13,7 +14,6 @@
 #include "bpool/lab/conformance.h"
 #include "bpool/lab/internal/with_commas.h"
 #include "bpool/replacer/registry.h"
-#include "bpool/storage/internal/status_macros.h"
 
 namespace bpool::internal {
 namespace {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "absl/strings/str_join.h"
+#include "bpool/base/status_macros.h"
 #include "bpool/cli/internal/command.h"
 #include "bpool/cli/internal/pool_flags.h"
 #include "bpool/cli/internal/sizes.h"
@@ -13,7 +14,6 @@
 #include "bpool/lab/internal/explain.h"
 #include "bpool/lab/internal/policies.h"
 #include "bpool/replacer/registry.h"
-#include "bpool/storage/internal/status_macros.h"
 
 namespace bpool::internal {
 namespace {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "bpool/base/status_macros.h"
 #include "bpool/cli/internal/command.h"
 #include "bpool/cli/internal/pool_flags.h"
 #include "bpool/cli/internal/progress.h"
@@ -15,7 +16,6 @@
 #include "bpool/engine/store.h"
 #include "bpool/lab/internal/policies.h"
 #include "bpool/lab/internal/with_commas.h"
-#include "bpool/storage/internal/status_macros.h"
 
 namespace bpool::internal {
 namespace {

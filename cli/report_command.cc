@@ -6,6 +6,7 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "bpool/base/status_macros.h"
 #include "bpool/cli/internal/command.h"
 #include "bpool/cli/internal/output_file.h"
 #include "bpool/cli/internal/pool_flags.h"
@@ -15,7 +16,6 @@
 #include "bpool/lab/internal/report/charts.h"
 #include "bpool/lab/internal/report/findings.h"
 #include "bpool/lab/internal/report/page.h"
-#include "bpool/storage/internal/status_macros.h"
 
 namespace bpool::internal {
 namespace {

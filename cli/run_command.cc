@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "bpool/base/status_macros.h"
 #include "bpool/cli/internal/command.h"
 #include "bpool/cli/internal/count_columns.h"
 #include "bpool/cli/internal/pool_flags.h"
@@ -16,7 +17,6 @@
 #include "bpool/cli/internal/table.h"
 #include "bpool/cli/internal/trace_flags.h"
 #include "bpool/lab/internal/replay.h"
-#include "bpool/storage/internal/status_macros.h"
 
 namespace bpool::internal {
 namespace {

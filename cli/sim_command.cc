@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "bpool/base/status_macros.h"
 #include "bpool/cli/internal/command.h"
 #include "bpool/cli/internal/count_columns.h"
 #include "bpool/cli/internal/pool_flags.h"
@@ -12,7 +13,6 @@
 #include "bpool/cli/internal/trace_flags.h"
 #include "bpool/lab/internal/policies.h"
 #include "bpool/lab/internal/sweep.h"
-#include "bpool/storage/internal/status_macros.h"
 
 namespace bpool::internal {
 namespace {

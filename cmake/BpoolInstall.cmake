@@ -2,7 +2,7 @@ include(CMakePackageConfigHelpers)
 set(package_dir "${CMAKE_INSTALL_LIBDIR}/cmake/bpool")
 
 install(TARGETS bpool bpool_engine EXPORT bpoolTargets)
-install(DIRECTORY storage replacer bufferpool
+install(DIRECTORY base storage replacer bufferpool
         DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/bpool"
         FILES_MATCHING PATTERN "*.h")
 install(FILES engine/store.h engine/types.h

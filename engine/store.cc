@@ -6,12 +6,12 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "bpool/engine/internal/bulk_load.h"
-#include "bpool/engine/internal/pager.h"
-#include "bpool/engine/internal/range_scan.h"
-#include "bpool/engine/internal/tree.h"
-#include "bpool/engine/internal/verify.h"
-#include "bpool/storage/internal/status_macros.h"
+#include "bpool/base/status_macros.h"
+#include "bpool/engine/internal/pager/pager.h"
+#include "bpool/engine/internal/tree/bulk_load.h"
+#include "bpool/engine/internal/tree/range_scan.h"
+#include "bpool/engine/internal/tree/tree.h"
+#include "bpool/engine/internal/tree/verify.h"
 
 namespace bpool {
 namespace {

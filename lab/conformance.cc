@@ -6,11 +6,11 @@
 #include <string>
 
 #include "absl/strings/str_cat.h"
+#include "bpool/base/status_macros.h"
 #include "bpool/lab/internal/conformance/isolation.h"
 #include "bpool/lab/internal/conformance/mock_pool.h"
 #include "bpool/lab/internal/conformance/script.h"
 #include "bpool/lab/internal/conformance/transcript.h"
-#include "bpool/storage/internal/status_macros.h"
 
 namespace bpool {
 namespace {

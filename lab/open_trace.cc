@@ -10,6 +10,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
+#include "bpool/base/status_macros.h"
 #include "bpool/lab/internal/arc_format.h"
 #include "bpool/lab/internal/decompress.h"
 #include "bpool/lab/internal/input.h"
@@ -19,7 +20,6 @@
 #include "bpool/lab/internal/text_encoding.h"
 #include "bpool/lab/internal/text_format.h"
 #include "bpool/lab/internal/workload.h"
-#include "bpool/storage/internal/status_macros.h"
 
 namespace bpool {
 namespace internal {

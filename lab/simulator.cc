@@ -4,9 +4,9 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "bpool/base/status_macros.h"
 #include "bpool/lab/internal/policies.h"
 #include "bpool/lab/internal/simulator_memory.h"
-#include "bpool/storage/internal/status_macros.h"
 
 namespace bpool {
 namespace {

@@ -1,6 +1,6 @@
 #include "bpool/lab/trace.h"
 
-#include "bpool/storage/internal/status_macros.h"
+#include "bpool/base/status_macros.h"
 
 namespace bpool {
 

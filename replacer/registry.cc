@@ -8,6 +8,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "bpool/base/status_macros.h"
 #include "bpool/replacer/internal/adaptive.h"
 #include "bpool/replacer/internal/arc.h"
 #include "bpool/replacer/internal/clock.h"
@@ -17,7 +18,6 @@
 #include "bpool/replacer/internal/lru_k_exact.h"
 #include "bpool/replacer/internal/recency.h"
 #include "bpool/replacer/internal/s3_fifo.h"
-#include "bpool/storage/internal/status_macros.h"
 
 namespace bpool {
 namespace {

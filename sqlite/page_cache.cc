@@ -10,8 +10,8 @@
 #include <optional>
 
 #include "absl/strings/str_cat.h"
+#include "bpool/base/status_macros.h"
 #include "bpool/sqlite/internal/cache.h"
-#include "bpool/storage/internal/status_macros.h"
 
 namespace bpool {
 namespace {

@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
-#include "bpool/storage/internal/io_batch.h"
-#include "bpool/storage/internal/page_file_parts.h"
-#include "bpool/storage/internal/status_macros.h"
+#include "bpool/base/status_macros.h"
+#include "bpool/storage/internal/file/page_file_parts.h"
+#include "bpool/storage/internal/io/io_batch.h"
 
 namespace bpool {
 namespace {

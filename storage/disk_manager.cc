@@ -1,7 +1,7 @@
 #include "bpool/storage/disk_manager.h"
 
-#include "bpool/storage/internal/io_threads.h"
-#include "bpool/storage/internal/status_macros.h"
+#include "bpool/base/status_macros.h"
+#include "bpool/storage/internal/io/io_threads.h"
 
 namespace bpool {
 

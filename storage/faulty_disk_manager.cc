@@ -5,9 +5,9 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/time/clock.h"
-#include "bpool/storage/internal/memory_region.h"
-#include "bpool/storage/internal/status_macros.h"
-#include "bpool/storage/internal/unshared_status.h"
+#include "bpool/base/port/memory_region.h"
+#include "bpool/base/status_macros.h"
+#include "bpool/base/unshared_status.h"
 
 namespace bpool {
 

@@ -14,10 +14,10 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "bpool/storage/internal/io_ring.h"
-#include "bpool/storage/internal/memory_region.h"
-#include "bpool/storage/internal/posix.h"
-#include "bpool/storage/internal/status_macros.h"
+#include "bpool/base/port/memory_region.h"
+#include "bpool/base/port/posix.h"
+#include "bpool/base/status_macros.h"
+#include "bpool/storage/internal/io/io_ring.h"
 
 namespace bpool {
 namespace {

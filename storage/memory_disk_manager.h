@@ -10,8 +10,8 @@
 #include <utility>
 #include <vector>
 
+#include "bpool/base/port/memory_region.h"
 #include "bpool/storage/disk_manager.h"
-#include "bpool/storage/internal/memory_region.h"
 
 namespace bpool {
 

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
-#include "bpool/storage/internal/page_file_parts.h"
-#include "bpool/storage/internal/status_macros.h"
+#include "bpool/base/status_macros.h"
+#include "bpool/storage/internal/file/page_file_parts.h"
 
 namespace bpool {
 namespace {

@@ -9,9 +9,9 @@
 #include <utility>
 #include <vector>
 
+#include "bpool/base/bytes.h"
+#include "bpool/base/port/memory_region.h"
 #include "bpool/bench/comparison.h"
-#include "bpool/storage/internal/bytes.h"
-#include "bpool/storage/internal/memory_region.h"
 #include "bpool/storage/page_file.h"
 
 namespace bpool::bench {

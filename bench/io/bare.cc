@@ -6,7 +6,7 @@
 
 #include <algorithm>
 
-#include "bpool/storage/internal/bytes.h"
+#include "bpool/base/bytes.h"
 
 namespace bpool::bench {
 namespace {

@@ -10,8 +10,8 @@
 #include <span>
 
 #include "absl/functional/function_ref.h"
+#include "bpool/base/port/memory_region.h"
 #include "bpool/bench/io/table.h"
-#include "bpool/storage/internal/memory_region.h"
 
 namespace bpool::bench {
 

@@ -8,7 +8,7 @@
 #include <utility>
 
 #include "absl/container/inlined_vector.h"
-#include "bpool/storage/internal/io_batch.h"
+#include "bpool/storage/internal/io/io_batch.h"
 
 namespace bpool::internal {
 

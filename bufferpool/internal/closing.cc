@@ -6,9 +6,9 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "bpool/base/status_macros.h"
+#include "bpool/base/unshared_status.h"
 #include "bpool/bufferpool/internal/pool.h"
-#include "bpool/storage/internal/status_macros.h"
-#include "bpool/storage/internal/unshared_status.h"
 
 namespace bpool::internal {
 namespace {

@@ -4,8 +4,8 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "bpool/storage/internal/status_macros.h"
-#include "bpool/storage/internal/unshared_status.h"
+#include "bpool/base/status_macros.h"
+#include "bpool/base/unshared_status.h"
 
 namespace bpool::internal {
 namespace {

@@ -13,7 +13,7 @@
 #include "bpool/bufferpool/internal/frame.h"
 #include "bpool/bufferpool/internal/unsynced_changes.h"
 #include "bpool/bufferpool/options.h"
-#include "bpool/storage/internal/page_file_parts.h"
+#include "bpool/storage/internal/file/page_file_parts.h"
 #include "bpool/storage/page_file.h"
 
 namespace bpool::internal {

@@ -6,7 +6,7 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
-#include "bpool/bufferpool/internal/lean_atomics.h"
+#include "bpool/base/port/lean_atomics.h"
 #include "bpool/storage/page_id.h"
 
 namespace bpool::internal {

@@ -2,7 +2,7 @@
 
 #include <bit>
 
-#include "bpool/storage/internal/status_macros.h"
+#include "bpool/base/status_macros.h"
 
 namespace bpool::internal {
 

@@ -7,9 +7,9 @@
 #include <span>
 
 #include "absl/status/statusor.h"
+#include "bpool/base/port/memory_region.h"
 #include "bpool/bufferpool/internal/frame.h"
 #include "bpool/replacer/frame_id.h"
-#include "bpool/storage/internal/memory_region.h"
 #include "bpool/storage/page_id.h"
 
 namespace bpool::internal {

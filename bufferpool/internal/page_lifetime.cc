@@ -1,8 +1,8 @@
 // Creating and deleting pages.
 
 #include "absl/strings/str_cat.h"
+#include "bpool/base/status_macros.h"
 #include "bpool/bufferpool/internal/pool.h"
-#include "bpool/storage/internal/status_macros.h"
 
 namespace bpool::internal {
 namespace {

@@ -1,7 +1,7 @@
 #include "bpool/bufferpool/internal/pool_state.h"
 
-#include "bpool/storage/internal/status_macros.h"
-#include "bpool/storage/internal/unshared_status.h"
+#include "bpool/base/status_macros.h"
+#include "bpool/base/unshared_status.h"
 
 namespace bpool::internal {
 namespace {

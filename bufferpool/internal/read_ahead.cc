@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <chrono>
 
-#include "bpool/storage/internal/io_batch.h"
-#include "bpool/storage/internal/status_macros.h"
+#include "bpool/base/status_macros.h"
+#include "bpool/storage/internal/io/io_batch.h"
 
 namespace bpool::internal {
 namespace {

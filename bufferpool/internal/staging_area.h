@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "bpool/storage/internal/io_batch.h"
-#include "bpool/storage/internal/memory_region.h"
+#include "bpool/base/port/memory_region.h"
+#include "bpool/storage/internal/io/io_batch.h"
 
 namespace bpool::internal {
 

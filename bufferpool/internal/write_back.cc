@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "bpool/storage/internal/memory_region.h"
-#include "bpool/storage/internal/status_macros.h"
+#include "bpool/base/port/memory_region.h"
+#include "bpool/base/status_macros.h"
 
 namespace bpool::internal {
 namespace {

@@ -10,8 +10,8 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
-#include "bpool/storage/internal/posix.h"
-#include "bpool/storage/internal/status_macros.h"
+#include "bpool/base/port/posix.h"
+#include "bpool/base/status_macros.h"
 
 namespace bpool::internal {
 namespace {

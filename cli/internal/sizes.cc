@@ -6,8 +6,8 @@
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
+#include "bpool/base/status_macros.h"
 #include "bpool/replacer/frame_id.h"
-#include "bpool/storage/internal/status_macros.h"
 #include "bpool/storage/page_image.h"
 
 namespace bpool::internal {

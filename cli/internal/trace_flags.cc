@@ -6,10 +6,10 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
+#include "bpool/base/status_macros.h"
 #include "bpool/cli/internal/progress.h"
 #include "bpool/cli/internal/table.h"
 #include "bpool/lab/internal/workload.h"
-#include "bpool/storage/internal/status_macros.h"
 
 namespace bpool::internal {
 namespace {

@@ -7,10 +7,10 @@
 #include <utility>
 
 #include "absl/strings/str_format.h"
+#include "bpool/base/status_macros.h"
 #include "bpool/engine/store.h"
 #include "bpool/lab/internal/input.h"
 #include "bpool/lab/internal/text_encoding.h"
-#include "bpool/storage/internal/status_macros.h"
 
 namespace bpool::internal {
 namespace {

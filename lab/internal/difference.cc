@@ -4,9 +4,9 @@
 #include <memory>
 #include <utility>
 
+#include "bpool/base/status_macros.h"
 #include "bpool/lab/internal/optimum.h"
 #include "bpool/lab/internal/policies.h"
-#include "bpool/storage/internal/status_macros.h"
 
 namespace bpool::internal {
 namespace {

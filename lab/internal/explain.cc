@@ -6,12 +6,12 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
+#include "bpool/base/status_macros.h"
 #include "bpool/lab/internal/fields.h"
 #include "bpool/lab/internal/optimum.h"
 #include "bpool/lab/internal/page_names.h"
 #include "bpool/lab/internal/policies.h"
 #include "bpool/lab/internal/steps.h"
-#include "bpool/storage/internal/status_macros.h"
 
 namespace bpool::internal {
 namespace {

@@ -6,7 +6,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
-#include "bpool/storage/internal/status_macros.h"
+#include "bpool/base/status_macros.h"
 
 namespace bpool::internal {
 namespace {

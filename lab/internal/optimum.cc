@@ -8,8 +8,8 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/str_cat.h"
-#include "bpool/storage/internal/memory_region.h"
-#include "bpool/storage/internal/status_macros.h"
+#include "bpool/base/port/memory_region.h"
+#include "bpool/base/status_macros.h"
 
 namespace bpool::internal {
 namespace {

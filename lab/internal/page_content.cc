@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <vector>
 
-#include "bpool/storage/internal/memory_region.h"
-#include "bpool/storage/internal/status_macros.h"
+#include "bpool/base/port/memory_region.h"
+#include "bpool/base/status_macros.h"
 #include "bpool/storage/page_file.h"
 
 namespace bpool::internal {

@@ -7,10 +7,10 @@
 #include <span>
 
 #include "absl/status/status.h"
+#include "bpool/base/bytes.h"
 #include "bpool/lab/internal/progress_callback.h"
 #include "bpool/lab/trace.h"
 #include "bpool/storage/disk_manager.h"
-#include "bpool/storage/internal/bytes.h"
 #include "bpool/storage/page_id.h"
 
 namespace bpool::internal {

@@ -4,7 +4,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
-#include "bpool/storage/internal/status_macros.h"
+#include "bpool/base/status_macros.h"
 
 namespace bpool::internal {
 

@@ -7,11 +7,11 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "bpool/base/status_macros.h"
 #include "bpool/lab/internal/page_content.h"
 #include "bpool/lab/internal/parallel.h"
 #include "bpool/lab/internal/temp_file.h"
 #include "bpool/storage/file_disk_manager.h"
-#include "bpool/storage/internal/status_macros.h"
 #include "bpool/storage/page_file.h"
 
 namespace bpool::internal {

@@ -9,11 +9,11 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "bpool/base/status_macros.h"
 #include "bpool/bufferpool/scan.h"
 #include "bpool/lab/internal/latencies.h"
 #include "bpool/lab/internal/page_content.h"
 #include "bpool/lab/internal/parallel.h"
-#include "bpool/storage/internal/status_macros.h"
 
 namespace bpool::internal {
 namespace {

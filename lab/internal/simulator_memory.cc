@@ -1,7 +1,7 @@
 #include "bpool/lab/internal/simulator_memory.h"
 
 #include "absl/strings/str_cat.h"
-#include "bpool/storage/internal/memory_region.h"
+#include "bpool/base/port/memory_region.h"
 
 namespace bpool::internal {
 

@@ -5,10 +5,10 @@
 #include <utility>
 
 #include "absl/container/flat_hash_set.h"
+#include "bpool/base/bytes.h"
+#include "bpool/base/status_macros.h"
 #include "bpool/lab/internal/temp_file.h"
 #include "bpool/storage/file_disk_manager.h"
-#include "bpool/storage/internal/bytes.h"
-#include "bpool/storage/internal/status_macros.h"
 
 namespace bpool::internal {
 namespace {

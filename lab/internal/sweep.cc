@@ -7,11 +7,11 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "bpool/base/status_macros.h"
 #include "bpool/lab/internal/optimum.h"
 #include "bpool/lab/internal/parallel.h"
 #include "bpool/lab/internal/policies.h"
 #include "bpool/lab/internal/simulator_memory.h"
-#include "bpool/storage/internal/status_macros.h"
 
 namespace bpool::internal {
 namespace {

@@ -9,10 +9,10 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "bpool/base/status_macros.h"
 #include "bpool/lab/internal/random.h"
 #include "bpool/lab/internal/zipf.h"
 #include "bpool/replacer/spec.h"
-#include "bpool/storage/internal/status_macros.h"
 
 namespace bpool::internal {
 namespace {

@@ -3,8 +3,8 @@
 #include <string>
 #include <utility>
 
+#include "bpool/base/status_macros.h"
 #include "bpool/replacer/internal/reasons.h"
-#include "bpool/storage/internal/status_macros.h"
 
 namespace bpool::internal {
 namespace {

@@ -7,7 +7,7 @@
 #include "absl/strings/str_cat.h"
 #include "bpool/bufferpool/scan.h"
 #include "bpool/storage/check.h"
-#include "bpool/storage/internal/file_header.h"
+#include "bpool/storage/internal/format/file_header.h"
 #include "bpool/tests/durability/backend_test.h"
 #include "bpool/tests/storage/page_file_helpers.h"
 

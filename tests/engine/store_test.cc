@@ -3,8 +3,8 @@
 #include <string>
 
 #include "absl/strings/str_format.h"
-#include "bpool/engine/internal/free_list.h"
-#include "bpool/engine/internal/node.h"
+#include "bpool/engine/internal/format/node.h"
+#include "bpool/engine/internal/tree/free_list.h"
 #include "bpool/tests/engine/store_helpers.h"
 #include "bpool/tests/support/pool_fixture.h"
 #include "bpool/tests/support/temp_dir.h"

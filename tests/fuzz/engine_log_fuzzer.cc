@@ -12,9 +12,9 @@
 #include <utility>
 #include <vector>
 
-#include "bpool/engine/internal/log.h"
-#include "bpool/engine/internal/log_reader.h"
-#include "bpool/engine/internal/node.h"
+#include "bpool/engine/internal/format/node.h"
+#include "bpool/engine/internal/log/log.h"
+#include "bpool/engine/internal/log/log_reader.h"
 
 namespace bpool::internal {
 namespace {

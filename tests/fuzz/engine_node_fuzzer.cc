@@ -9,7 +9,7 @@
 #include <memory>
 #include <string>
 
-#include "bpool/engine/internal/node.h"
+#include "bpool/engine/internal/format/node.h"
 
 namespace bpool::internal {
 namespace {

@@ -11,10 +11,10 @@
 #include <span>
 #include <vector>
 
+#include "bpool/base/bytes.h"
 #include "bpool/storage/check.h"
-#include "bpool/storage/internal/bytes.h"
-#include "bpool/storage/internal/file_header.h"
-#include "bpool/storage/internal/page_seal.h"
+#include "bpool/storage/internal/format/file_header.h"
+#include "bpool/storage/internal/format/page_seal.h"
 #include "bpool/storage/memory_disk_manager.h"
 #include "bpool/storage/page_file.h"
 

@@ -13,8 +13,8 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_replace.h"
+#include "bpool/base/status_macros.h"
 #include "bpool/lab/open_trace.h"
-#include "bpool/storage/internal/status_macros.h"
 
 namespace bpool {
 namespace {

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "bpool/base/status_macros.h"
 #include "bpool/lab/trace.h"
-#include "bpool/storage/internal/status_macros.h"
 
 namespace bpool {
 

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "bpool/base/port/memory_region.h"
 #include "bpool/storage/file_disk_manager.h"
-#include "bpool/storage/internal/memory_region.h"
 #include "bpool/tests/support/pool_fixture.h"
 #include "bpool/tests/support/temp_dir.h"
 

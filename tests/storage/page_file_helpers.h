@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "bpool/storage/internal/status_macros.h"
+#include "bpool/base/status_macros.h"
 #include "bpool/storage/page_file.h"
 #include "bpool/tests/support/pool_fixture.h"
 

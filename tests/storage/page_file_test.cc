@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
-#include "bpool/storage/internal/bytes.h"
-#include "bpool/storage/internal/file_header.h"
+#include "bpool/base/bytes.h"
+#include "bpool/storage/internal/format/file_header.h"
 #include "bpool/tests/storage/page_file_helpers.h"
 #include "bpool/tests/support/temp_dir.h"
 

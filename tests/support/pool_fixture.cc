@@ -5,9 +5,9 @@
 #include <thread>
 #include <utility>
 
-#include "bpool/storage/internal/bytes.h"
-#include "bpool/storage/internal/file_header.h"
-#include "bpool/storage/internal/status_macros.h"
+#include "bpool/base/bytes.h"
+#include "bpool/base/status_macros.h"
+#include "bpool/storage/internal/format/file_header.h"
 
 namespace bpool {
 namespace {

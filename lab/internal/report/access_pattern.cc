@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <span>
 
-#include "bpool/storage/internal/status_macros.h"
+#include "bpool/base/status_macros.h"
 
 namespace bpool::internal {
 

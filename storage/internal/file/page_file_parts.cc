@@ -1,0 +1,36 @@
+#include "bpool/storage/internal/file/page_file_parts.h"
+
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+
+namespace bpool::internal {
+
+PageFileParts::PageFileParts(DiskClaim disk_claim, Metadata metadata,
+                             const PageFileOptions& options)
+    : claim(std::move(disk_claim)),
+      disk(claim.disk()),
+      read_only(options.mode == OpenMode::kReadOnly),
+      torn_write_protection(options.torn_write_protection),
+      layout(metadata.header),
+      seal(PageSeal::ForData(metadata.header.salt)),
+      metadata_damage(std::move(metadata.damage)),
+      map(std::move(metadata.map)),
+      journal(disk, metadata.header),
+      committer(disk, metadata.header, *map, journal) {}
+
+absl::Status PageFileParts::CheckAllocated(PageNumber page) const {
+  const PageState state = map->State(page);
+  if (IsAllocated(state)) return absl::OkStatus();
+  return absl::NotFoundError(absl::StrCat(
+      disk.name(), ": page ", page,
+      state == PageState::kDeleted ? " is deleted" : " was never allocated"));
+}
+
+absl::Status PageFileParts::CheckWritable() const {
+  if (!read_only) return committer.refusal();
+  return absl::FailedPreconditionError(
+      absl::StrCat(disk.name(), " is open read-only"));
+}
+
+}  // namespace bpool::internal

@@ -1,0 +1,45 @@
+#ifndef BPOOL_STORAGE_INTERNAL_FILE_PAGE_FILE_PARTS_H_
+#define BPOOL_STORAGE_INTERNAL_FILE_PAGE_FILE_PARTS_H_
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "bpool/storage/internal/file/committer.h"
+#include "bpool/storage/internal/file/metadata_loader.h"
+#include "bpool/storage/internal/format/allocation_map.h"
+#include "bpool/storage/internal/format/file_header.h"
+#include "bpool/storage/internal/format/journal.h"
+#include "bpool/storage/internal/format/page_seal.h"
+#include "bpool/storage/internal/io/disk_claim.h"
+#include "bpool/storage/page_file.h"
+
+namespace bpool::internal {
+
+// What a PageFile is made of, for the rest of the library.
+struct PageFileParts {
+  static PageFileParts& Of(const PageFile& file) { return *file.parts_; }
+
+  PageFileParts(DiskClaim disk_claim, Metadata metadata,
+                const PageFileOptions& options);
+
+  // NotFound, saying whether the page was deleted or never allocated.
+  absl::Status CheckAllocated(PageNumber page) const;
+  absl::Status CheckWritable() const;
+
+  const DiskClaim claim;
+  DiskManager& disk;
+  const bool read_only;
+  const bool torn_write_protection;
+  const FileLayout layout;
+  const PageSeal seal;
+  const std::vector<std::string> metadata_damage;
+  const std::unique_ptr<AllocationMap> map;
+  Journal journal;
+  Committer committer;
+};
+
+}  // namespace bpool::internal
+
+#endif  // BPOOL_STORAGE_INTERNAL_FILE_PAGE_FILE_PARTS_H_

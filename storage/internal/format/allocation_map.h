@@ -1,0 +1,111 @@
+#ifndef BPOOL_STORAGE_INTERNAL_FORMAT_ALLOCATION_MAP_H_
+#define BPOOL_STORAGE_INTERNAL_FORMAT_ALLOCATION_MAP_H_
+
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <set>
+#include <span>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "bpool/base/port/memory_region.h"
+#include "bpool/storage/internal/format/file_header.h"
+#include "bpool/storage/page_id.h"
+
+namespace bpool::internal {
+
+// The values are stored, two bits a page.
+enum class PageState : uint8_t {
+  kNeverUsed = 0,
+  kDeleted = 1,
+  kBlank = 2,    // Allocated and never written: zeros, whatever the disk holds.
+  kWritten = 3,  // The disk must hold a valid image.
+};
+
+constexpr bool IsAllocated(PageState state) {
+  return state >= PageState::kBlank;
+}
+
+// The state of every page of a file, in memory; it does no I/O. A group whose
+// pages are all written takes no memory until one of them changes. Thread-safe,
+// and State takes no lock.
+class AllocationMap {
+ public:
+  // The groups that changed since the last snapshot, as unstamped map pages.
+  struct Snapshot {
+    struct Map {
+      uint32_t group;
+      IoBuffer image;
+    };
+    uint64_t page_count = 0;
+    std::vector<Map> maps;
+  };
+
+  // Starts with `page_count` pages, all written. That is also the safe reading
+  // of a map that is lost: nothing is handed out again, and checksums tell
+  // which pages are real.
+  static absl::StatusOr<std::unique_ptr<AllocationMap>> Create(
+      const FileLayout& layout, uint64_t page_count);
+
+  // Takes a group's states from its map page. Only before any other use.
+  void Load(uint32_t group, std::span<const std::byte> image);
+
+  uint64_t page_count() const { return page_count_.load(); }
+  PageState State(PageNumber page) const;
+
+  // Makes the lowest free page blank. Empty if the file has kMaxPages in use.
+  std::optional<PageNumber> Allocate();
+
+  // Returns false if the page was not allocated.
+  bool Free(PageNumber page);
+
+  // Does nothing unless the page is blank.
+  void MarkWritten(PageNumber page);
+
+  // True if no map on disk can call the page written, so that after a crash
+  // nobody will look at what its home holds.
+  bool IsUnwrittenOnDisk(PageNumber page) const;
+
+  Snapshot TakeSnapshot();
+
+  // The latest snapshot has reached the disk.
+  void MarkSnapshotDurable();
+
+ private:
+  struct Group {
+    explicit Group(size_t bytes) : states(bytes) {}
+
+    std::vector<std::atomic<uint8_t>> states;
+    uint32_t search_from = 0;  // No page before this one is free.
+    uint64_t last_free = 0;    // The first snapshot that has all its frees.
+  };
+
+  AllocationMap(const FileLayout& layout, uint64_t page_count,
+                MemoryRegion directory);
+
+  // How many of the group's pages are below page_count().
+  uint32_t PagesIn(uint32_t group) const;
+  Group& Materialize(uint32_t group);
+  void Set(PageNumber page, PageState state);
+  std::optional<PageNumber> FindFree();
+
+  const FileLayout layout_;
+  std::atomic<uint64_t> page_count_;
+  const MemoryRegion directory_memory_;
+  const std::span<std::atomic<Group*>> directory_;  // Null: all written.
+
+  mutable std::mutex mutex_;  // Guards changes to the above, and what follows.
+  std::vector<std::unique_ptr<Group>> groups_;
+  std::set<uint32_t> may_have_free_;
+  std::set<uint32_t> changed_;
+  uint64_t snapshots_taken_ = 0;
+  uint64_t durable_snapshot_ = 0;
+};
+
+}  // namespace bpool::internal
+
+#endif  // BPOOL_STORAGE_INTERNAL_FORMAT_ALLOCATION_MAP_H_
