@@ -1,8 +1,20 @@
 bpool_expose_headers()
 target_sources(bpool PRIVATE
   bytes.cc
+  port/descriptor.cc
+  port/file.cc
+  port/file_place.cc
+  port/fork.cc
   port/memory_region.cc
-  port/posix.cc)
+  port/system_error.cc
+  port/thread.cc)
+
+if(BpoolUring_FOUND)
+  target_sources(bpool PRIVATE port/io_uring.cc)
+  target_link_libraries(bpool PRIVATE bpool::uring)
+else()
+  target_sources(bpool PRIVATE port/no_io_uring.cc)
+endif()
 
 include(CheckCXXSymbolExists)
 set(CMAKE_REQUIRED_LIBRARIES bpool::xxhash)

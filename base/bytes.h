@@ -24,8 +24,8 @@ void StoreAt(std::span<std::byte> bytes, size_t offset, const T& value) {
   std::memcpy(bytes.subspan(offset, sizeof(T)).data(), &value, sizeof(T));
 }
 
-// XXH3, 64 bits, no seed.
-uint64_t Hash(std::span<const std::byte> bytes);
+// XXH3, 64 bits. A seed of 0 is the same as none.
+uint64_t Hash(std::span<const std::byte> bytes, uint64_t seed = 0);
 
 bool IsAllZero(std::span<const std::byte> bytes);
 

@@ -12,6 +12,7 @@ target_sources(bpool PRIVATE
   internal/frame_table.cc
   internal/hit_feed.cc
   internal/hit_log.cc
+  internal/page_copy.cc
   internal/page_lifetime.cc
   internal/pin_tracker.cc
   internal/pool_state.cc

@@ -68,10 +68,17 @@ absl::StatusOr<std::unique_ptr<BufferPool>> BufferPool::Create(
 BufferPool::BufferPool(std::unique_ptr<internal::Pool> pool)
     : pool_(std::move(pool)), hit_path_(pool_->state.hit_path) {}
 
-BufferPool::~BufferPool() { internal::ShutDown(std::move(pool_)); }
+BufferPool::~BufferPool() {
+  if (CheckNotInherited().ok()) {
+    internal::ShutDown(std::move(pool_));
+  } else {
+    internal::KeepForEver(pool_.release());
+  }
+}
 
 absl::StatusOr<FileId> BufferPool::OpenFile(const std::string& path,
                                             OpenMode mode) {
+  BPOOL_RETURN_IF_ERROR(CheckNotInherited());
   BPOOL_ASSIGN_OR_RETURN(
       std::unique_ptr<PageFile> file,
       PageFile::Open(path, {.mode = mode, .page_size = page_size()}));
@@ -80,6 +87,7 @@ absl::StatusOr<FileId> BufferPool::OpenFile(const std::string& path,
 
 absl::StatusOr<FileId> BufferPool::AttachFile(std::unique_ptr<PageFile> file,
                                               LogHook log_hook) {
+  BPOOL_RETURN_IF_ERROR(CheckNotInherited());
   if (file == nullptr) return absl::InvalidArgumentError("the file is null");
   if (file->page_size() != page_size()) {
     return absl::InvalidArgumentError(
@@ -91,21 +99,31 @@ absl::StatusOr<FileId> BufferPool::AttachFile(std::unique_ptr<PageFile> file,
 }
 
 absl::StatusOr<PageNumber> BufferPool::PageCount(FileId file) const {
+  BPOOL_RETURN_IF_ERROR(CheckNotInherited());
   const PoolLock lock(pool_->state.mutex);
   BPOOL_ASSIGN_OR_RETURN(const auto* open, pool_->state.files.Find(file));
   return open->pages->page_count();
 }
 
 bool BufferPool::IsAllocated(PageId page) const {
+  if (!CheckNotInherited().ok()) return false;
   const PoolLock lock(pool_->state.mutex);
   return pool_->state.files.FindAllocated(page).ok();
 }
 
+absl::Status BufferPool::CheckCrashSafety(FileId file) const {
+  BPOOL_RETURN_IF_ERROR(CheckNotInherited());
+  BPOOL_ASSIGN_OR_RETURN(const FileUse use, FileUse::Begin(pool_->state, file));
+  return use->pages->CheckCrashSafety();
+}
+
 absl::Status BufferPool::CloseFile(FileId file) {
+  BPOOL_RETURN_IF_ERROR(CheckNotInherited());
   return internal::CloseFile(*pool_, file);
 }
 
 absl::Status BufferPool::Close() {
+  BPOOL_RETURN_IF_ERROR(CheckNotInherited());
   BPOOL_RETURN_IF_ERROR(internal::CheckNoPins(*pool_, std::nullopt));
   return pool_->state.ForEachFile([&](FileId id) { return CloseFile(id); });
 }
@@ -113,20 +131,29 @@ absl::Status BufferPool::Close() {
 absl::StatusOr<ExclusiveGuard> BufferPool::NewPage(FileId file,
                                                    const FetchOptions& options,
                                                    Caller caller) {
+  BPOOL_RETURN_IF_ERROR(CheckNotInherited());
   BPOOL_ASSIGN_OR_RETURN(const auto fetched,
                          internal::NewPage(*pool_, file, options, nullptr));
   return pool_->Adopt<ExclusiveGuard>(fetched.frame, caller);
 }
 
 absl::Status BufferPool::DeletePage(PageId page, Lsn lsn) {
+  BPOOL_RETURN_IF_ERROR(CheckNotInherited());
   return internal::DeletePage(*pool_, page, lsn);
 }
 
+absl::Status BufferPool::CopyPage(PageId page, std::span<std::byte> data) {
+  BPOOL_RETURN_IF_ERROR(CheckNotInherited());
+  return internal::CopyPage(*pool_, page, data);
+}
+
 void BufferPool::Prefetch(std::span<const PageId> pages) {
+  if (!CheckNotInherited().ok()) return;
   pool_->fetcher.Prefetch(pages);
 }
 
 absl::Status BufferPool::FlushPage(PageId page) {
+  BPOOL_RETURN_IF_ERROR(CheckNotInherited());
   internal::PoolState& state = pool_->state;
   BPOOL_ASSIGN_OR_RETURN(const FileUse file,
                          FileUse::Begin(state, page.file()));
@@ -141,6 +168,7 @@ absl::Status BufferPool::FlushPage(PageId page) {
 }
 
 absl::Status BufferPool::FlushFile(FileId file) {
+  BPOOL_RETURN_IF_ERROR(CheckNotInherited());
   BPOOL_ASSIGN_OR_RETURN(const FileUse use, FileUse::Begin(pool_->state, file));
   absl::Status status = pool_->write_back.Flush(file, *use);
   const PoolLock lock(pool_->state.mutex);
@@ -149,19 +177,23 @@ absl::Status BufferPool::FlushFile(FileId file) {
 }
 
 absl::Status BufferPool::FlushAll() {
+  BPOOL_RETURN_IF_ERROR(CheckNotInherited());
   return pool_->state.ForEachFile([&](FileId id) { return FlushFile(id); });
 }
 
 absl::StatusOr<Lsn> BufferPool::OldestUnsyncedLsn(FileId file) {
+  BPOOL_RETURN_IF_ERROR(CheckNotInherited());
   BPOOL_ASSIGN_OR_RETURN(const FileUse use, FileUse::Begin(pool_->state, file));
   return pool_->write_back.OldestUnsynced(file, *use);
 }
 
 absl::Status BufferPool::Resize(size_t frames) {
+  BPOOL_RETURN_IF_ERROR(CheckNotInherited());
   return internal::Resize(*pool_, frames);
 }
 
 PoolStats BufferPool::Stats() const {
+  if (!CheckNotInherited().ok()) return {};
   internal::PoolState& state = pool_->state;
   PoolLock lock(state.mutex);
   PoolStats stats = {.hits = state.directory.hit_feed().hits(),
@@ -183,6 +215,7 @@ PoolStats BufferPool::Stats() const {
 }
 
 std::vector<FrameInfo> BufferPool::Snapshot() const {
+  if (!CheckNotInherited().ok()) return {};
   std::vector<FrameInfo> frames;
   pool_->state.ForEachResident([&](FrameId id, PageId page, FrameState state) {
     frames.push_back(Describe(id, page, state));
@@ -191,6 +224,7 @@ std::vector<FrameInfo> BufferPool::Snapshot() const {
 }
 
 std::optional<FrameInfo> BufferPool::Inspect(PageId page) const {
+  if (!CheckNotInherited().ok()) return std::nullopt;
   const PoolLock lock(pool_->state.mutex);
   const FrameId id = hit_path_.frames.Find(page);
   if (id == kNoFrame) return std::nullopt;
@@ -200,6 +234,9 @@ std::optional<FrameInfo> BufferPool::Inspect(PageId page) const {
 BufferPool::Fetched BufferPool::FetchSlowly(PageId page,
                                             internal::LatchMode mode,
                                             const FetchOptions& options) {
+  if (absl::Status usable = CheckNotInherited(); !usable.ok()) {
+    return {.error = new absl::Status(std::move(usable))};
+  }
   const auto fetched = pool_->fetcher.Fetch({page, mode, options});
   if (!fetched.ok()) return {.error = new absl::Status(fetched.status())};
   return {.frame = fetched->frame};

@@ -27,6 +27,10 @@ struct Pool;
 
 // Caches the pages of any number of page files in a fixed set of frames. Every
 // function is thread-safe. For scans and bulk loads, see scan.h.
+//
+// In a forked child, an inherited pool holds no pages, calls fail with
+// FailedPrecondition, and destructors touch nothing. An inherited guard shows
+// zeros.
 class BufferPool {
  public:
   using Caller = std::source_location;  // For `track_pins`; never pass one.
@@ -54,6 +58,9 @@ class BufferPool {
   // Every allocated page of the file is below this number.
   absl::StatusOr<PageNumber> PageCount(FileId file) const;
   bool IsAllocated(PageId page) const;
+
+  // See PageFile::CheckCrashSafety.
+  absl::Status CheckCrashSafety(FileId file) const;
 
   // Flush and close one file, or all. While a page is pinned
   // (FailedPrecondition) or a write fails, its file stays open and loses
@@ -99,6 +106,12 @@ class BufferPool {
   absl::StatusOr<OptimisticRead> FetchOptimistic(
       PageId page, const FetchOptions& options = kDefaults);
 
+  // Copies what a guard's data() would show into `data`, which has that size.
+  // A page that is not resident is read without a frame and is not cached, so
+  // this works while every frame is pinned or holds a page that cannot be
+  // written. Otherwise it waits and fails as FetchShared does.
+  absl::Status CopyPage(PageId page, std::span<std::byte> data);
+
   // Starts reading pages that will be fetched soon, and returns at once. It is
   // advice: pages for which no clean frame is at hand are left out, and an
   // error is met only by whoever fetches that page.
@@ -142,6 +155,8 @@ class BufferPool {
   static constexpr FetchOptions kDefaults = {};
 
   explicit BufferPool(std::unique_ptr<internal::Pool> pool);
+
+  absl::Status CheckNotInherited() const { return hit_path_.process.Check(); }
 
   template <typename Guard>
   absl::StatusOr<Guard> Fetch(PageId page, const FetchOptions& options,

@@ -5,17 +5,19 @@
 namespace bpool {
 
 absl::StatusOr<SharedGuard> PinGuard::LatchShared() {
+  BPOOL_RETURN_IF_ERROR(process().Check());
   BPOOL_RETURN_IF_ERROR(frame().LatchShared());
   return Become<SharedGuard>();
 }
 
 absl::StatusOr<ExclusiveGuard> PinGuard::LatchExclusive() {
+  BPOOL_RETURN_IF_ERROR(process().Check());
   BPOOL_RETURN_IF_ERROR(frame().LatchExclusive());
   return Become<ExclusiveGuard>();
 }
 
 std::optional<ExclusiveGuard> SharedGuard::TryUpgrade() {
-  if (!frame().TryUpgrade()) return std::nullopt;
+  if (process().inherited() || !frame().TryUpgrade()) return std::nullopt;
   return Become<ExclusiveGuard>();
 }
 

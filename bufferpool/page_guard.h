@@ -59,7 +59,7 @@ class GuardBase {
   void Release() {
     if (empty()) return;
     if (ticket_ != PinTracker::Ticket::kNone) [[unlikely]] {
-      pool_->pins.Remove(ticket_);
+      if (!process().inherited()) pool_->pins.Remove(ticket_);
     }
     std::exchange(frame_, nullptr)->template Release<kMode>();
   }
@@ -73,6 +73,7 @@ class GuardBase {
     assert(!empty());
     return pool_->frames;
   }
+  const ProcessStamp& process() const { return pool_->process; }
   std::span<std::byte> image() const { return {image_, frames().page_size()}; }
   std::span<std::byte> payload() const {
     return {image_, frames().page_size() - kPageTrailerSize};

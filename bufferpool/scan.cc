@@ -50,6 +50,10 @@ class AllocatedPages {
   std::deque<PageNumber> found_;
 };
 
+internal::ProcessStamp ProcessOf(const BufferPool& pool) {
+  return internal::Pool::Of(pool).state.hit_path.process;
+}
+
 }  // namespace
 
 Scan::Scan(BufferPool& pool, FileId file, PageNumber begin, PageNumber end)
@@ -57,17 +61,22 @@ Scan::Scan(BufferPool& pool, FileId file, PageNumber begin, PageNumber end)
            AllocatedPages(internal::Pool::Of(pool).state, file, begin, end)) {}
 
 Scan::Scan(BufferPool& pool, PageSource source)
-    : read_ahead_(std::make_unique<internal::ReadAhead>(
-          internal::Pool::Of(pool), std::move(source))) {}
+    : read_ahead_(
+          new internal::ReadAhead(internal::Pool::Of(pool), std::move(source)),
+          {ProcessOf(pool)}) {}
 
 Scan::Scan(Scan&&) noexcept = default;
 Scan& Scan::operator=(Scan&&) noexcept = default;
 Scan::~Scan() = default;
 
-bool Scan::done() { return read_ahead_->done(); }
+// An inherited scan is not done, so that its Next gives the error.
+bool Scan::done() {
+  return CheckNotInherited(read_ahead_).ok() && read_ahead_->done();
+}
 
 absl::StatusOr<SharedGuard> Scan::Next(absl::Duration wait,
                                        BufferPool::Caller caller) {
+  BPOOL_RETURN_IF_ERROR(CheckNotInherited(read_ahead_));
   if (done()) return absl::OutOfRangeError("the scan has no more pages");
   BPOOL_ASSIGN_OR_RETURN(const FrameId frame, read_ahead_->Next(wait));
   return read_ahead_->pool().Adopt<SharedGuard>(frame, caller);
@@ -76,8 +85,8 @@ absl::StatusOr<SharedGuard> Scan::Next(absl::Duration wait,
 BulkLoad::BulkLoad(BufferPool& pool, FileId file)
     : pool_(&pool),
       file_(file),
-      ring_(std::make_unique<internal::FrameRing>(
-          internal::Pool::Of(pool).state)) {}
+      ring_(new internal::FrameRing(internal::Pool::Of(pool).state),
+            {ProcessOf(pool)}) {}
 
 BulkLoad::BulkLoad(BulkLoad&&) noexcept = default;
 BulkLoad& BulkLoad::operator=(BulkLoad&&) noexcept = default;
@@ -85,6 +94,7 @@ BulkLoad::~BulkLoad() = default;
 
 absl::StatusOr<ExclusiveGuard> BulkLoad::NewPage(absl::Duration wait,
                                                  BufferPool::Caller caller) {
+  BPOOL_RETURN_IF_ERROR(CheckNotInherited(ring_));
   internal::Pool& pool = internal::Pool::Of(*pool_);
   BPOOL_ASSIGN_OR_RETURN(
       const auto fetched,

@@ -11,6 +11,7 @@
 #include <optional>
 
 #include "absl/status/statusor.h"
+#include "bpool/base/port/fork.h"
 #include "bpool/bufferpool/buffer_pool.h"
 
 namespace bpool {
@@ -51,7 +52,7 @@ class Scan {
       BufferPool::Caller caller = BufferPool::Caller::current());
 
  private:
-  std::unique_ptr<internal::ReadAhead> read_ahead_;
+  internal::Owned<internal::ReadAhead> read_ahead_;
 };
 
 // Creates many pages, and writes them out in large batches as it goes. They are
@@ -72,7 +73,7 @@ class BulkLoad {
  private:
   BufferPool* pool_;
   FileId file_;
-  std::unique_ptr<internal::FrameRing> ring_;
+  internal::Owned<internal::FrameRing> ring_;
 };
 
 }  // namespace bpool

@@ -1,79 +1,98 @@
 #include "bpool/bufferpool/trace_recorder.h"
 
-#include <fcntl.h>
-#include <unistd.h>
-
-#include <cerrno>
 #include <cstddef>
 #include <cstdio>
 #include <string_view>
-#include <tuple>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "bpool/base/port/posix.h"
+#include "bpool/base/mutex.h"
+#include "bpool/base/port/file_place.h"
+#include "bpool/base/status_macros.h"
 
 namespace bpool {
-namespace {
+namespace internal {
 
-constexpr size_t kTraceBytesPerWrite = 64 * 1024;
-constexpr size_t kLongestTraceLine = sizeof "W 18446744073709551615\n";
+// The inside of a TraceRecorder: lines on their way to the file.
+class TraceFile {
+ public:
+  explicit TraceFile(File file) : file_(std::move(file)) {
+    pending_.reserve(kBytesPerWrite + kLongestLine);
+  }
 
-}  // namespace
+  ~TraceFile() {
+    if (!file_.descriptor().valid()) return;
+    if (const absl::Status status = Close(); !status.ok()) {
+      std::fprintf(stderr, "bpool: %s\n",
+                   std::string(status.message()).c_str());
+    }
+  }
+
+  void Record(PageId page, bool is_write) {
+    const MutexLock lock(mutex_);
+    if (!file_.descriptor().valid() || !error_.ok()) return;
+    absl::StrAppend(&pending_, is_write ? "W " : "R ", page.value(), "\n");
+    if (pending_.size() >= kBytesPerWrite) WritePending();
+  }
+
+  absl::Status Close() {
+    const MutexLock lock(mutex_);
+    WritePending();
+    error_.Update(file_.Close());
+    if (error_.ok()) return error_;
+    return {error_.code(),
+            absl::StrCat("cannot write the trace: ", error_.message())};
+  }
+
+ private:
+  static constexpr size_t kBytesPerWrite = 64 * 1024;
+  static constexpr size_t kLongestLine = sizeof "W 18446744073709551615\n";
+
+  void WritePending() BPOOL_REQUIRES(mutex_) {
+    std::string_view rest = pending_;
+    error_.Update(file_.Append(rest));
+    const std::string_view done(pending_.data(), pending_.size() - rest.size());
+    whole_lines_size_ += done.rfind('\n') + 1;  // Adds 0 if there is no line.
+    // Part of a line would read as another page.
+    if (!rest.empty()) file_.Truncate(whole_lines_size_).IgnoreError();
+    pending_.clear();
+  }
+
+  Mutex mutex_;
+  File file_ BPOOL_GUARDED_BY(mutex_);
+  absl::Status error_ BPOOL_GUARDED_BY(mutex_);
+  std::string pending_ BPOOL_GUARDED_BY(mutex_);
+  uint64_t whole_lines_size_ BPOOL_GUARDED_BY(mutex_) = 0;
+};
+
+}  // namespace internal
 
 absl::StatusOr<std::shared_ptr<TraceRecorder>> TraceRecorder::Create(
     const std::string& path) {
-  const int fd =
-      open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-  if (fd < 0) {
-    return internal::SystemError(errno, "cannot create the trace", path);
+  absl::StatusOr<internal::File> file = internal::FilePlace(path).Open(
+      {.write = true, .create = true, .must_be_new = true});
+  if (!file.ok()) {
+    return absl::Status(
+        file.status().code(),
+        absl::StrCat("cannot create the trace: ", file.status().message()));
   }
-  return std::shared_ptr<TraceRecorder>(new TraceRecorder(path, fd));
+  return std::shared_ptr<TraceRecorder>(
+      new TraceRecorder(internal::Owned<internal::TraceFile>(
+          new internal::TraceFile(*std::move(file)))));
 }
 
-TraceRecorder::TraceRecorder(std::string path, int fd)
-    : path_(std::move(path)), fd_(fd) {
-  pending_.reserve(kTraceBytesPerWrite + kLongestTraceLine);
-}
+TraceRecorder::TraceRecorder(internal::Owned<internal::TraceFile> file)
+    : file_(std::move(file)) {}
 
-TraceRecorder::~TraceRecorder() {
-  if (fd_ < 0) return;
-  if (const absl::Status status = Close(); !status.ok()) {
-    std::fprintf(stderr, "bpool: %s\n", std::string(status.message()).c_str());
-  }
-}
+TraceRecorder::~TraceRecorder() = default;
 
 void TraceRecorder::Record(PageId page, bool is_write) {
-  const std::lock_guard lock(mutex_);
-  if (fd_ < 0 || error_ != 0) return;
-  absl::StrAppend(&pending_, is_write ? "W " : "R ", page.value(), "\n");
-  if (pending_.size() >= kTraceBytesPerWrite) WritePending();
+  if (CheckNotInherited(file_).ok()) file_->Record(page, is_write);
 }
 
 absl::Status TraceRecorder::Close() {
-  const std::lock_guard lock(mutex_);
-  if (fd_ >= 0) {
-    WritePending();
-    if (close(std::exchange(fd_, -1)) != 0 && error_ == 0) error_ = errno;
-  }
-  if (error_ == 0) return absl::OkStatus();
-  return internal::SystemError(error_, "cannot write the trace", path_);
-}
-
-void TraceRecorder::WritePending() {
-  std::string_view rest = pending_;
-  while (!rest.empty() && error_ == 0) {
-    const ssize_t written = write(fd_, rest.data(), rest.size());
-    if (written < 0 && errno != EINTR) error_ = errno;
-    if (written > 0) rest.remove_prefix(static_cast<size_t>(written));
-  }
-  if (!rest.empty()) {
-    // Part of a line would read as another page.
-    const std::string_view done(pending_.data(), pending_.size() - rest.size());
-    const auto part = static_cast<off_t>(done.size() - (done.rfind('\n') + 1));
-    std::ignore = ftruncate(fd_, lseek(fd_, 0, SEEK_CUR) - part);
-  }
-  pending_.clear();
+  BPOOL_RETURN_IF_ERROR(CheckNotInherited(file_));
+  return file_->Close();
 }
 
 }  // namespace bpool

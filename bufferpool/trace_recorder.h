@@ -2,14 +2,17 @@
 #define BPOOL_BUFFERPOOL_TRACE_RECORDER_H_
 
 #include <memory>
-#include <mutex>
 #include <string>
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
+#include "bpool/base/port/fork.h"
 #include "bpool/storage/page_id.h"
 
 namespace bpool {
+namespace internal {
+class TraceFile;
+}  // namespace internal
 
 // Writes page requests to a file that `bpool sim` reads: one a line, as R or W
 // and the page's PageId::value(). Thread-safe.
@@ -30,16 +33,9 @@ class TraceRecorder {
   absl::Status Close();
 
  private:
-  TraceRecorder(std::string path, int fd);
+  explicit TraceRecorder(internal::Owned<internal::TraceFile> file);
 
-  void WritePending();
-
-  const std::string path_;
-  std::mutex mutex_;
-  // Guarded by `mutex_`.
-  int fd_;  // -1 once closed.
-  int error_ = 0;
-  std::string pending_;
+  const internal::Owned<internal::TraceFile> file_;
 };
 
 }  // namespace bpool

@@ -11,7 +11,8 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
-#include "bpool/base/port/posix.h"
+#include "bpool/base/port/file_place.h"
+#include "bpool/base/port/system_error.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/bufferpool/internal/pool.h"
 
@@ -82,8 +83,8 @@ absl::Status SaveResidentPages(const BufferPool& pool, FileId file,
     absl::StrAppend(&lines[(state & internal::kNeverHit) == 0 ? 0 : 1],
                     page.number(), "\n");
   });
-  return internal::ReplaceFile(
-      list_path, absl::StrCat(kFirstLine, "\n", lines[0], lines[1]));
+  return internal::FilePlace(list_path).Replace(
+      absl::StrCat(kFirstLine, "\n", lines[0], lines[1]));
 }
 
 absl::StatusOr<size_t> WarmUp(BufferPool& pool, FileId file,

@@ -22,5 +22,6 @@ function(bpool_configure_target target)
     -Wno-missing-field-initializers
     # GCC 12 reports these inside std::string and StatusOr, wrongly.
     $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized -Wno-restrict>
+    $<$<CXX_COMPILER_ID:Clang>:-Wthread-safety>
     $<$<BOOL:${BPOOL_WERROR}>:-Werror>)
 endfunction()

@@ -4,21 +4,18 @@ target_sources(bpool PRIVATE
   disk_manager.cc
   faulty_disk_manager.cc
   file_disk_manager.cc
-  internal/format/allocation_map.cc
   internal/file/committer.cc
-  internal/format/file_header.cc
-  internal/io/io_batch.cc
-  internal/io/io_threads.cc
-  internal/format/journal.cc
   internal/file/metadata_loader.cc
   internal/file/page_file_parts.cc
+  internal/file/space_reserver.cc
+  internal/format/allocation_map.cc
+  internal/format/file_header.cc
+  internal/format/journal.cc
   internal/format/page_seal.cc
+  internal/io/io_batch.cc
+  internal/io/io_ring.cc
+  internal/io/io_threads.cc
+  internal/io/overlay_disk.cc
   memory_disk_manager.cc
-  page_file.cc)
-
-if(BpoolUring_FOUND)
-  target_sources(bpool PRIVATE internal/io/io_ring.cc)
-  target_link_libraries(bpool PRIVATE bpool::uring)
-else()
-  target_sources(bpool PRIVATE internal/io/no_io_ring.cc)
-endif()
+  page_file.cc
+  whole_pages.cc)

@@ -20,6 +20,8 @@ struct CheckSummary {
   // Pages that a crash left in the journal. They are whole, and go home when
   // the file is next opened for writing.
   uint64_t journaled_pages = 0;
+  // What PageFile::CheckCrashSafety says, if that is an error. It is no damage.
+  std::string warning;
 };
 
 // Verifies the header, the allocation maps and every page, and changes nothing.

@@ -1,12 +1,14 @@
 #include "bpool/storage/disk_manager.h"
 
+#include <algorithm>
+
+#include "bpool/base/port/memory_region.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/storage/internal/io/io_threads.h"
 
 namespace bpool {
 
-DiskManager::DiskManager()
-    : threads_(std::make_unique<internal::IoThreads>(*this)) {}
+DiskManager::DiskManager() : threads_(new internal::IoThreads(*this)) {}
 
 DiskManager::~DiskManager() = default;
 
@@ -22,7 +24,8 @@ absl::Status DiskManager::Perform(const IoRequest& request) {
 }
 
 void DiskManager::Start(std::span<IoRequest* const> batch) {
-  threads_->Start(batch);
+  // A child has none of the threads.
+  CheckNotInherited().ok() ? threads_->Start(batch) : PerformAll(batch);
 }
 
 void DiskManager::PerformAll(std::span<IoRequest* const> batch) {
@@ -32,6 +35,25 @@ void DiskManager::PerformAll(std::span<IoRequest* const> batch) {
   }
 }
 
-void DiskManager::Wait(const IoRequest& request) { threads_->Wait(request); }
+void DiskManager::Wait(const IoRequest& request) {
+  if (CheckNotInherited().ok()) threads_->Wait(request);
+}
+
+absl::Status DiskManager::ReserveSpace(uint64_t offset, uint64_t size) {
+  constexpr uint64_t kZerosAtOnce = uint64_t{1} << 20;
+  const uint64_t end = offset + size;
+  BPOOL_ASSIGN_OR_RETURN(const uint64_t present, Size());
+  offset = std::max(offset, present);
+  if (offset >= end) return absl::OkStatus();
+  const internal::IoBuffer zeros(std::min(end - offset, kZerosAtOnce));
+  std::ranges::fill(zeros.bytes(), std::byte{0});
+  for (; offset < end; offset += kZerosAtOnce) {
+    BPOOL_RETURN_IF_ERROR(Write(
+        offset, zeros.bytes().first(std::min(end - offset, kZerosAtOnce))));
+  }
+  return absl::OkStatus();
+}
+
+size_t DiskManager::PhysicalSectorSize() const { return 512; }
 
 }  // namespace bpool

@@ -10,6 +10,7 @@
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
+#include "bpool/base/port/fork.h"
 
 namespace bpool {
 namespace internal {
@@ -34,6 +35,9 @@ struct IoRequest {
 // are above this interface, so an implementation needs only the first five
 // functions. It must be thread-safe; transfers in flight never overlap unless
 // all are reads.
+//
+// In a forked child, the library's own disks that it inherited fail every call
+// with FailedPrecondition.
 class DiskManager {
  public:
   DiskManager();
@@ -74,15 +78,29 @@ class DiskManager {
   // request. One that has failed part way may be finished here.
   virtual bool Poll(const IoRequest& request) { return request.done.load(); }
 
+  // Takes room for a range, so that a full disk fails this call and no later
+  // write there. What the range holds is unchanged, and Size() covers it
+  // afterwards. The default writes zeros to the part past Size(), so no other
+  // write to that part may be under way.
+  virtual absl::Status ReserveSpace(uint64_t offset, uint64_t size);
+
+  // The unit that the device writes whole or not at all. The default is 512.
+  virtual size_t PhysicalSectorSize() const;
+
  protected:
   // A Start for disks that never wait: does the batch now, in order.
   void PerformAll(std::span<IoRequest* const> batch);
+
+  // FailedPrecondition in a child of the process that made this disk.
+  absl::Status CheckNotInherited() const {
+    return internal::CheckNotInherited(threads_);
+  }
 
  private:
   friend class internal::DiskClaim;
 
   std::atomic<bool> claimed_ = false;  // By an open PageFile.
-  const std::unique_ptr<internal::IoThreads> threads_;
+  const internal::Owned<internal::IoThreads> threads_;
 };
 
 }  // namespace bpool

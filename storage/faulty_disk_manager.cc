@@ -11,6 +11,8 @@
 
 namespace bpool {
 
+using internal::MutexLock;
+
 FaultyDiskManager::FaultyDiskManager(std::shared_ptr<DiskManager> disk,
                                      const FaultyDiskOptions& options)
     : disk_(std::move(disk)),
@@ -20,7 +22,7 @@ FaultyDiskManager::FaultyDiskManager(std::shared_ptr<DiskManager> disk,
       synced_size_(size_) {}
 
 void FaultyDiskManager::SetInjector(Injector injector) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   injector_ =
       injector ? std::make_shared<Injector>(std::move(injector)) : nullptr;
 }
@@ -32,37 +34,39 @@ void FaultyDiskManager::FailAll(Io::Kind kind, absl::Status error) {
 }
 
 void FaultyDiskManager::CutPower() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   LoseUnsyncedSectors();
   has_power_ = false;
 }
 
 void FaultyDiskManager::RestorePower() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   has_power_ = true;
 }
 
 bool FaultyDiskManager::has_power() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return has_power_;
 }
 
 uint64_t FaultyDiskManager::io_count() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return io_count_;
 }
 
 absl::StatusOr<uint64_t> FaultyDiskManager::Size() {
-  const std::lock_guard lock(mutex_);
+  BPOOL_RETURN_IF_ERROR(CheckNotInherited());
+  const MutexLock lock(mutex_);
   BPOOL_RETURN_IF_ERROR(CheckPower());
   return size_;
 }
 
 absl::Status FaultyDiskManager::Read(uint64_t offset,
                                      std::span<std::byte> buffer) {
+  BPOOL_RETURN_IF_ERROR(CheckNotInherited());
   const Fault fault = Inject(Io::Kind::kRead, offset, buffer.size());
   if (fault.cut_power) CutPower();
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   BPOOL_RETURN_IF_ERROR(CheckPower());
   if (offset > size_ || buffer.size() > size_ - offset) {
     return absl::OutOfRangeError(absl::StrCat(name(), " ends at byte ", size_));
@@ -75,8 +79,9 @@ absl::Status FaultyDiskManager::Read(uint64_t offset,
 
 absl::Status FaultyDiskManager::Write(uint64_t offset,
                                       std::span<const std::byte> data) {
+  BPOOL_RETURN_IF_ERROR(CheckNotInherited());
   const Fault fault = Inject(Io::Kind::kWrite, offset, data.size());
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   BPOOL_RETURN_IF_ERROR(CheckPower());
   UnsyncedWrite write = {offset, std::vector<std::byte>(data.size())};
   BPOOL_RETURN_IF_ERROR(ReadOrZeros(offset, write.before));
@@ -96,9 +101,10 @@ absl::Status FaultyDiskManager::Write(uint64_t offset,
 }
 
 absl::Status FaultyDiskManager::Sync() {
+  BPOOL_RETURN_IF_ERROR(CheckNotInherited());
   const Fault fault = Inject(Io::Kind::kSync, 0, 0);
   if (fault.cut_power) CutPower();
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   BPOOL_RETURN_IF_ERROR(CheckPower());
   if (!fault.error.ok()) {
     LoseUnsyncedSectors();
@@ -138,11 +144,14 @@ void FaultyDiskManager::Start(std::span<IoRequest* const> batch) {
 FaultyDiskManager::Fault FaultyDiskManager::Inject(Io::Kind kind,
                                                    uint64_t offset,
                                                    size_t size) {
-  std::unique_lock lock(mutex_);
-  if (!has_power_) return {};
-  const Io io = {kind, io_count_++, offset, size};
-  const std::shared_ptr<const Injector> injector = injector_;
-  lock.unlock();
+  Io io;
+  std::shared_ptr<const Injector> injector;
+  {
+    const MutexLock lock(mutex_);
+    if (!has_power_) return {};
+    io = {kind, io_count_++, offset, size};
+    injector = injector_;
+  }
   Fault fault = injector ? (*injector)(io) : Fault{};
   fault.error = internal::Unshared(fault.error);
   if (fault.delay > absl::ZeroDuration()) absl::SleepFor(fault.delay);

@@ -5,7 +5,6 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <random>
 #include <span>
@@ -13,6 +12,7 @@
 #include <vector>
 
 #include "absl/time/time.h"
+#include "bpool/base/mutex.h"
 #include "bpool/storage/disk_manager.h"
 
 namespace bpool {
@@ -82,6 +82,9 @@ class FaultyDiskManager final : public DiskManager {
   absl::Status Sync() override;
   absl::Status Perform(const IoRequest& request) override;
   void Start(std::span<IoRequest* const> batch) override;
+  size_t PhysicalSectorSize() const override {
+    return disk_->PhysicalSectorSize();
+  }
 
  private:
   struct UnsyncedWrite {
@@ -90,31 +93,34 @@ class FaultyDiskManager final : public DiskManager {
     std::vector<std::byte> after;
   };
 
-  Fault Inject(Io::Kind kind, uint64_t offset, size_t size);
+  Fault Inject(Io::Kind kind, uint64_t offset, size_t size)
+      BPOOL_EXCLUDES(mutex_);
 
-  // The rest need `mutex_`.
-  absl::Status CheckPower() const;
+  absl::Status CheckPower() const BPOOL_REQUIRES(mutex_);
   absl::Status Pass(IoRequest::Kind kind, uint64_t offset,
-                    std::span<std::byte> bytes);
-  absl::Status ReadOrZeros(uint64_t offset, std::span<std::byte> bytes);
+                    std::span<std::byte> bytes) BPOOL_REQUIRES(mutex_);
+  absl::Status ReadOrZeros(uint64_t offset, std::span<std::byte> bytes)
+      BPOOL_REQUIRES(mutex_);
   void CopySectors(uint64_t offset, double chance,
-                   std::span<const std::byte> from, std::span<std::byte> to);
+                   std::span<const std::byte> from, std::span<std::byte> to)
+      BPOOL_REQUIRES(mutex_);
   void ApplyFault(const Fault& fault, uint64_t offset,
-                  std::span<const std::byte> from, std::span<std::byte> to);
-  void LoseUnsyncedSectors();
+                  std::span<const std::byte> from, std::span<std::byte> to)
+      BPOOL_REQUIRES(mutex_);
+  void LoseUnsyncedSectors() BPOOL_REQUIRES(mutex_);
 
   const std::shared_ptr<DiskManager> disk_;
   const bool asynchronous_;
 
-  mutable std::mutex mutex_;
-  std::shared_ptr<const Injector> injector_;
-  std::mt19937_64 random_;
-  uint64_t io_count_ = 0;
-  bool has_power_ = true;
+  mutable internal::Mutex mutex_;
+  std::shared_ptr<const Injector> injector_ BPOOL_GUARDED_BY(mutex_);
+  std::mt19937_64 random_ BPOOL_GUARDED_BY(mutex_);
+  uint64_t io_count_ BPOOL_GUARDED_BY(mutex_) = 0;
+  bool has_power_ BPOOL_GUARDED_BY(mutex_) = true;
   // A power cut can undo growth, which the disk below has no way to.
-  uint64_t size_;
-  uint64_t synced_size_;
-  std::vector<UnsyncedWrite> unsynced_;
+  uint64_t size_ BPOOL_GUARDED_BY(mutex_);
+  uint64_t synced_size_ BPOOL_GUARDED_BY(mutex_);
+  std::vector<UnsyncedWrite> unsynced_ BPOOL_GUARDED_BY(mutex_);
 };
 
 }  // namespace bpool

@@ -9,6 +9,8 @@
 #include <span>
 #include <string>
 
+#include "bpool/base/port/file.h"
+#include "bpool/base/port/file_place.h"
 #include "bpool/storage/disk_manager.h"
 
 namespace bpool {
@@ -55,7 +57,7 @@ class FileDiskManager final : public DiskManager {
     return Ring() != nullptr ? IoBackend::kIoUring : IoBackend::kThreads;
   }
 
-  std::string name() const override { return path_; }
+  std::string name() const override { return file_.path(); }
   absl::StatusOr<uint64_t> Size() override;
   absl::Status Read(uint64_t offset, std::span<std::byte> buffer) override;
   absl::Status Write(uint64_t offset, std::span<const std::byte> data) override;
@@ -64,27 +66,32 @@ class FileDiskManager final : public DiskManager {
   void Start(std::span<IoRequest* const> batch) override;
   void Wait(const IoRequest& request) override;
   bool Poll(const IoRequest& request) override;
+  absl::Status ReserveSpace(uint64_t offset, uint64_t size) override;
+  size_t PhysicalSectorSize() const override { return file_.SectorSize(); }
+
+  // For the library, which keeps a store's log beside its pages. A new file is
+  // private if `owner_only`.
+  static absl::StatusOr<std::shared_ptr<FileDiskManager>> OpenAt(
+      const internal::FilePlace& place, OpenMode mode,
+      const FileIoOptions& options, bool owner_only);
+  const internal::File& file() const { return file_; }
 
  private:
-  FileDiskManager(std::string path, int fd);
+  explicit FileDiskManager(internal::File file);
 
   // Null if threads do the batches.
   internal::IoRing* Ring();
-  void TryDirect();
-  void StopDirect();
   bool NeedsBounce(const IoRequest& request) const;
   absl::Status Bounce(const IoRequest& request);
   absl::Status Transfer(const IoRequest& request);
 
-  const std::string path_;
-  const int fd_;
-  const int opener_;  // Its process id.
+  const internal::File file_;
   std::atomic<bool> direct_ = false;
   size_t memory_alignment_ = 1;
 
   // Set up at the first batch, which many files never see.
   std::once_flag backend_chosen_;
-  std::unique_ptr<internal::IoRing> ring_;
+  internal::Owned<internal::IoRing> ring_;
 };
 
 }  // namespace bpool

@@ -8,8 +8,14 @@
 
 namespace bpool {
 
+absl::StatusOr<uint64_t> MemoryDiskManager::Size() {
+  BPOOL_RETURN_IF_ERROR(CheckNotInherited());
+  return size_.load();
+}
+
 absl::Status MemoryDiskManager::Read(uint64_t offset,
                                      std::span<std::byte> buffer) {
+  BPOOL_RETURN_IF_ERROR(CheckNotInherited());
   const uint64_t size = size_.load(std::memory_order_acquire);
   if (offset > size || buffer.size() > size - offset) {
     return absl::OutOfRangeError(absl::StrCat(name_, " ends at byte ", size));
@@ -30,6 +36,7 @@ absl::Status MemoryDiskManager::Read(uint64_t offset,
 
 absl::Status MemoryDiskManager::Write(uint64_t offset,
                                       std::span<const std::byte> data) {
+  BPOOL_RETURN_IF_ERROR(CheckNotInherited());
   constexpr uint64_t kLimit = kChunkSize * kMaxChunks;
   if (offset > kLimit || data.size() > kLimit - offset) {
     return absl::ResourceExhaustedError(
@@ -52,7 +59,7 @@ absl::Status MemoryDiskManager::Write(uint64_t offset,
 
 absl::StatusOr<std::byte*> MemoryDiskManager::ChunkForWrite(size_t index) {
   if (std::byte* chunk = chunks_[index].load()) return chunk;
-  const std::lock_guard lock(growth_mutex_);
+  const internal::MutexLock lock(growth_mutex_);
   if (chunks_[index].load() == nullptr) {
     BPOOL_ASSIGN_OR_RETURN(internal::MemoryRegion region,
                            internal::MemoryRegion::Map(kChunkSize));

@@ -4,12 +4,12 @@
 #include <atomic>
 #include <cstddef>
 #include <cstdint>
-#include <mutex>
 #include <span>
 #include <string>
 #include <utility>
 #include <vector>
 
+#include "bpool/base/mutex.h"
 #include "bpool/base/port/memory_region.h"
 #include "bpool/storage/disk_manager.h"
 
@@ -23,10 +23,10 @@ class MemoryDiskManager final : public DiskManager {
       : name_(std::move(name)) {}
 
   std::string name() const override { return name_; }
-  absl::StatusOr<uint64_t> Size() override { return size_.load(); }
+  absl::StatusOr<uint64_t> Size() override;
   absl::Status Read(uint64_t offset, std::span<std::byte> buffer) override;
   absl::Status Write(uint64_t offset, std::span<const std::byte> data) override;
-  absl::Status Sync() override { return absl::OkStatus(); }
+  absl::Status Sync() override { return CheckNotInherited(); }
   void Start(std::span<IoRequest* const> batch) override { PerformAll(batch); }
 
  private:
@@ -39,8 +39,8 @@ class MemoryDiskManager final : public DiskManager {
   const std::string name_;
   std::atomic<uint64_t> size_ = 0;
   std::atomic<std::byte*> chunks_[kMaxChunks] = {};
-  std::mutex growth_mutex_;
-  std::vector<internal::MemoryRegion> regions_;
+  internal::Mutex growth_mutex_;
+  std::vector<internal::MemoryRegion> regions_ BPOOL_GUARDED_BY(growth_mutex_);
 };
 
 }  // namespace bpool

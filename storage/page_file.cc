@@ -24,6 +24,10 @@ absl::Status CheckOptions(const PageFileOptions& options) {
         absl::StrCat("journal_bytes is ", options.journal_bytes,
                      ", and must be from one page to 64 MiB"));
   }
+  if (options.changes_in_memory && options.mode != OpenMode::kReadOnly) {
+    return absl::InvalidArgumentError(
+        "changes_in_memory needs the mode kReadOnly");
+  }
   return absl::OkStatus();
 }
 
@@ -38,6 +42,7 @@ absl::Status FormatIfNew(DiskManager& disk, const PageFileOptions& options) {
     return internal::Format(
         disk, {.page_size = static_cast<uint32_t>(options.page_size),
                .journal_slots = static_cast<uint32_t>(slots),
+               .first_extent_slots = internal::kFirstExtentSlots,
                .salt = std::random_device()()});
   }
   if (options.mode != OpenMode::kCreateNew) return absl::OkStatus();
@@ -64,7 +69,7 @@ absl::Status AboutPage(const PageFileParts& file, PageNumber page,
 }
 
 // Writes pages from the front of `batch` until the journal is full, and returns
-// how many it dealt with. Requires a write permit.
+// how many it dealt with. No commit may be under way.
 size_t WriteWhileRoom(PageFileParts& file, std::span<PageWrite> batch) {
   struct Destination {
     PageWrite* write;
@@ -77,6 +82,7 @@ size_t WriteWhileRoom(PageFileParts& file, std::span<PageWrite> batch) {
     PageWrite& write = batch[taken];
     write.status = CheckTransfer(file, write.page, write.image);
     if (!write.status.ok()) continue;
+    file.committer.NoteLsn(GetPageLsn(write.image));
     std::optional<uint32_t> slot;
     if (file.torn_write_protection &&
         !file.map->IsUnwrittenOnDisk(write.page)) {
@@ -106,10 +112,8 @@ size_t WriteWhileRoom(PageFileParts& file, std::span<PageWrite> batch) {
 absl::Status WriteAll(PageFileParts& file, std::span<PageWrite>& rest) {
   BPOOL_RETURN_IF_ERROR(file.CheckWritable());
   while (true) {
-    {
-      BPOOL_ASSIGN_OR_RETURN(const auto permit, file.committer.BeginWrite());
-      rest = rest.subspan(WriteWhileRoom(file, rest));
-    }
+    BPOOL_RETURN_IF_ERROR(file.committer.BetweenCommits(
+        [&] { rest = rest.subspan(WriteWhileRoom(file, rest)); }));
     if (rest.empty()) return absl::OkStatus();
     BPOOL_RETURN_IF_ERROR(file.committer.MakeRoomInJournal());
   }
@@ -139,39 +143,80 @@ absl::StatusOr<std::unique_ptr<PageFile>> PageFile::Open(
   const bool writable = options.mode != OpenMode::kReadOnly;
   BPOOL_ASSIGN_OR_RETURN(internal::Metadata metadata,
                          internal::LoadMetadata(*disk, writable));
-  auto parts = std::make_unique<PageFileParts>(std::move(claim),
-                                               std::move(metadata), options);
-  BPOOL_RETURN_IF_ERROR(parts->journal.Recover(*parts->map));
-  // Recovery is an ordinary commit. A reader just goes on using the slots.
-  if (writable) BPOOL_RETURN_IF_ERROR(parts->committer.Commit());
+  const internal::FileHeader header = metadata.header;
+  internal::Owned<PageFileParts> parts(
+      new PageFileParts(std::move(claim), std::move(metadata), options));
+  BPOOL_ASSIGN_OR_RETURN(const Lsn newest, parts->journal.Recover(header));
+  parts->committer.NoteLsn(newest);
+  // Recovery is an ordinary commit. A reader just goes on using the slots, and
+  // so does a writer whose disk is full or failing, until its first write.
+  if (writable) {
+    absl::Status recovered = parts->committer.CommitAndLeaveJournal();
+    if (!parts->committer.refusal().ok()) return recovered;
+  }
+  if (parts->reserver != nullptr)
+    parts->reserver->ReserveJournal().IgnoreError();
   return std::unique_ptr<PageFile>(new PageFile(std::move(parts)));
 }
 
-PageFile::PageFile(std::unique_ptr<PageFileParts> parts)
+PageFile::PageFile(internal::Owned<PageFileParts> parts)
     : parts_(std::move(parts)) {}
 
-PageFile::~PageFile() { Sync().IgnoreError(); }
+PageFile::~PageFile() {
+  if (CheckNotInherited(parts_).ok() && !read_only()) {
+    parts_->committer.CommitAndLeaveJournal().IgnoreError();
+  }
+}
 
 std::string PageFile::name() const { return parts_->disk.name(); }
 size_t PageFile::page_size() const { return parts_->layout.page_size(); }
 bool PageFile::read_only() const { return parts_->read_only; }
+
+absl::Status PageFile::CheckCrashSafety() const {
+  BPOOL_RETURN_IF_ERROR(CheckNotInherited(parts_));
+  const size_t sector = parts_->disk.PhysicalSectorSize();
+  if (sector > std::min(page_size(), internal::kHeaderSize)) {
+    return absl::FailedPreconditionError(absl::StrCat(
+        name(), " is not safe from power cuts: its device has sectors of ",
+        sector, " bytes, so a torn write can harm several of its ",
+        sector > page_size()
+            ? absl::StrCat("pages of ", page_size())
+            : absl::StrCat("headers of ", internal::kHeaderSize),
+        " bytes"));
+  }
+  if (parts_->torn_write_protection) return absl::OkStatus();
+  return absl::FailedPreconditionError(
+      absl::StrCat(name(), " is open without torn-write protection"));
+}
+
+Lsn PageFile::newest_lsn() const { return parts_->committer.newest_lsn(); }
 
 PageNumber PageFile::page_count() const {
   return static_cast<PageNumber>(parts_->map->page_count());
 }
 
 bool PageFile::IsAllocated(PageNumber page) const {
-  return internal::IsAllocated(parts_->map->State(page));
+  return CheckNotInherited(parts_).ok() &&
+         internal::IsAllocated(parts_->map->State(page));
 }
 
 absl::StatusOr<PageNumber> PageFile::Allocate() {
+  BPOOL_RETURN_IF_ERROR(CheckNotInherited(parts_));
   BPOOL_RETURN_IF_ERROR(parts_->CheckWritable());
-  if (const auto page = parts_->map->Allocate()) return *page;
+  internal::SpaceReserver* const reserver = parts_->reserver.get();
+  while (true) {
+    const uint64_t limit =
+        reserver != nullptr ? reserver->pages() : internal::kMaxPages;
+    if (const auto page = parts_->map->Allocate(limit)) return *page;
+    if (limit == internal::kMaxPages) break;
+    BPOOL_RETURN_IF_ERROR(reserver->GrowPast(limit));
+  }
   return absl::ResourceExhaustedError(absl::StrCat(
       name(), " is full: a file holds ", internal::kMaxPages, " pages"));
 }
 
 absl::Status PageFile::Free(PageNumber page) {
+  BPOOL_RETURN_IF_ERROR(CheckNotInherited(parts_));
   BPOOL_RETURN_IF_ERROR(parts_->CheckWritable());
   while (!parts_->map->Free(page)) {
     BPOOL_RETURN_IF_ERROR(parts_->CheckAllocated(page));
@@ -180,6 +225,7 @@ absl::Status PageFile::Free(PageNumber page) {
 }
 
 absl::Status PageFile::Read(PageNumber page, std::span<std::byte> image) {
+  BPOOL_RETURN_IF_ERROR(CheckNotInherited(parts_));
   PageFileParts& file = *parts_;
   BPOOL_RETURN_IF_ERROR(CheckTransfer(file, page, image));
   if (file.map->State(page) == PageState::kBlank) {
@@ -203,13 +249,15 @@ absl::Status PageFile::Write(PageNumber page, std::span<std::byte> image) {
 
 absl::Status PageFile::Write(std::span<PageWrite> batch) {
   std::span<PageWrite> untried = batch;
-  const absl::Status error = WriteAll(*parts_, untried);
+  absl::Status error = CheckNotInherited(parts_);
+  if (error.ok()) error = WriteAll(*parts_, untried);
   for (PageWrite& write : untried) write.status = error;
   for (const PageWrite& write : batch) BPOOL_RETURN_IF_ERROR(write.status);
   return absl::OkStatus();
 }
 
 absl::Status PageFile::Sync() {
+  BPOOL_RETURN_IF_ERROR(CheckNotInherited(parts_));
   return read_only() ? absl::OkStatus() : parts_->committer.Commit();
 }
 

@@ -9,6 +9,7 @@
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
+#include "bpool/base/port/fork.h"
 #include "bpool/storage/disk_manager.h"
 #include "bpool/storage/file_disk_manager.h"
 #include "bpool/storage/page_id.h"
@@ -33,6 +34,15 @@ struct PageFileOptions {
   // it fills costs four syncs. It has from one page to 64 MiB.
   size_t page_size = kDefaultPageSize;
   size_t journal_bytes = size_t{8} << 20;
+
+  // Take room on the disk for a page when it is allocated. A full disk then
+  // fails Allocate, and not a later write or sync, so changed pages can always
+  // be saved. A file system that copies on write cannot promise that.
+  bool reserve_space = false;
+
+  // Only with kReadOnly. Allow changes, and keep them in memory until the file
+  // is closed. An engine can then recover a file that it cannot write.
+  bool changes_in_memory = false;
 };
 
 struct PageWrite {
@@ -46,11 +56,15 @@ struct PageWrite {
 //
 // An image is page_size() bytes, the trailer included (see page_image.h).
 // Thread-safe, but a write of a page must not overlap another use of that page.
+// In a forked child, an inherited file fails every call with
+// FailedPrecondition, and its destructor does nothing.
 class PageFile {
  public:
   // Opens or creates a file, and repairs what a crash left. InvalidArgument if
   // it is no page file; FailedPrecondition if it is already open or of a newer
-  // format; DataLoss if both copies of its header are damaged.
+  // format; DataLoss if both copies of its header are damaged. If the disk
+  // refuses a repair, the file opens all the same, and writes fail until the
+  // repair succeeds.
   static absl::StatusOr<std::unique_ptr<PageFile>> Open(
       const std::string& path, const PageFileOptions& options = {});
   static absl::StatusOr<std::unique_ptr<PageFile>> Open(
@@ -63,6 +77,16 @@ class PageFile {
   std::string name() const;
   size_t page_size() const;
   bool read_only() const;
+
+  // FailedPrecondition, with the reason, if a crash could tear the file's
+  // pages: they are smaller than the device's sectors, or unprotected.
+  absl::Status CheckCrashSafety() const;
+
+  // No page has a higher LSN, if torn-write protection was always on. A log
+  // that ends before this number has lost records that the pages depend on.
+  // In a file that bpool 0.1 wrote, pages that have not changed since are not
+  // counted.
+  Lsn newest_lsn() const;
 
   // Every allocated page is below this number. It never shrinks.
   PageNumber page_count() const;
@@ -89,9 +113,9 @@ class PageFile {
  private:
   friend struct internal::PageFileParts;
 
-  explicit PageFile(std::unique_ptr<internal::PageFileParts> parts);
+  explicit PageFile(internal::Owned<internal::PageFileParts> parts);
 
-  const std::unique_ptr<internal::PageFileParts> parts_;
+  const internal::Owned<internal::PageFileParts> parts_;
 };
 
 }  // namespace bpool

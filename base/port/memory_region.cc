@@ -40,7 +40,9 @@ absl::StatusOr<MemoryRegion> MemoryRegion::Map(size_t bytes, Pages pages) {
     start += head;
     munmap(start + size, slack - head);
   }
-  madvise(start, size, MADV_DONTFORK);
+  if (madvise(start, size, MADV_WIPEONFORK) != 0) {
+    madvise(start, size, MADV_DONTFORK);  // Before Linux 4.14.
+  }
   MemoryRegion region;
   region.bytes_ = {start, size};
   if (huge) region.Prefer(Pages::kHuge);

@@ -15,8 +15,9 @@ namespace bpool::internal {
 // Enough for direct I/O on the file systems that we know.
 inline constexpr size_t kIoAlignment = 4096;
 
-// Zeroed address space that takes memory only where it is touched. A child
-// process does not inherit it, since a fork during direct I/O can corrupt it.
+// Zeroed address space that takes memory only where it is touched. A forked
+// child finds it zeroed again. Sharing it until the first write, as is usual,
+// would corrupt a direct read that is under way.
 class MemoryRegion {
  public:
   enum class Pages : uint8_t { kNormal, kHuge };

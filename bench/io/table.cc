@@ -36,8 +36,14 @@ uint64_t Table::Offset(PageNumber page) {
   static const internal::FileLayout layout(
       {.page_size = kPageSize,
        .journal_slots =
-           static_cast<uint32_t>(PageFileOptions().journal_bytes / kPageSize)});
+           static_cast<uint32_t>(PageFileOptions().journal_bytes / kPageSize),
+       .first_extent_slots = internal::kFirstExtentSlots});
   return layout.HomeOffset(page);
+}
+
+uint64_t Table::begin() const {
+  return Offset(0) + PageFileOptions().journal_bytes -
+         internal::kFirstExtentSlots * kPageSize;
 }
 
 FileId Table::Attach(BufferPool& pool, const PageFileOptions& options) const {

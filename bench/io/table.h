@@ -33,9 +33,12 @@ class Table {
     return static_cast<double>(pages_ * kPageSize) / (1 << 20);
   }
 
-  // Where the peers find a page, and where all pages lie.
+  // Where the peers find a page.
   static uint64_t Offset(PageNumber page);
-  uint64_t begin() const { return Offset(0); }
+
+  // What a peer reads for a scan. The journal lies among the first pages, so
+  // this starts later by its size, and has as many bytes as our scan reads.
+  uint64_t begin() const;
   uint64_t end() const {
     return Offset(static_cast<PageNumber>(pages_ - 1)) + kPageSize;
   }

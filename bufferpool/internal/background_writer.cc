@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "bpool/base/port/posix.h"
+#include "bpool/base/port/thread.h"
 
 namespace bpool::internal {
 namespace {

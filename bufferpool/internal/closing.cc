@@ -1,7 +1,6 @@
 // Closing files and the pool.
 
 #include <cstdio>
-#include <mutex>
 #include <string>
 #include <vector>
 
@@ -56,14 +55,6 @@ absl::Status FlushAndDrop(Pool& pool, FileId id, OpenFile& file) {
   // Evictions may have written pages since the flush.
   const absl::Status synced = WriteBack::Sync(file);
   return file.parts().committer.refusal().ok() ? synced : absl::OkStatus();
-}
-
-// Within reach, so that leak checkers do not add to the message about the pins.
-void KeepForEver(std::unique_ptr<Pool> pool) {
-  static std::mutex mutex;
-  static auto* const kept = new std::vector<std::unique_ptr<Pool>>;
-  const std::lock_guard lock(mutex);
-  kept->push_back(std::move(pool));
 }
 
 void Complain(const absl::Status& status) {
@@ -150,7 +141,7 @@ void ShutDown(std::unique_ptr<Pool> owned) {
   for (const auto& [id, file] : files) state.files.Remove(id);
   lock.unlock();
   files.clear();  // Each tries one more sync.
-  if (pinned) KeepForEver(std::move(owned));
+  if (pinned) KeepForEver(owned.release());
 }
 
 }  // namespace bpool::internal

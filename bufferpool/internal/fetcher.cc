@@ -29,6 +29,7 @@ absl::Status AboutAnotherPage(const absl::Status& status) {
 
 absl::StatusOr<Fetcher::Fetched> Fetcher::Fetch(const FetchRequest& request) {
   BPOOL_ASSIGN_OR_RETURN(const Fetched fetched, Pin(request));
+  if (fetched.frame == kNoFrame) return fetched;
   pool_.Trace(AccessOf(request, fetched.frame));
   if (request.mode == LatchMode::kNone) return fetched;
   Frame& frame = pool_.frames()[fetched.frame];
@@ -61,6 +62,7 @@ absl::StatusOr<Fetcher::Fetched> Fetcher::Pin(const FetchRequest& request) {
       BPOOL_RETURN_IF_ERROR(AwaitIo(id, lock));
       continue;
     }
+    if (request.only_if_resident) return Fetched{};
     BPOOL_ASSIGN_OR_RETURN(OpenFile* const file,
                            pool_.files.FindAllocated(request.page));
     if (background_writer_.has_error()) {

@@ -22,9 +22,10 @@ struct FetchRequest {
   PageId page;
   LatchMode mode = LatchMode::kNone;
   FetchOptions options;
-  FrameRing* ring = nullptr;  // Where to look for a frame first.
-  bool report_hit = true;     // To the replacer.
-  bool counted = true;        // In the statistics, as a hit or a miss.
+  FrameRing* ring = nullptr;      // Where to look for a frame first.
+  bool report_hit = true;         // To the replacer.
+  bool counted = true;            // In the statistics, as a hit or a miss.
+  bool only_if_resident = false;  // A miss then gives kNoFrame.
 };
 
 // Everything about a fetch that is not a plain hit: waiting for a latch,

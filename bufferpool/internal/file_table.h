@@ -28,6 +28,9 @@ struct OpenFile {
   LogHook log_hook;
   UnsyncedChanges unsynced;
   std::mutex sync_mutex;  // One sync at a time.
+  // Held while a page is read without a frame. Every write of the file's pages
+  // first passes through it, so that none overlaps such a read of its page.
+  std::mutex frameless_read_mutex;
 
   // Guarded by the pool's lock.
   bool closing = false;  // No more of its pages are admitted.

@@ -1,43 +1,25 @@
 #include "bpool/bufferpool/internal/hit_log.h"
 
-#include <mutex>
-
 namespace bpool::internal {
 namespace {
+
+// Which slots belong to a thread. It has no lock, which a fork could leave
+// held.
+constinit std::array<std::atomic<bool>, HitLogs::kSlots> slot_is_taken = {};
 
 // Holds a slot for the thread that it belongs to.
 class SlotLease {
  public:
   SlotLease() {
-    Slots& slots = GetSlots();
-    const std::lock_guard lock(slots.mutex);
-    if (!slots.returned.empty()) {
-      this_thread_slot = slots.returned.back();
-      slots.returned.pop_back();
-    } else if (slots.next < HitLogs::kSlots) {
-      this_thread_slot = slots.next++;
+    for (uint32_t slot = 1; slot < HitLogs::kSlots; ++slot) {
+      if (slot_is_taken[slot].exchange(true)) continue;
+      this_thread_slot = slot;
+      return;
     }
   }
 
   // Destructors that run after this one can still fetch pages, without a log.
-  ~SlotLease() {
-    Slots& slots = GetSlots();
-    const std::lock_guard lock(slots.mutex);
-    if (this_thread_slot != 0) slots.returned.push_back(this_thread_slot);
-    this_thread_slot = 0;
-  }
-
- private:
-  struct Slots {
-    std::mutex mutex;
-    uint32_t next = 1;
-    std::vector<uint32_t> returned;
-  };
-
-  static Slots& GetSlots() {
-    static auto* const slots = new Slots;
-    return *slots;
-  }
+  ~SlotLease() { slot_is_taken[std::exchange(this_thread_slot, 0)] = false; }
 };
 
 void LeaseSlotOnce() {

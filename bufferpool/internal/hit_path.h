@@ -1,6 +1,7 @@
 #ifndef BPOOL_BUFFERPOOL_INTERNAL_HIT_PATH_H_
 #define BPOOL_BUFFERPOOL_INTERNAL_HIT_PATH_H_
 
+#include "bpool/base/port/fork.h"
 #include "bpool/bufferpool/internal/frame_table.h"
 #include "bpool/bufferpool/internal/hit_log.h"
 #include "bpool/bufferpool/internal/pin_tracker.h"
@@ -13,6 +14,9 @@ struct HitPath {
   HitLogs logs;
   bool track_pins = false;
   PinTracker pins;
+  // A hit never asks this. A forked child finds `frames` zeroed, which is an
+  // empty table, so all its fetches are misses, and those ask.
+  ProcessStamp process;
 };
 
 }  // namespace bpool::internal

@@ -5,6 +5,7 @@
 #include <memory>
 #include <mutex>
 #include <optional>
+#include <span>
 #include <utility>
 
 #include "absl/status/status.h"
@@ -55,6 +56,9 @@ struct Pool {
 absl::StatusOr<Fetcher::Fetched> NewPage(Pool& pool, FileId file,
                                          FetchOptions options, FrameRing* ring);
 absl::Status DeletePage(Pool& pool, PageId page, Lsn lsn);
+
+// In page_copy.cc.
+absl::Status CopyPage(Pool& pool, PageId page, std::span<std::byte> data);
 
 // In closing.cc. CheckNoPins looks at all files if given none.
 absl::Status CheckNoPins(Pool& pool, std::optional<FileId> file);

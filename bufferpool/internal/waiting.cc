@@ -1,7 +1,10 @@
 #include "bpool/bufferpool/internal/waiting.h"
 
 #include <algorithm>
+#include <array>
 #include <vector>
+
+#include "bpool/base/port/fork.h"
 
 namespace bpool::internal {
 namespace {
@@ -31,7 +34,7 @@ struct Sleeper::Bucket {
 
 Sleeper::Bucket& Sleeper::BucketFor(const void* address) {
   constexpr size_t kBuckets = 127;
-  static auto* const buckets = new Bucket[kBuckets];
+  auto& buckets = OnePerProcess<std::array<Bucket, kBuckets>>();
   return buckets[reinterpret_cast<uintptr_t>(address) % kBuckets];
 }
 
@@ -77,9 +80,6 @@ bool EventCount::WaitForChange(uint64_t seen, Deadline deadline) {
   return WaitUntil(changed_, lock, deadline, [&] { return count() != seen; });
 }
 
-EventCount& FrameReleases() {
-  static auto* const releases = new EventCount;
-  return *releases;
-}
+EventCount& FrameReleases() { return OnePerProcess<EventCount>(); }
 
 }  // namespace bpool::internal

@@ -12,12 +12,10 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/time/time.h"
+#include "bpool/base/mutex.h"
+#include "bpool/base/port/thread.h"
 
 namespace bpool::internal {
-
-using Clock = std::chrono::steady_clock;
-using Deadline = Clock::time_point;
-inline constexpr Deadline kNever = Deadline::max();
 
 Deadline DeadlineAfter(absl::Duration wait);
 
@@ -26,11 +24,7 @@ template <typename Predicate>
 bool SpinUntil(Predicate done) {
   for (int spins = 0; spins < 200; ++spins) {
     if (done()) return true;
-#if defined(__x86_64__)
-    __builtin_ia32_pause();
-#elif defined(__aarch64__)
-    asm volatile("yield");
-#endif
+    PauseWhileSpinning();
   }
   return false;
 }

@@ -158,6 +158,9 @@ absl::Status WriteBack::WriteCopies(OpenFile& file, std::span<PageWrite> writes,
                                     std::span<const FrameId> frames) {
   absl::Status status = MakeLogDurable(file, writes);
   if (status.ok()) {
+    {
+      const std::lock_guard pass(file.frameless_read_mutex);
+    }
     status = file.pages->Write(writes);
   } else {
     for (PageWrite& write : writes) write.status = status;

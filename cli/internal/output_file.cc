@@ -10,7 +10,8 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
-#include "bpool/base/port/posix.h"
+#include "bpool/base/port/file_place.h"
+#include "bpool/base/port/system_error.h"
 #include "bpool/base/status_macros.h"
 
 namespace bpool::internal {
@@ -101,7 +102,7 @@ absl::Status WriteOutput(const std::string& path, std::string_view content,
   const std::string target = FollowLinks(path);
   const bool exists = lstat(target.c_str(), &info) == 0;
   if (exists && !S_ISREG(info.st_mode)) return WriteInPlace(path, content);
-  BPOOL_RETURN_IF_ERROR(ReplaceFile(target, content));
+  BPOOL_RETURN_IF_ERROR(FilePlace(target).Replace(content));
   // That made a private file. Some file systems have no modes to set.
   chmod(target.c_str(), exists ? info.st_mode & 0777 : ModeOfNewFiles());
   return absl::OkStatus();

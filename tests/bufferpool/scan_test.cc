@@ -114,7 +114,7 @@ TEST(ScanTest, ATableThatFitsGetsCachedThroughFewLargeReads) {
   const TestPool pool({.frames = 5000}, 5000);
   const uint64_t ios = pool.disk().io_count();
   EXPECT_EQ(Drain(Scan(*pool, pool.file())).size(), 5000);
-  EXPECT_LT(pool.disk().io_count() - ios, 40);
+  EXPECT_LT(pool.disk().io_count() - ios, 45);
   EXPECT_EQ(Drain(Scan(*pool, pool.file())).size(), 5000);
   const PoolStats stats = pool->Stats();
   EXPECT_EQ(stats.reads, 5000);

@@ -240,24 +240,30 @@ TEST(CrashTest, TwoTornWritesDoNotMakeAStaleSlotWhole) {
   const PageFileOptions options = {.page_size = kTestPageSize};
   const auto disk = std::make_shared<FaultyDiskManager>(base);
   std::vector<std::byte> half(kTestPageSize / 2);
+  std::vector<std::byte> stale_end(kTestPageSize / 2);
   constexpr uint64_t kFirstSlot = 8192;
   {
     const auto file = Must(PageFile::Open(disk, options));
-    ASSERT_OK(file->Free(Must(file->Allocate())));
-    ASSERT_OK(Put(*file, Must(file->Allocate()), 1));
+    ASSERT_OK(Put(*file, Must(file->Allocate()), 7));
+    ASSERT_OK(Put(*file, 0, 1));
     std::vector<std::byte> slot(kTestPageSize);
     ASSERT_OK(base->Read(kFirstSlot, slot));
     disk->CutPower();
     std::copy_n(slot.begin(), half.size(), half.begin());
+    std::ranges::copy(std::span(slot).last(half.size()), stale_end.begin());
     std::fill_n(slot.begin(), half.size(), std::byte{0});
     ASSERT_OK(base->Write(kFirstSlot, slot));
   }
+  disk->RestorePower();
   {
-    const auto file = Must(PageFile::Open(base));
-    ASSERT_OK(Put(*file, Must(file->Allocate()), 2));
+    const auto file = Must(PageFile::Open(disk));
+    ASSERT_EQ(Must(Get(*file, 0)), 7);
+    ASSERT_OK(Put(*file, 0, 1));
+    disk->CutPower();
   }
   ASSERT_OK(base->Write(kFirstSlot, half));
-  EXPECT_EQ(Must(Get(*Must(PageFile::Open(base)), 0)), 2);
+  ASSERT_OK(base->Write(kFirstSlot + half.size(), stale_end));
+  EXPECT_EQ(Must(Get(*Must(PageFile::Open(base)), 0)), 7);
 }
 
 TEST(CrashTest, AReaderSeesTheJournalAndChangesNothing) {

@@ -1,6 +1,6 @@
 // Checks, opens, changes and reopens an arbitrary page file.
 //
-// An input is a byte of flags, 40 bytes for the start of each header, then
+// An input is a byte of flags, 56 bytes for the start of each header, then
 // pieces of 32 bytes that each start one 1 KiB page. Checksums are made right
 // on request, or the fuzzer would never get past them.
 
@@ -26,7 +26,7 @@ using internal::LoadAt;
 using internal::PageSeal;
 using Bytes = std::span<const std::byte>;
 
-constexpr size_t kFieldBytes = 40;
+constexpr size_t kFieldBytes = 56;
 constexpr size_t kPieceBytes = 32;
 
 void Require(bool condition) {
@@ -41,8 +41,11 @@ void AppendHeader(Bytes fields, bool make_valid, std::vector<std::byte>& file) {
     return;
   }
   // Fields are laid over a sound header, so that zeros mean "as usual".
-  internal::EncodeHeader(
-      {.page_size = 1024, .journal_slots = 2, .page_count = 4}, block);
+  internal::EncodeHeader({.page_size = 1024,
+                          .journal_slots = 2,
+                          .journal_in_use = true,
+                          .page_count = 4},
+                         block);
   for (size_t i = 8; i < fields.size(); ++i) block[i] ^= fields[i];
   internal::StoreAt(block, 504, internal::Hash(block.first(504)));
 }
@@ -61,7 +64,7 @@ void AppendPage(Bytes piece, const internal::FileHeader& header,
                 std::vector<std::byte>& file) {
   const PageSeal seals[] = {PageSeal::ForData(header.salt),
                             PageSeal::ForMap(header.salt),
-                            PageSeal::ForJournal(header.salt, header.epoch)};
+                            PageSeal::ForJournal(header)};
   file.resize(file.size() + 1024);
   const auto image = std::span(file).last(1024);
   std::ranges::copy(piece.subspan(5), image.begin());
@@ -92,8 +95,6 @@ void Exercise(Bytes input) {
   Require(disk->Write(0, Expand(input)).ok());
   const auto checked = CheckPageFile(disk, [](const std::string&) {});
   auto opened = PageFile::Open(disk, {.mode = OpenMode::kOpenExisting});
-  // A slot's home can lie past the end of a disk in memory.
-  if (absl::IsResourceExhausted(opened.status())) return;
   Require(opened.ok() == checked.ok());
   if (!opened.ok()) return;
 

@@ -86,10 +86,10 @@ TEST(PageFileTest, LeavesAFileOfANewerFormatAlone) {
   ASSERT_OK(PageFile::Open(dir.Path("a")));
   std::string content = dir.Read("a");
   const auto header = std::as_writable_bytes(std::span(content));
-  internal::StoreAt<uint32_t>(header, 8, 2);
+  internal::StoreAt<uint32_t>(header, 8, 3);
   internal::StoreAt(header, 504, internal::Hash(header.first(504)));
   EXPECT_ERROR(PageFile::Open(dir.Write("a", content)), kFailedPrecondition,
-               "newer format 2");
+               "newer format 3");
   EXPECT_EQ(dir.Read("a"), content);
 }
 

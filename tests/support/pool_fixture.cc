@@ -111,7 +111,9 @@ size_t TestPool::CountResident(size_t begin, size_t end) const {
 
 uint64_t TestPool::HomeOffset(PageNumber page) const {
   return internal::FileLayout(
-             {.page_size = kTestPageSize, .journal_slots = kJournalSlots})
+             {.page_size = kTestPageSize,
+              .journal_slots = kJournalSlots,
+              .first_extent_slots = internal::kFirstExtentSlots})
       .HomeOffset(page);
 }
 

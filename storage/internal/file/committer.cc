@@ -10,38 +10,65 @@
 namespace bpool::internal {
 
 Committer::Committer(DiskManager& disk, const FileHeader& header,
-                     AllocationMap& map, Journal& journal)
+                     std::vector<Metadata::Repair> repairs, AllocationMap& map,
+                     Journal& journal)
     : disk_(disk),
       map_(map),
       journal_(journal),
       layout_(header),
-      header_(header) {}
-
-absl::StatusOr<Committer::WritePermit> Committer::BeginWrite() {
-  const std::lock_guard turn(turnstile_);
-  BPOOL_RETURN_IF_ERROR(refusal());
-  if (!steps_.empty()) {
-    const std::lock_guard exclusive(gate_);
-    BPOOL_RETURN_IF_ERROR(FinishSteps());
+      newest_lsn_(header.newest_lsn),
+      header_(header),
+      commit_is_owed_(header.journal_in_use || !repairs.empty()) {
+  if (repairs.empty()) return;
+  // The good copies must be durable before the others are touched.
+  steps_.resize(2);
+  for (auto& [offset, content] : repairs) {
+    steps_.back().push_back({offset, content.bytes()});
+    step_buffers_.push_back(std::move(content));
   }
-  has_unsynced_writes_ = true;
-  return WritePermit(gate_);
+}
+
+absl::Status Committer::BetweenCommits(absl::FunctionRef<void()> write) {
+  {
+    const MutexLock turn(turnstile_);
+    BPOOL_RETURN_IF_ERROR(refusal());
+    if (commit_is_owed_) {
+      BPOOL_RETURN_IF_ERROR(CommitInTurn(header_.journal_in_use));
+    }
+    has_unsynced_writes_ = true;
+    gate_.LockShared();
+  }
+  const SharedLock beside_other_writes(gate_, std::adopt_lock);
+  write();
+  return absl::OkStatus();
 }
 
 absl::Status Committer::Commit() {
-  const std::lock_guard turn(turnstile_);
-  return CommitExclusively();
+  const MutexLock turn(turnstile_);
+  return CommitInTurn(header_.journal_in_use);
+}
+
+absl::Status Committer::CommitAndLeaveJournal() {
+  const MutexLock turn(turnstile_);
+  return CommitInTurn(/*journal_in_use=*/false);
 }
 
 absl::Status Committer::MakeRoomInJournal() {
-  const std::lock_guard turn(turnstile_);
-  return journal_.full() ? CommitExclusively() : absl::OkStatus();
+  const MutexLock turn(turnstile_);
+  if (!journal_.full()) return absl::OkStatus();
+  return CommitInTurn(/*journal_in_use=*/true);
 }
 
-absl::Status Committer::CommitExclusively() {
-  const std::lock_guard exclusive(gate_);
+void Committer::NoteLsn(Lsn lsn) {
+  Lsn newest = newest_lsn_.load();
+  while (newest < lsn && !newest_lsn_.compare_exchange_weak(newest, lsn)) {
+  }
+}
+
+absl::Status Committer::CommitInTurn(bool journal_in_use) {
+  const MutexLock alone(gate_);
   BPOOL_RETURN_IF_ERROR(refusal());
-  BPOOL_RETURN_IF_ERROR(FinishSteps());
+  BPOOL_RETURN_IF_ERROR(RunSteps());  // What an earlier error has left.
   if (journal_.size() > 0) {
     BPOOL_RETURN_IF_ERROR(SyncDisk());
     const absl::Status copied = journal_.CopyHome();
@@ -50,11 +77,14 @@ absl::Status Committer::CommitExclusively() {
     BPOOL_RETURN_IF_ERROR(copied);
     has_unsynced_writes_ = true;
   }
-  PlanSteps();
-  return FinishSteps();
+  PlanSteps(journal_in_use);
+  commit_is_owed_ = true;
+  BPOOL_RETURN_IF_ERROR(RunSteps());
+  commit_is_owed_ = false;
+  return absl::OkStatus();
 }
 
-void Committer::PlanSteps() {
+void Committer::PlanSteps(bool journal_in_use) {
   AllocationMap::Snapshot snapshot = map_.TakeSnapshot();
   std::vector<Transfer> new_maps;
   std::vector<Transfer> first_copies;
@@ -72,8 +102,13 @@ void Committer::PlanSteps() {
   }
 
   FileHeader header = header_;
+  header.format = kFormatVersion;
+  header.journal_in_use = journal_in_use;
   header.page_count = snapshot.page_count;
   if (journal_.used()) ++header.epoch;
+  // Unprotected overwrites alone are not worth two syncs of the header.
+  if (journal_.used() || !snapshot.maps.empty())
+    header.newest_lsn = newest_lsn();
   if (header != std::exchange(header_, header)) {
     const auto block = step_buffers_.emplace_back(kHeaderSize).bytes();
     EncodeHeader(header, block);
@@ -81,17 +116,18 @@ void Committer::PlanSteps() {
     second_copies.push_back({FileLayout::HeaderOffset(Copy::kSecond), block});
   }
 
-  if (has_unsynced_writes_.exchange(false) || !new_maps.empty()) {
+  if (std::exchange(has_unsynced_writes_, false) || !new_maps.empty() ||
+      (!has_synced_ && !first_copies.empty())) {
     steps_.push_back(std::move(new_maps));
   }
   if (!first_copies.empty()) {
     steps_.push_back(std::move(first_copies));
     steps_.push_back(std::move(second_copies));
   }
+  steps_end_a_commit_ = !steps_.empty();
 }
 
-absl::Status Committer::FinishSteps() {
-  if (steps_.empty()) return absl::OkStatus();
+absl::Status Committer::RunSteps() {
   for (; !steps_.empty(); steps_.pop_front()) {
     // A step that fails keeps its error until another thread tries it again.
     BPOOL_RETURN_IF_ERROR(
@@ -99,12 +135,15 @@ absl::Status Committer::FinishSteps() {
     BPOOL_RETURN_IF_ERROR(SyncDisk());
   }
   step_buffers_.clear();
-  map_.MarkSnapshotDurable();
-  journal_.Reset(header_.epoch);
+  if (std::exchange(steps_end_a_commit_, false)) {
+    map_.MarkSnapshotDurable();
+    journal_.Reset(header_);
+  }
   return absl::OkStatus();
 }
 
 absl::Status Committer::SyncDisk() {
+  has_synced_ = true;
   const absl::Status status = disk_.Sync();
   return status.ok() ? status : FailForGood(status);
 }

@@ -3,15 +3,15 @@
 
 #include <atomic>
 #include <deque>
-#include <mutex>
-#include <shared_mutex>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
-#include "absl/status/statusor.h"
+#include "bpool/base/mutex.h"
 #include "bpool/base/port/memory_region.h"
 #include "bpool/base/unshared_status.h"
 #include "bpool/storage/disk_manager.h"
+#include "bpool/storage/internal/file/metadata_loader.h"
 #include "bpool/storage/internal/format/allocation_map.h"
 #include "bpool/storage/internal/format/file_header.h"
 #include "bpool/storage/internal/format/journal.h"
@@ -29,24 +29,35 @@ namespace bpool::internal {
 //      retires the slots.
 //   4. The second copies.
 //
+// Recovery from a crash, the repair of a copy and the step from format 1 to 2
+// are nothing more than the first commit after an opening.
+//
 // Thread-safe. A commit and page writes exclude each other; reads go on.
 class Committer {
  public:
-  using WritePermit = std::shared_lock<std::shared_mutex>;
-
-  Committer(DiskManager& disk, const FileHeader& header, AllocationMap& map,
+  Committer(DiskManager& disk, const FileHeader& header,
+            std::vector<Metadata::Repair> repairs, AllocationMap& map,
             Journal& journal);
 
-  // Pages may be written while the permit is held.
-  absl::StatusOr<WritePermit> BeginWrite();
+  // Runs `write`, which may write pages, while no commit is under way.
+  absl::Status BetweenCommits(absl::FunctionRef<void()> write)
+      BPOOL_EXCLUDES(turnstile_, gate_);
 
   // After a failed write it can be tried again. After a failed sync it fails
-  // for good, as does BeginWrite: the kernel may have dropped the data, and
+  // for good, as does BetweenCommits: the kernel may have dropped the data, and
   // would report the next sync as a success.
-  absl::Status Commit();
+  absl::Status Commit() BPOOL_EXCLUDES(turnstile_, gate_);
 
-  // Commits unless another thread has just made room in the journal.
-  absl::Status MakeRoomInJournal();
+  // Also marks the journal as not in use, which spares the next opening a look
+  // at it.
+  absl::Status CommitAndLeaveJournal() BPOOL_EXCLUDES(turnstile_, gate_);
+
+  // Commits, and marks the journal as in use, unless it has a free slot.
+  absl::Status MakeRoomInJournal() BPOOL_EXCLUDES(turnstile_, gate_);
+
+  // A page with this LSN is about to be written, or was found in the journal.
+  void NoteLsn(Lsn lsn);
+  Lsn newest_lsn() const { return newest_lsn_.load(); }
 
   // An error once a sync has failed.
   absl::Status refusal() const {
@@ -54,31 +65,43 @@ class Committer {
   }
 
  private:
-  absl::Status CommitExclusively();
-  void PlanSteps();
-  absl::Status FinishSteps();
-  absl::Status SyncDisk();
-  absl::Status FailForGood(const absl::Status& cause);
+  absl::Status CommitInTurn(bool journal_in_use) BPOOL_REQUIRES(turnstile_)
+      BPOOL_EXCLUDES(gate_);
+  void PlanSteps(bool journal_in_use) BPOOL_REQUIRES(turnstile_, gate_);
+  absl::Status RunSteps() BPOOL_REQUIRES(turnstile_, gate_);
+  absl::Status SyncDisk() BPOOL_REQUIRES(turnstile_, gate_);
+  absl::Status FailForGood(const absl::Status& cause)
+      BPOOL_REQUIRES(turnstile_, gate_);
 
   DiskManager& disk_;
   AllocationMap& map_;
   Journal& journal_;
   const FileLayout layout_;
 
-  // A commit holds `turnstile_` while it waits for `gate_`, or a steady stream
-  // of writes would keep it out.
-  std::mutex turnstile_;
-  std::shared_mutex gate_;
-  std::atomic<bool> has_unsynced_writes_ = false;
+  // Writes share `gate_`, and a commit has it alone. All pass `turnstile_` on
+  // their way in, and a commit keeps it, or a steady stream of writes would
+  // keep the commit out.
+  Mutex turnstile_;
+  SharedMutex gate_;
+
+  std::atomic<Lsn> newest_lsn_;
+  absl::Status refusal_;  // Set once, before `sync_failed_`.
   std::atomic<bool> sync_failed_ = false;
 
-  // Changed only while `turnstile_` and `gate_` are both held.
-  FileHeader header_;  // As on disk, once `steps_` is empty.
-  absl::Status refusal_;
-  // Steps 2 to 4. After an error they are resumed before anything else is
-  // written, as they may have left a copy torn, or the slots retired.
-  std::deque<std::vector<Transfer>> steps_;
-  std::vector<IoBuffer> step_buffers_;
+  // As on disk, once `steps_` is empty.
+  FileHeader header_ BPOOL_GUARDED_BY(turnstile_);
+  bool has_unsynced_writes_ BPOOL_GUARDED_BY(turnstile_) = false;
+  // Until the first sync, a killed process's writes may be in a cache only.
+  bool has_synced_ BPOOL_GUARDED_BY(turnstile_) = false;
+  // No page may be written before the next commit has succeeded: a copy may be
+  // torn, the slots retired, or the file not yet recovered.
+  bool commit_is_owed_ BPOOL_GUARDED_BY(turnstile_);
+
+  // Writes that are still to do, with a sync after each list.
+  std::deque<std::vector<Transfer>> steps_ BPOOL_GUARDED_BY(turnstile_);
+  std::vector<IoBuffer> step_buffers_ BPOOL_GUARDED_BY(turnstile_);
+  // They are steps 2 to 4 of a commit, and not repairs.
+  bool steps_end_a_commit_ BPOOL_GUARDED_BY(turnstile_) = false;
 };
 
 }  // namespace bpool::internal

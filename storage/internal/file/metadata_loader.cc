@@ -1,6 +1,7 @@
 #include "bpool/storage/internal/file/metadata_loader.h"
 
 #include <algorithm>
+#include <array>
 #include <span>
 #include <utility>
 
@@ -9,74 +10,64 @@
 #include "bpool/base/port/memory_region.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/storage/internal/format/page_seal.h"
+#include "bpool/storage/internal/io/io_batch.h"
 
 namespace bpool::internal {
 namespace {
 
-// The two neighbouring copies of a header or a map.
+// The two copies of a header or a map.
 class CopyPair {
  public:
-  explicit CopyPair(size_t size) : buffer_(2 * size), size_(size) {}
-
-  std::span<std::byte> first() const { return buffer_.bytes().first(size_); }
-  std::span<std::byte> second() const { return buffer_.bytes().last(size_); }
-
-  // What lies past the end of the disk reads as zeros.
-  absl::Status Read(DiskManager& disk, uint64_t disk_size, uint64_t offset) {
-    offset_ = offset;
-    const size_t present =
-        std::min<uint64_t>(2 * size_, std::max(disk_size, offset) - offset);
-    std::ranges::fill(buffer_.bytes().subspan(present), std::byte{0});
-    if (present == 0) return absl::OkStatus();
-    return disk.Read(offset, buffer_.bytes().first(present));
+  explicit CopyPair(size_t size) : buffer_(2 * size) {
+    copies_[0].bytes = buffer_.bytes().first(size);
+    copies_[1].bytes = buffer_.bytes().last(size);
   }
 
-  // Overwrites the other copy with `good`, if they differ.
-  absl::Status Repair(DiskManager& disk, Copy good) const {
-    if (std::ranges::equal(first(), second())) return absl::OkStatus();
-    BPOOL_RETURN_IF_ERROR(good == Copy::kFirst
-                              ? disk.Write(offset_ + size_, first())
-                              : disk.Write(offset_, second()));
-    return disk.Sync();
+  const Transfer& first() const { return copies_[0]; }
+  const Transfer& second() const { return copies_[1]; }
+
+  void Read(DiskManager& disk, uint64_t disk_size, uint64_t first_offset,
+            uint64_t second_offset) {
+    copies_[0].offset = first_offset;
+    copies_[1].offset = second_offset;
+    ReadWhatCanBeRead(disk, disk_size, copies_);
+  }
+
+  // The first error of the reads.
+  absl::Status status() const {
+    return first().status.ok() ? second().status : first().status;
   }
 
  private:
   IoBuffer buffer_;
-  size_t size_;
-  uint64_t offset_ = 0;
+  std::array<Transfer, 2> copies_;
 };
 
 class Loader {
  public:
-  Loader(DiskManager& disk, uint64_t disk_size, bool repair)
-      : disk_(disk), disk_size_(disk_size), repair_(repair) {}
+  Loader(DiskManager& disk, uint64_t disk_size)
+      : disk_(disk), disk_size_(disk_size) {}
 
-  absl::StatusOr<Metadata> Load() && {
-    BPOOL_RETURN_IF_ERROR(LoadHeader());
-    BPOOL_RETURN_IF_ERROR(LoadMaps());
-    return std::move(loaded_);
-  }
-
- private:
   absl::Status LoadHeader() {
     CopyPair copies(kHeaderSize);
-    BPOOL_RETURN_IF_ERROR(copies.Read(disk_, disk_size_, 0));
-    const auto first = DecodeHeader(copies.first(), disk_.name());
-    const auto second = DecodeHeader(copies.second(), disk_.name());
+    copies.Read(disk_, disk_size_, FileLayout::HeaderOffset(Copy::kFirst),
+                FileLayout::HeaderOffset(Copy::kSecond));
+    const auto first = Decode(copies.first());
+    const auto second = Decode(copies.second());
+    // A newer format.
     if (absl::IsFailedPrecondition(first.status())) return first.status();
     if (absl::IsFailedPrecondition(second.status())) return second.status();
     if (!first.ok() && !second.ok()) {
+      BPOOL_RETURN_IF_ERROR(copies.status());
       return absl::IsDataLoss(first.status()) ? first.status()
                                               : second.status();
     }
     loaded_.header = first.ok() ? *first : *second;
-    // After a process was killed, what was read may only be in the kernel's
-    // cache. It must be durable before anything is written on its strength.
-    if (repair_) BPOOL_RETURN_IF_ERROR(disk_.Sync());
-    return Reconcile(copies, first.ok(), second.ok(), "the header");
+    Reconcile(copies, first.ok(), second.ok(), "the header");
+    return absl::OkStatus();
   }
 
-  absl::Status LoadMaps() {
+  absl::Status LoadMaps(bool for_writing) {
     const FileLayout layout(loaded_.header);
     const uint64_t page_count = loaded_.header.page_count;
     BPOOL_ASSIGN_OR_RETURN(loaded_.map,
@@ -92,36 +83,55 @@ class Loader {
         loaded_.damage.push_back(what + " is lost: the file is truncated");
         break;
       }
-      BPOOL_RETURN_IF_ERROR(copies.Read(disk_, disk_size_, offset));
-      const bool first_ok = seal.Check(copies.first()) == group;
-      const bool second_ok = seal.Check(copies.second()) == group;
+      copies.Read(disk_, disk_size_, offset,
+                  layout.MapOffset(group, Copy::kSecond));
+      const auto is_whole = [&](const Transfer& copy) {
+        return copy.status.ok() && seal.Check(copy.bytes) == group;
+      };
+      const bool first_ok = is_whole(copies.first());
+      const bool second_ok = is_whole(copies.second());
       if (!first_ok && !second_ok) {
+        // The disk may only be away for a moment, and a writer would replace a
+        // sound map with a guess.
+        if (for_writing) BPOOL_RETURN_IF_ERROR(copies.status());
         loaded_.damage.push_back(what + " is lost: both copies are damaged");
         continue;
       }
-      loaded_.map->Load(group, first_ok ? copies.first() : copies.second());
-      BPOOL_RETURN_IF_ERROR(Reconcile(copies, first_ok, second_ok, what));
+      loaded_.map->Load(group,
+                        (first_ok ? copies.first() : copies.second()).bytes);
+      Reconcile(copies, first_ok, second_ok, what);
     }
     return absl::OkStatus();
   }
 
-  // If both copies are whole, the first is the newer.
-  absl::Status Reconcile(const CopyPair& copies, bool first_ok, bool second_ok,
-                         const std::string& what) {
-    if (repair_) {
-      return copies.Repair(disk_, first_ok ? Copy::kFirst : Copy::kSecond);
-    }
+  Metadata Take() { return std::move(loaded_); }
+
+ private:
+  absl::StatusOr<FileHeader> Decode(const Transfer& copy) const {
+    if (!copy.status.ok()) return absl::DataLossError(copy.status.message());
+    return DecodeHeader(copy.bytes, disk_.name());
+  }
+
+  // At least one copy is whole. If both are, the first is the newer.
+  void Reconcile(const CopyPair& copies, bool first_ok, bool second_ok,
+                 const std::string& what) {
+    const Transfer& good = first_ok ? copies.first() : copies.second();
+    const Transfer& other = first_ok ? copies.second() : copies.first();
     if (!first_ok || !second_ok) {
       loaded_.damage.push_back(
           absl::StrCat("the ", first_ok ? "second" : "first", " copy of ", what,
-                       " is damaged; opening the file for writing repairs it"));
+                       other.status.ok() ? " is damaged" : " cannot be read",
+                       "; opening the file for writing repairs it"));
+    } else if (std::ranges::equal(good.bytes, other.bytes)) {
+      return;
     }
-    return absl::OkStatus();
+    IoBuffer content(good.bytes.size());
+    std::ranges::copy(good.bytes, content.bytes().begin());
+    loaded_.repairs.push_back({other.offset, std::move(content)});
   }
 
   DiskManager& disk_;
   const uint64_t disk_size_;
-  const bool repair_;
   Metadata loaded_;
 };
 
@@ -129,10 +139,10 @@ class Loader {
 
 absl::StatusOr<bool> IsUnformatted(DiskManager& disk) {
   BPOOL_ASSIGN_OR_RETURN(const uint64_t size, disk.Size());
-  if (size > kHeaderSize) return false;
-  CopyPair copies(kHeaderSize);
-  BPOOL_RETURN_IF_ERROR(copies.Read(disk, size, 0));
-  return IsAllZero(copies.first());
+  if (size == 0 || size > kHeaderSize) return size == 0;
+  const IoBuffer content(size);
+  BPOOL_RETURN_IF_ERROR(disk.Read(0, content.bytes()));
+  return IsAllZero(content.bytes());
 }
 
 absl::Status Format(DiskManager& disk, const FileHeader& header) {
@@ -146,9 +156,19 @@ absl::Status Format(DiskManager& disk, const FileHeader& header) {
   return absl::OkStatus();
 }
 
-absl::StatusOr<Metadata> LoadMetadata(DiskManager& disk, bool repair) {
+absl::StatusOr<FileHeader> LoadHeader(DiskManager& disk) {
   BPOOL_ASSIGN_OR_RETURN(const uint64_t size, disk.Size());
-  return Loader(disk, size, repair).Load();
+  Loader loader(disk, size);
+  BPOOL_RETURN_IF_ERROR(loader.LoadHeader());
+  return loader.Take().header;
+}
+
+absl::StatusOr<Metadata> LoadMetadata(DiskManager& disk, bool for_writing) {
+  BPOOL_ASSIGN_OR_RETURN(const uint64_t size, disk.Size());
+  Loader loader(disk, size);
+  BPOOL_RETURN_IF_ERROR(loader.LoadHeader());
+  BPOOL_RETURN_IF_ERROR(loader.LoadMaps(for_writing));
+  return loader.Take();
 }
 
 }  // namespace bpool::internal

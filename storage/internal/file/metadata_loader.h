@@ -7,16 +7,25 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "bpool/base/port/memory_region.h"
 #include "bpool/storage/disk_manager.h"
 #include "bpool/storage/internal/format/allocation_map.h"
 #include "bpool/storage/internal/format/file_header.h"
 
 namespace bpool::internal {
 
+// What an opening learns from the header and the allocation maps.
 struct Metadata {
+  // A write that makes a copy the same as the one that was believed.
+  struct Repair {
+    uint64_t offset;
+    IoBuffer content;
+  };
+
   FileHeader header;
   std::unique_ptr<AllocationMap> map;
   std::vector<std::string> damage;  // What was found wrong, in words.
+  std::vector<Repair> repairs;
 };
 
 // True if the disk holds nothing, or only what a creation left that was cut
@@ -26,9 +35,9 @@ absl::StatusOr<bool> IsUnformatted(DiskManager& disk);
 // Writes and syncs both copies of the header of a new file.
 absl::Status Format(DiskManager& disk, const FileHeader& header);
 
-// Reads the header and the allocation maps, each from its better copy. With
-// `repair`, also makes the other copy the same, and syncs.
-absl::StatusOr<Metadata> LoadMetadata(DiskManager& disk, bool repair);
+// Read each thing from its better copy, and change nothing.
+absl::StatusOr<FileHeader> LoadHeader(DiskManager& disk);
+absl::StatusOr<Metadata> LoadMetadata(DiskManager& disk, bool for_writing);
 
 }  // namespace bpool::internal
 

@@ -3,21 +3,32 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "bpool/storage/internal/io/overlay_disk.h"
 
 namespace bpool::internal {
 
 PageFileParts::PageFileParts(DiskClaim disk_claim, Metadata metadata,
                              const PageFileOptions& options)
     : claim(std::move(disk_claim)),
-      disk(claim.disk()),
-      read_only(options.mode == OpenMode::kReadOnly),
-      torn_write_protection(options.torn_write_protection),
+      overlay(options.changes_in_memory
+                  ? std::make_unique<OverlayDisk>(claim.disk())
+                  : nullptr),
+      disk(overlay != nullptr ? *overlay : claim.disk()),
+      read_only(options.mode == OpenMode::kReadOnly && overlay == nullptr),
+      torn_write_protection(options.torn_write_protection &&
+                            overlay == nullptr),
       layout(metadata.header),
       seal(PageSeal::ForData(metadata.header.salt)),
       metadata_damage(std::move(metadata.damage)),
       map(std::move(metadata.map)),
-      journal(disk, metadata.header),
-      committer(disk, metadata.header, *map, journal) {}
+      reserver(
+          options.reserve_space && options.mode != OpenMode::kReadOnly
+              ? std::make_unique<SpaceReserver>(disk, layout, map->page_count())
+              : nullptr),
+      journal(disk, metadata.header, *map,
+              /*stay_among_pages=*/reserver != nullptr),
+      committer(disk, metadata.header, std::move(metadata.repairs), *map,
+                journal) {}
 
 absl::Status PageFileParts::CheckAllocated(PageNumber page) const {
   const PageState state = map->State(page);

@@ -8,6 +8,7 @@
 #include "absl/status/status.h"
 #include "bpool/storage/internal/file/committer.h"
 #include "bpool/storage/internal/file/metadata_loader.h"
+#include "bpool/storage/internal/file/space_reserver.h"
 #include "bpool/storage/internal/format/allocation_map.h"
 #include "bpool/storage/internal/format/file_header.h"
 #include "bpool/storage/internal/format/journal.h"
@@ -29,13 +30,15 @@ struct PageFileParts {
   absl::Status CheckWritable() const;
 
   const DiskClaim claim;
-  DiskManager& disk;
+  const std::unique_ptr<DiskManager> overlay;  // For `changes_in_memory`.
+  DiskManager& disk;  // The overlay if there is one, or else the claimed disk.
   const bool read_only;
   const bool torn_write_protection;
   const FileLayout layout;
   const PageSeal seal;
   const std::vector<std::string> metadata_damage;
   const std::unique_ptr<AllocationMap> map;
+  const std::unique_ptr<SpaceReserver> reserver;  // For `reserve_space`.
   Journal journal;
   Committer committer;
 };

@@ -42,6 +42,7 @@ AllocationMap::AllocationMap(const FileLayout& layout, uint64_t page_count,
       directory_(directory_memory_.As<std::atomic<Group*>>()) {}
 
 void AllocationMap::Load(uint32_t group, std::span<const std::byte> image) {
+  const MutexLock lock(mutex_);
   const uint32_t pages = PagesIn(group);
   for (size_t at = 0; at < layout_.pages_per_group() / kPagesPerByte; ++at) {
     const auto stored = static_cast<uint8_t>(image[at]);
@@ -64,13 +65,13 @@ PageState AllocationMap::State(PageNumber page) const {
   return StateIn(group->states[index / kPagesPerByte].load(), index);
 }
 
-std::optional<PageNumber> AllocationMap::Allocate() {
-  const std::lock_guard lock(mutex_);
+std::optional<PageNumber> AllocationMap::Allocate(uint64_t limit) {
+  const MutexLock lock(mutex_);
   if (const std::optional<PageNumber> page = FindFree()) {
     Set(*page, PageState::kBlank);
     return page;
   }
-  if (page_count() == kMaxPages) return std::nullopt;
+  if (page_count() >= limit) return std::nullopt;
   const auto page = static_cast<PageNumber>(page_count());
   Set(page, PageState::kBlank);
   ++page_count_;
@@ -78,7 +79,7 @@ std::optional<PageNumber> AllocationMap::Allocate() {
 }
 
 bool AllocationMap::Free(PageNumber page) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (!IsAllocated(State(page))) return false;
   Set(page, PageState::kDeleted);
   const uint32_t index = page / layout_.pages_per_group();
@@ -92,19 +93,19 @@ bool AllocationMap::Free(PageNumber page) {
 
 void AllocationMap::MarkWritten(PageNumber page) {
   if (State(page) != PageState::kBlank) return;
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (State(page) == PageState::kBlank) Set(page, PageState::kWritten);
 }
 
 bool AllocationMap::IsUnwrittenOnDisk(PageNumber page) const {
   if (State(page) != PageState::kBlank) return false;
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   const Group& group = *directory_[page / layout_.pages_per_group()].load();
   return group.last_free <= durable_snapshot_;
 }
 
 AllocationMap::Snapshot AllocationMap::TakeSnapshot() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   Snapshot snapshot = {.page_count = page_count()};
   for (const uint32_t group : changed_) {
     IoBuffer image(layout_.page_size());
@@ -122,7 +123,7 @@ AllocationMap::Snapshot AllocationMap::TakeSnapshot() {
 }
 
 void AllocationMap::MarkSnapshotDurable() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   durable_snapshot_ = snapshots_taken_;
 }
 

@@ -5,13 +5,13 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <set>
 #include <span>
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "bpool/base/mutex.h"
 #include "bpool/base/port/memory_region.h"
 #include "bpool/storage/internal/format/file_header.h"
 #include "bpool/storage/page_id.h"
@@ -57,8 +57,9 @@ class AllocationMap {
   uint64_t page_count() const { return page_count_.load(); }
   PageState State(PageNumber page) const;
 
-  // Makes the lowest free page blank. Empty if the file has kMaxPages in use.
-  std::optional<PageNumber> Allocate();
+  // Makes the lowest free page blank. Empty if that would take
+  // page_count() past `limit`, which is at most kMaxPages.
+  std::optional<PageNumber> Allocate(uint64_t limit);
 
   // Returns false if the page was not allocated.
   bool Free(PageNumber page);
@@ -81,7 +82,8 @@ class AllocationMap {
 
     std::vector<std::atomic<uint8_t>> states;
     uint32_t search_from = 0;  // No page before this one is free.
-    uint64_t last_free = 0;    // The first snapshot that has all its frees.
+    // The number of the first snapshot that includes the group's latest Free.
+    uint64_t last_free = 0;
   };
 
   AllocationMap(const FileLayout& layout, uint64_t page_count,
@@ -89,21 +91,23 @@ class AllocationMap {
 
   // How many of the group's pages are below page_count().
   uint32_t PagesIn(uint32_t group) const;
-  Group& Materialize(uint32_t group);
-  void Set(PageNumber page, PageState state);
-  std::optional<PageNumber> FindFree();
+  // Gives the group its states in memory, if it has none yet.
+  Group& Materialize(uint32_t group) BPOOL_REQUIRES(mutex_);
+  void Set(PageNumber page, PageState state) BPOOL_REQUIRES(mutex_);
+  std::optional<PageNumber> FindFree() BPOOL_REQUIRES(mutex_);
 
   const FileLayout layout_;
   std::atomic<uint64_t> page_count_;
   const MemoryRegion directory_memory_;
   const std::span<std::atomic<Group*>> directory_;  // Null: all written.
 
-  mutable std::mutex mutex_;  // Guards changes to the above, and what follows.
-  std::vector<std::unique_ptr<Group>> groups_;
-  std::set<uint32_t> may_have_free_;
-  std::set<uint32_t> changed_;
-  uint64_t snapshots_taken_ = 0;
-  uint64_t durable_snapshot_ = 0;
+  // The atomics above, and the groups, are read freely and changed under this.
+  mutable Mutex mutex_;
+  std::vector<std::unique_ptr<Group>> groups_ BPOOL_GUARDED_BY(mutex_);
+  std::set<uint32_t> may_have_free_ BPOOL_GUARDED_BY(mutex_);
+  std::set<uint32_t> changed_ BPOOL_GUARDED_BY(mutex_);
+  uint64_t snapshots_taken_ BPOOL_GUARDED_BY(mutex_) = 0;
+  uint64_t durable_snapshot_ BPOOL_GUARDED_BY(mutex_) = 0;
 };
 
 }  // namespace bpool::internal

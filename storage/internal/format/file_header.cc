@@ -20,6 +20,9 @@ constexpr size_t kJournalSlotsAt = 16;
 constexpr size_t kSaltAt = 20;
 constexpr size_t kEpochAt = 24;
 constexpr size_t kPageCountAt = 32;
+constexpr size_t kNewestLsnAt = 40;
+constexpr size_t kFirstExtentAt = 48;
+constexpr size_t kJournalInUseAt = 52;
 constexpr size_t kChecksumAt = 504;
 
 }  // namespace
@@ -37,12 +40,15 @@ absl::Status CheckPageSize(size_t page_size) {
 void EncodeHeader(const FileHeader& header, std::span<std::byte> block) {
   std::ranges::fill(block, std::byte{0});
   StoreAt(block, 0, kMagic);
-  StoreAt(block, kVersionAt, kFormatVersion);
+  StoreAt(block, kVersionAt, header.format);
   StoreAt(block, kPageSizeAt, header.page_size);
   StoreAt(block, kJournalSlotsAt, header.journal_slots);
   StoreAt(block, kSaltAt, header.salt);
   StoreAt(block, kEpochAt, header.epoch);
   StoreAt(block, kPageCountAt, header.page_count);
+  StoreAt(block, kNewestLsnAt, header.newest_lsn);
+  StoreAt(block, kFirstExtentAt, header.first_extent_slots);
+  StoreAt(block, kJournalInUseAt, uint32_t{header.journal_in_use});
   StoreAt(block, kChecksumAt, Hash(block.first(kChecksumAt)));
 }
 
@@ -62,12 +68,18 @@ absl::StatusOr<FileHeader> DecodeHeader(std::span<const std::byte> block,
         file_name, " has the newer format ", version,
         "; this version of bpool reads up to format ", kFormatVersion));
   }
+  // Format 1 has zeros in the later fields, and its journal is always in use.
   const FileHeader header = {
+      .format = version,
       .page_size = LoadAt<uint32_t>(block, kPageSizeAt),
       .journal_slots = LoadAt<uint32_t>(block, kJournalSlotsAt),
+      .first_extent_slots = LoadAt<uint32_t>(block, kFirstExtentAt),
       .salt = LoadAt<uint32_t>(block, kSaltAt),
-      .epoch = LoadAt<uint32_t>(block, kEpochAt),
+      .epoch = LoadAt<uint64_t>(block, kEpochAt),
+      .journal_in_use =
+          version == 1 || LoadAt<uint32_t>(block, kJournalInUseAt) != 0,
       .page_count = LoadAt<uint64_t>(block, kPageCountAt),
+      .newest_lsn = LoadAt<Lsn>(block, kNewestLsnAt),
   };
   if (version == 0 || !CheckPageSize(header.page_size).ok() ||
       header.journal_slots == 0 ||

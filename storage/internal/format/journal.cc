@@ -16,53 +16,99 @@ constexpr size_t kCopyBytes = size_t{4} << 20;
 
 }  // namespace
 
-Journal::Journal(DiskManager& disk, const FileHeader& header)
+Journal::Journal(DiskManager& disk, const FileHeader& header,
+                 const AllocationMap& map, bool stay_among_pages)
     : disk_(disk),
       layout_(header),
-      slots_(header.journal_slots),
-      salt_(header.salt),
-      seal_(PageSeal::ForJournal(header.salt, header.epoch)) {}
+      map_(map),
+      home_seal_(PageSeal::ForData(header.salt)),
+      stay_among_pages_(stay_among_pages),
+      seal_(PageSeal::ForJournal(header)) {}
 
-absl::Status Journal::Recover(const AllocationMap& map) {
+absl::StatusOr<Lsn> Journal::Recover(const FileHeader& header) {
+  Lsn newest = 0;
+  if (!header.journal_in_use) return newest;
+  BPOOL_ASSIGN_OR_RETURN(std::vector<Entry> live, FindLiveSlots(newest));
+  if (header.format == 1) live = WithoutRevivedSlots(live);
+  for (const auto [page, slot] : live) {
+    if (map_.State(page) == PageState::kWritten) Record(page, slot);
+  }
+  // Even if no slot is live, the epoch must end: one that is torn could be made
+  // whole by a later write that is torn too.
+  const MutexLock lock(mutex_);
+  next_slot_ = layout_.slots();
+  return newest;
+}
+
+// Unsynced slots survive in any pattern, so a gap does not end the search. A
+// slot that cannot be read is such a gap. If it was needed, its page's home is
+// torn, and gives an error of its own.
+absl::StatusOr<std::vector<Journal::Entry>> Journal::FindLiveSlots(
+    Lsn& newest) const {
   BPOOL_ASSIGN_OR_RETURN(const uint64_t disk_size, disk_.Size());
   const size_t page_size = layout_.page_size();
-  const uint64_t start = layout_.SlotOffset(0);
-  const uint64_t present = std::min<uint64_t>(
-      slots_, (std::max(disk_size, start) - start) / page_size);
-  const IoBuffer buffer(std::min(kMaxRequestBytes, present * page_size));
+  uint32_t present = 0;
+  while (present < layout_.slots() && layout_.SlotOffset(present) < disk_size) {
+    ++present;
+  }
+  const size_t at_once =
+      std::min<size_t>(present, kMaxRequestBytes / page_size);
+  const IoBuffer buffer(at_once * page_size);
+  std::vector<Entry> live;
   for (uint32_t slot = 0; slot < present;) {
-    std::span<std::byte> rest = buffer.bytes().first(
-        std::min(buffer.bytes().size(), (present - slot) * page_size));
-    BPOOL_RETURN_IF_ERROR(disk_.Read(layout_.SlotOffset(slot), rest));
-    // Unsynced slots survive in any pattern, so a gap does not end the search.
-    for (; !rest.empty(); rest = rest.subspan(page_size), ++slot) {
-      if (const auto page = seal_.Check(rest.first(page_size))) {
-        if (map.State(*page) == PageState::kWritten) Record(*page, slot);
+    std::vector<Transfer> reads(std::min<size_t>(at_once, present - slot));
+    for (size_t i = 0; i < reads.size(); ++i) {
+      reads[i] = {layout_.SlotOffset(slot + i),
+                  buffer.bytes().subspan(i * page_size, page_size)};
+    }
+    ReadWhatCanBeRead(disk_, disk_size, reads);
+    for (const Transfer& read : reads) {
+      if (const auto page = seal_.Check(read.bytes); page && read.status.ok()) {
+        live.push_back({*page, slot});
+        newest = std::max(newest, GetPageLsn(read.bytes));
       }
+      ++slot;
     }
   }
-  // Even if no slot is valid, the epoch must end: one that is torn could be
-  // made whole by a later write that is torn too.
-  next_slot_ = slots_;
-  return absl::OkStatus();
+  return live;
+}
+
+// A revived slot has no live neighbour. Leaving out a true one does no harm if
+// its home is whole, because the sync that it belongs to has not returned.
+std::vector<Journal::Entry> Journal::WithoutRevivedSlots(
+    std::span<const Entry> live) const {
+  const IoBuffer home(layout_.page_size());
+  std::vector<Entry> kept;
+  for (size_t i = 0; i < live.size(); ++i) {
+    const auto [page, slot] = live[i];
+    const bool has_neighbour =
+        (i > 0 && live[i - 1].slot + 1 == slot) ||
+        (i + 1 < live.size() && live[i + 1].slot == slot + 1);
+    if (has_neighbour ||
+        !disk_.Read(layout_.HomeOffset(page), home.bytes()).ok() ||
+        home_seal_.Check(home.bytes()) != page) {
+      kept.push_back(live[i]);
+    }
+  }
+  return kept;
 }
 
 bool Journal::Contains(PageNumber page) const {
   if (size() == 0) return false;
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return latest_slot_.contains(page);
 }
 
 std::optional<uint32_t> Journal::Prepare(PageNumber page,
                                          std::span<std::byte> image) {
   seal_.Stamp(image, page);
-  const std::lock_guard lock(mutex_);
-  if (next_slot_ == slots_) return std::nullopt;
+  const MutexLock lock(mutex_);
+  if (IsFull()) return std::nullopt;
   return next_slot_++;
 }
 
 void Journal::Record(PageNumber page, uint32_t slot) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   latest_slot_[page] = slot;
   size_ = latest_slot_.size();
 }
@@ -70,30 +116,39 @@ void Journal::Record(PageNumber page, uint32_t slot) {
 std::optional<absl::Status> Journal::Read(PageNumber page,
                                           std::span<std::byte> image) {
   if (!Contains(page)) return std::nullopt;
-  const std::shared_lock no_reuse(reuse_mutex_);
-  std::unique_lock lock(mutex_);
-  const auto found = latest_slot_.find(page);
-  if (found == latest_slot_.end()) return std::nullopt;
-  const uint64_t offset = layout_.SlotOffset(found->second);
-  lock.unlock();
+  const SharedLock no_reuse(reuse_mutex_);
+  uint64_t offset = 0;
+  {
+    const MutexLock lock(mutex_);
+    const auto found = latest_slot_.find(page);
+    if (found == latest_slot_.end()) return std::nullopt;
+    offset = layout_.SlotOffset(found->second);
+  }
   BPOOL_RETURN_IF_ERROR(disk_.Read(offset, image));
   return Verify(page, image);
 }
 
 bool Journal::used() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return next_slot_ > 0;
 }
 
 bool Journal::full() const {
-  const std::lock_guard lock(mutex_);
-  return next_slot_ == slots_;
+  const MutexLock lock(mutex_);
+  return IsFull();
+}
+
+bool Journal::IsFull() const {
+  return !in_use_ ||
+         next_slot_ >= (stay_among_pages_
+                            ? layout_.SlotsAmongPages(map_.page_count())
+                            : layout_.slots());
 }
 
 absl::Status Journal::CopyHome() {
   std::vector<Entry> entries;
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     for (const auto& [page, slot] : latest_slot_)
       entries.push_back({page, slot});
   }
@@ -121,23 +176,24 @@ absl::Status Journal::CopyHome(std::span<const Entry> entries,
 
   for (size_t i = 0; i < entries.size(); ++i) {
     BPOOL_RETURN_IF_ERROR(Verify(entries[i].page, transfers[i].bytes));
-    PageSeal::ForData(salt_).Stamp(transfers[i].bytes, entries[i].page);
+    home_seal_.Stamp(transfers[i].bytes, entries[i].page);
     transfers[i].offset = layout_.HomeOffset(entries[i].page);
   }
   std::ranges::sort(transfers, {}, &Transfer::offset);
   return RunTransfers(disk_, IoRequest::Kind::kWrite, transfers);
 }
 
-void Journal::Reset(uint32_t epoch) {
+void Journal::Reset(const FileHeader& header) {
   {
     // First, so that new reads go home and cannot keep the lock below from us.
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     latest_slot_.clear();
     size_ = 0;
     next_slot_ = 0;
+    in_use_ = header.journal_in_use;
   }
-  const std::lock_guard no_readers(reuse_mutex_);
-  seal_ = PageSeal::ForJournal(salt_, epoch);
+  const MutexLock no_readers(reuse_mutex_);
+  seal_ = PageSeal::ForJournal(header);
 }
 
 absl::Status Journal::Verify(PageNumber page,

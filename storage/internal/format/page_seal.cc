@@ -14,6 +14,21 @@ constexpr size_t kChecksumFromEnd = 4;
 
 }  // namespace
 
+// The epoch seeds the hash, so the checksums of two epochs have nothing in
+// common. Format 1 only added it, and there one flipped bit of a retired slot's
+// checksum can make it that of the current epoch.
+PageSeal PageSeal::ForJournal(const FileHeader& header) {
+  if (header.format == 1) {
+    return PageSeal(header.salt + 2 + static_cast<uint32_t>(header.epoch));
+  }
+  return PageSeal(header.salt, /*seed=*/header.epoch + 1);
+}
+
+uint32_t PageSeal::SaltThatFits(std::span<const std::byte> image) {
+  return LoadAt<uint32_t>(image, image.size() - kChecksumFromEnd) -
+         PageSeal(0).Checksum(image);
+}
+
 void PageSeal::Stamp(std::span<std::byte> image, PageNumber number) const {
   StoreAt(image, image.size() - kNumberFromEnd, number);
   StoreAt(image, image.size() - kChecksumFromEnd, Checksum(image));
@@ -36,7 +51,8 @@ std::string PageSeal::Diagnose(std::span<const std::byte> image) const {
 }
 
 uint32_t PageSeal::Checksum(std::span<const std::byte> image) const {
-  const uint64_t hash = Hash(image.first(image.size() - kChecksumFromEnd));
+  const uint64_t hash =
+      Hash(image.first(image.size() - kChecksumFromEnd), seed_);
   // Never 0, so that a page of zeros is never valid.
   return std::max<uint32_t>(1, static_cast<uint32_t>(hash) + key_);
 }

@@ -7,6 +7,7 @@
 #include <span>
 #include <string>
 
+#include "bpool/storage/internal/format/file_header.h"
 #include "bpool/storage/page_id.h"
 
 namespace bpool::internal {
@@ -18,9 +19,10 @@ class PageSeal {
  public:
   static PageSeal ForData(uint32_t salt) { return PageSeal(salt); }
   static PageSeal ForMap(uint32_t salt) { return PageSeal(salt + 1); }
-  static PageSeal ForJournal(uint32_t salt, uint32_t epoch) {
-    return PageSeal(salt + 2 + epoch);
-  }
+  static PageSeal ForJournal(const FileHeader& header);
+
+  // The one salt for which `image` is an intact data page.
+  static uint32_t SaltThatFits(std::span<const std::byte> image);
 
   // Writes `number` and the checksum into the trailer.
   void Stamp(std::span<std::byte> image, PageNumber number) const;
@@ -32,10 +34,11 @@ class PageSeal {
   std::string Diagnose(std::span<const std::byte> image) const;
 
  private:
-  explicit PageSeal(uint32_t key) : key_(key) {}
+  explicit PageSeal(uint32_t key, uint64_t seed = 0) : key_(key), seed_(seed) {}
   uint32_t Checksum(std::span<const std::byte> image) const;
 
-  uint32_t key_;
+  uint32_t key_;   // Added to the hash.
+  uint64_t seed_;  // Of the hash.
 };
 
 }  // namespace bpool::internal

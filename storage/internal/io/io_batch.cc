@@ -1,5 +1,6 @@
 #include "bpool/storage/internal/io/io_batch.h"
 
+#include <algorithm>
 #include <vector>
 
 namespace bpool::internal {
@@ -57,6 +58,26 @@ absl::Status RunTransfers(DiskManager& disk, IoRequest::Kind kind,
     for (Transfer& transfer : runs[i]) transfer.status = requests[i].status;
   }
   return first_error;
+}
+
+void ReadWhatCanBeRead(DiskManager& disk, uint64_t disk_size,
+                       std::span<Transfer> transfers) {
+  std::vector<Transfer> whole;
+  for (const Transfer& transfer : transfers) {
+    if (transfer.offset + transfer.bytes.size() > disk_size) break;
+    whole.push_back(transfer);
+  }
+  RunTransfers(disk, IoRequest::Kind::kRead, whole).IgnoreError();
+
+  for (size_t i = 0; i < transfers.size(); ++i) {
+    auto& [offset, bytes, status] = transfers[i];
+    status = absl::OkStatus();
+    if (i < whole.size() && whole[i].status.ok()) continue;
+    std::ranges::fill(bytes, std::byte{0});
+    if (offset >= disk_size) continue;
+    status = disk.Read(offset, bytes.first(std::min<uint64_t>(
+                                   bytes.size(), disk_size - offset)));
+  }
 }
 
 }  // namespace bpool::internal

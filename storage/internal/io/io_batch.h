@@ -31,6 +31,12 @@ struct Transfer {
 absl::Status RunTransfers(DiskManager& disk, IoRequest::Kind kind,
                           std::span<Transfer> transfers);
 
+// Reads as RunTransfers does, and then tries each transfer that failed once
+// more, alone. So a bad sector fails only the transfer that it is in. Bytes
+// from `disk_size` on read as zeros.
+void ReadWhatCanBeRead(DiskManager& disk, uint64_t disk_size,
+                       std::span<Transfer> transfers);
+
 }  // namespace bpool::internal
 
 #endif  // BPOOL_STORAGE_INTERNAL_IO_IO_BATCH_H_

@@ -4,7 +4,7 @@
 #include <chrono>
 #include <utility>
 
-#include "bpool/base/port/posix.h"
+#include "bpool/base/port/thread.h"
 
 namespace bpool::internal {
 namespace {
@@ -16,10 +16,10 @@ constexpr std::chrono::seconds kIdleLifetime{2};
 
 IoThreads::~IoThreads() {
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     stopping_ = true;
   }
-  work_arrived_.notify_all();
+  work_arrived_.NotifyAll();
   for (Worker& worker : workers_) {
     if (worker.thread.joinable()) worker.thread.join();
   }
@@ -27,32 +27,32 @@ IoThreads::~IoThreads() {
 
 void IoThreads::Start(std::span<IoRequest* const> batch) {
   {
-    std::unique_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     queue_.insert(queue_.end(), batch.begin(), batch.end());
     const size_t wanted = std::min(queue_.size(), kMaxWorkers);
     for (size_t have = idle_; have < wanted; ++have) AddWorker();
     // If the system has no thread to give, the caller's does the work.
     if (std::ranges::none_of(workers_, &Worker::running)) {
-      while (!queue_.empty()) PerformNext(lock);
+      while (!queue_.empty()) PerformNext();
     }
   }
   if (batch.size() == 1) {
-    work_arrived_.notify_one();
+    work_arrived_.NotifyOne();
   } else {
-    work_arrived_.notify_all();
+    work_arrived_.NotifyAll();
   }
 }
 
 void IoThreads::Wait(const IoRequest& request) {
   if (request.done.load(std::memory_order_acquire)) return;
-  std::unique_lock lock(mutex_);
-  work_done_.wait(lock, [&] { return request.done.load(); });
+  const MutexLock lock(mutex_);
+  while (!request.done.load()) work_done_.Wait(mutex_);
 }
 
 void IoThreads::AddWorker() {
   auto slot = std::ranges::find(workers_, false, &Worker::running);
   if (slot != workers_.end()) {
-    // It has left the lock for good.
+    // That thread is past its last use of the lock, so this cannot deadlock.
     if (slot->thread.joinable()) slot->thread.join();
   } else if (workers_.size() < kMaxWorkers) {
     slot = workers_.emplace(workers_.end());
@@ -65,26 +65,29 @@ void IoThreads::AddWorker() {
 }
 
 void IoThreads::Work(size_t index) {
-  std::unique_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   while (true) {
     ++idle_;
-    work_arrived_.wait_for(lock, kIdleLifetime,
-                           [&] { return stopping_ || !queue_.empty(); });
+    const Deadline deadline = Clock::now() + kIdleLifetime;
+    while (!stopping_ && queue_.empty() &&
+           work_arrived_.Wait(mutex_, deadline)) {
+    }
     --idle_;
     if (queue_.empty()) break;
-    PerformNext(lock);
+    PerformNext();
   }
   workers_[index].running = false;
 }
 
-void IoThreads::PerformNext(std::unique_lock<std::mutex>& lock) {
+void IoThreads::PerformNext() {
   IoRequest& request = *queue_.front();
   queue_.pop_front();
-  lock.unlock();
-  request.status = disk_.Perform(request);
-  lock.lock();
+  {
+    const MutexUnlock unlock(mutex_);
+    request.status = disk_.Perform(request);
+  }
   request.done.store(true, std::memory_order_release);
-  work_done_.notify_all();
+  work_done_.NotifyAll();
 }
 
 }  // namespace bpool::internal

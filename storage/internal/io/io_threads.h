@@ -1,14 +1,13 @@
 #ifndef BPOOL_STORAGE_INTERNAL_IO_IO_THREADS_H_
 #define BPOOL_STORAGE_INTERNAL_IO_IO_THREADS_H_
 
-#include <condition_variable>
 #include <cstddef>
 #include <deque>
-#include <mutex>
 #include <span>
 #include <thread>
 #include <vector>
 
+#include "bpool/base/mutex.h"
 #include "bpool/storage/disk_manager.h"
 
 namespace bpool::internal {
@@ -29,18 +28,19 @@ class IoThreads {
     bool running = false;
   };
 
-  void AddWorker();
-  void Work(size_t index);
-  void PerformNext(std::unique_lock<std::mutex>& lock);
+  void AddWorker() BPOOL_REQUIRES(mutex_);
+  void Work(size_t index) BPOOL_EXCLUDES(mutex_);
+  // Does the oldest request of the queue, and releases the lock meanwhile.
+  void PerformNext() BPOOL_REQUIRES(mutex_);
 
   DiskManager& disk_;
-  std::mutex mutex_;
-  std::condition_variable work_arrived_;
-  std::condition_variable work_done_;
-  std::deque<IoRequest*> queue_;
-  std::vector<Worker> workers_;
-  size_t idle_ = 0;
-  bool stopping_ = false;
+  Mutex mutex_;
+  ConditionVariable work_arrived_;
+  ConditionVariable work_done_;
+  std::deque<IoRequest*> queue_ BPOOL_GUARDED_BY(mutex_);
+  std::vector<Worker> workers_ BPOOL_GUARDED_BY(mutex_);
+  size_t idle_ BPOOL_GUARDED_BY(mutex_) = 0;
+  bool stopping_ BPOOL_GUARDED_BY(mutex_) = false;
 };
 
 }  // namespace bpool::internal

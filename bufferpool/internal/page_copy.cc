@@ -1,0 +1,58 @@
+// Copying a page out of the pool, or past it.
+
+#include <algorithm>
+#include <mutex>
+
+#include "absl/strings/str_cat.h"
+#include "bpool/base/status_macros.h"
+#include "bpool/bufferpool/internal/pool.h"
+
+namespace bpool::internal {
+namespace {
+
+// Reads the page from its file, unless it is resident. Returns whether it did.
+absl::StatusOr<bool> ReadIfAbsent(PoolState& state, PageId page,
+                                  std::span<std::byte> data) {
+  BPOOL_ASSIGN_OR_RETURN(const FileUse file,
+                         FileUse::Begin(state, page.file()));
+  // The file has the latest version of a page that is absent. Another thread
+  // may load and change the page right after this look, but cannot write it.
+  const std::lock_guard no_writes(file->frameless_read_mutex);
+  {
+    const PoolLock lock(state.mutex);
+    if (state.frames().Find(page) != kNoFrame) return false;
+    if (file->parts().map->State(page.number()) == PageState::kWritten)
+      ++state.reads;
+  }
+  const IoBuffer image(state.frames().page_size());
+  BPOOL_RETURN_IF_ERROR(file->pages->Read(page.number(), image.bytes()));
+  std::ranges::copy(image.bytes().first(data.size()), data.begin());
+  return true;
+}
+
+}  // namespace
+
+absl::Status CopyPage(Pool& pool, PageId page, std::span<std::byte> data) {
+  FrameTable& frames = pool.state.frames();
+  if (data.size() != frames.page_size() - kPageTrailerSize) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("a page has ", frames.page_size() - kPageTrailerSize,
+                     " bytes of data, not ", data.size()));
+  }
+  while (true) {
+    BPOOL_ASSIGN_OR_RETURN(const bool read,
+                           ReadIfAbsent(pool.state, page, data));
+    if (read) return absl::OkStatus();
+    BPOOL_ASSIGN_OR_RETURN(const Fetcher::Fetched fetched,
+                           pool.fetcher.Fetch({.page = page,
+                                               .mode = LatchMode::kShared,
+                                               .only_if_resident = true}));
+    if (fetched.frame == kNoFrame) continue;  // It has just been evicted.
+    std::ranges::copy(frames.image(fetched.frame).first(data.size()),
+                      data.begin());
+    frames[fetched.frame].Release<LatchMode::kShared>();
+    return absl::OkStatus();
+  }
+}
+
+}  // namespace bpool::internal
