@@ -52,6 +52,9 @@ class BPOOL_SCOPED_LOCKABLE MutexLock {
   explicit MutexLock(Lockable& mutex) BPOOL_ACQUIRE(mutex) : mutex_(mutex) {
     mutex.Lock();
   }
+  // Takes over a lock that the caller has.
+  MutexLock(Lockable& mutex, std::adopt_lock_t /*unused*/) BPOOL_REQUIRES(mutex)
+      : mutex_(mutex) {}
   MutexLock(const MutexLock&) = delete;
   MutexLock& operator=(const MutexLock&) = delete;
   ~MutexLock() BPOOL_RELEASE() { mutex_.Unlock(); }

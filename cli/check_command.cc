@@ -5,9 +5,8 @@
 #include "bpool/base/status_macros.h"
 #include "bpool/cli/internal/command.h"
 #include "bpool/cli/internal/table.h"
+#include "bpool/engine/salvage.h"
 #include "bpool/lab/internal/with_commas.h"
-#include "bpool/storage/check.h"
-#include "bpool/storage/file_disk_manager.h"
 
 namespace bpool::internal {
 namespace {
@@ -33,12 +32,14 @@ class CheckCommand final : public Command {
 
  private:
   absl::Status Check(const Console& console) const {
-    BPOOL_ASSIGN_OR_RETURN(const auto disk,
-                           FileDiskManager::Open(path_, OpenMode::kReadOnly));
-    BPOOL_ASSIGN_OR_RETURN(const CheckSummary summary,
-                           CheckPageFile(disk, [&](const std::string& problem) {
-                             console.out << Printable(problem) << '\n';
-                           }));
+    BPOOL_ASSIGN_OR_RETURN(
+        const CheckSummary summary,
+        CheckPagesAndLog(path_, [&](const std::string& problem) {
+          console.out << Printable(problem) << '\n';
+        }));
+    for (const std::string& warning : summary.warnings) {
+      console.out << "warning: " << Printable(warning) << '\n';
+    }
     console.out << Printable(path_) << ": "
                 << WithCommas(summary.allocated_pages) << " pages of "
                 << summary.page_size << " bytes, "

@@ -1,10 +1,13 @@
 #include <algorithm>
 #include <array>
+#include <filesystem>
 #include <memory>
 #include <string>
 #include <string_view>
+#include <system_error>
 #include <vector>
 
+#include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/cli/internal/command.h"
@@ -13,6 +16,7 @@
 #include "bpool/cli/internal/sizes.h"
 #include "bpool/cli/internal/table.h"
 #include "bpool/cli/internal/tsv.h"
+#include "bpool/engine/salvage.h"
 #include "bpool/engine/store.h"
 #include "bpool/lab/internal/policies.h"
 #include "bpool/lab/internal/with_commas.h"
@@ -32,6 +36,10 @@ absl::Status AsFailure(const absl::Status& status) {
              : status;
 }
 
+std::string QuotedKey(const std::string& key) {
+  return absl::StrCat("'", absl::Utf8SafeCHexEscape(key), "'");
+}
+
 class KvCommand final : public Command {
  public:
   Usage Describe() override {
@@ -42,7 +50,7 @@ class KvCommand final : public Command {
                        /*required=*/true},
                       {"ACTION", "", &action_,
                        "put KEY VALUE, get KEY, delete KEY, scan [KEY],\n"
-                       "load TSV or verify",
+                       "load TSV, verify or salvage NEW_FILE",
                        /*required=*/true},
                       {"KEY", "", &operands_[0],
                        "For scan, where to start. For load, a file of\n"
@@ -57,7 +65,8 @@ class KvCommand final : public Command {
                        "Print the pool's counts to standard error"}},
         .examples = {"bpool kv fruit.db put apple red",
                      "bpool kv fruit.db scan > fruit.tsv",
-                     "bpool kv copy.db load fruit.tsv --memory 1MiB --stats"}};
+                     "bpool kv copy.db load fruit.tsv --memory 1MiB --stats",
+                     "bpool kv damaged.db salvage rescued.db"}};
   }
 
   absl::Status Run(const Console& console) override {
@@ -73,6 +82,13 @@ class KvCommand final : public Command {
 
     absl::Status status = (this->*action.run)(console);
     if (store_ != nullptr) {
+      // Damage that keeps a store from opening says this already.
+      if (absl::IsDataLoss(status)) {
+        status = absl::DataLossError(
+            absl::StrCat(status.message(),
+                         "; `bpool kv FILE salvage NEW_FILE` copies what can "
+                         "still be read"));
+      }
       if (stats_) {
         // Or the counts would lack the writes that closing does.
         if (options_.mode != OpenMode::kReadOnly) {
@@ -95,13 +111,14 @@ class KvCommand final : public Command {
   };
 
   absl::StatusOr<Action> ParseAction() const {
-    constexpr std::array<Action, 6> kActions = {
+    constexpr std::array<Action, 7> kActions = {
         {{"put", " KEY VALUE", 2, 2, &KvCommand::Put},
          {"get", " KEY", 1, 1, &KvCommand::Get},
          {"delete", " KEY", 1, 1, &KvCommand::Delete},
          {"scan", " [KEY]", 0, 1, &KvCommand::Scan},
          {"load", " TSV", 1, 1, &KvCommand::Load},
-         {"verify", "", 0, 0, &KvCommand::Verify}}};
+         {"verify", "", 0, 0, &KvCommand::Verify},
+         {"salvage", " NEW_FILE", 1, 1, &KvCommand::Salvage}}};
     const auto given =
         std::ssize(operands_) - std::ranges::count(operands_, kNotGiven);
     for (const Action& action : kActions) {
@@ -114,7 +131,7 @@ class KvCommand final : public Command {
     }
     return absl::InvalidArgumentError(absl::StrCat(
         "unknown action '", action_,
-        "'; the actions are put, get, delete, scan, load and verify"));
+        "'; the actions are put, get, delete, scan, load, verify and salvage"));
   }
 
   absl::Status Open(OpenMode mode) {
@@ -123,11 +140,14 @@ class KvCommand final : public Command {
     return absl::OkStatus();
   }
 
-  // Writes only if a crash has left the store to be recovered.
+  // Writes only to recover the store after a crash. If that fails, as on a full
+  // disk, the read-only opening recovers it in memory, or says what is wrong.
   absl::Status OpenToRead() {
-    const absl::Status status = Open(OpenMode::kReadOnly);
-    return absl::IsFailedPrecondition(status) ? Open(OpenMode::kOpenExisting)
-                                              : status;
+    BPOOL_ASSIGN_OR_RETURN(const std::string log_path, StoreLogPath(file_));
+    if (std::error_code error; std::filesystem::exists(log_path, error)) {
+      if (Open(OpenMode::kOpenExisting).ok()) store_.reset();
+    }
+    return Open(OpenMode::kReadOnly);
   }
 
   absl::Status NoSuchKey() const {
@@ -199,6 +219,28 @@ class KvCommand final : public Command {
                 << Counted(summary.tree_pages, "tree page") << ", "
                 << Counted(summary.overflow_pages, "overflow page") << ", "
                 << Counted(summary.free_pages, "free page") << '\n';
+    return absl::OkStatus();
+  }
+
+  absl::Status Salvage(const Console& console) {
+    BPOOL_ASSIGN_OR_RETURN(const SalvageReport report,
+                           SalvageStore(file_, operands_[0], options_));
+    console.out << "copied " << Counted(report.records, "record") << " to "
+                << Printable(operands_[0]) << '\n';
+    for (const auto& [from, to] : report.lost_ranges) {
+      console.out << "lost: keys from "
+                  << (from.empty() ? "the first" : QuotedKey(from)) << " up to "
+                  << (to.empty() ? "the end" : QuotedKey(to)) << '\n';
+    }
+    for (const std::string& key : report.lost_values) {
+      console.out << "lost: the value of " << QuotedKey(key) << '\n';
+    }
+    if (!report.out_of_date.empty()) {
+      console.out << "may be out of date: " << Printable(report.out_of_date)
+                  << "\nRecent writes may be missing, so a record may have an "
+                     "older value, be absent, or be back after its deletion.\n";
+    }
+    if (report.complete()) console.out << "nothing is missing\n";
     return absl::OkStatus();
   }
 

@@ -1,8 +1,6 @@
 #include "bpool/engine/store.h"
 
-#include <filesystem>
 #include <functional>
-#include <system_error>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -17,6 +15,7 @@ namespace bpool {
 namespace {
 
 using internal::Pager;
+using internal::StoreFiles;
 
 // Passes records on until one is too large or out of order.
 RecordSource Checked(const RecordSource& source) {
@@ -47,6 +46,11 @@ bool PointsInto(std::string_view part, const std::string& whole) {
 
 }  // namespace
 
+absl::StatusOr<std::string> StoreLogPath(const std::string& path) {
+  BPOOL_ASSIGN_OR_RETURN(const StoreFiles files, StoreFiles::At(path));
+  return files.LogPlace()->path();
+}
+
 absl::Status CheckRecordSize(const Record& record) {
   if (record.key.size() > kMaxKeySize) {
     return absl::InvalidArgumentError(
@@ -63,20 +67,8 @@ absl::Status CheckRecordSize(const Record& record) {
 
 absl::StatusOr<std::unique_ptr<Store>> Store::Open(
     const std::string& path, const StoreOptions& options) {
-  const std::string log_path = path + "-wal";
-  // The kernel's cache takes the log's unsynced writes without a wait.
-  const internal::StoreDisks disks = {
-      [&](OpenMode mode) { return FileDiskManager::Open(path, mode); },
-      [&](OpenMode mode) {
-        return FileDiskManager::Open(log_path, mode, {.direct = false});
-      }};
-  BPOOL_ASSIGN_OR_RETURN(auto pager, Pager::Open(disks, options));
-  std::unique_ptr<Store> store(new Store(std::move(pager)));
-  if (options.mode != OpenMode::kReadOnly) {
-    std::error_code error;  // The working directory may change before Close.
-    store->log_path_ = std::filesystem::absolute(log_path, error);
-  }
-  return store;
+  BPOOL_ASSIGN_OR_RETURN(StoreFiles files, StoreFiles::At(path));
+  return OpenFiles(std::move(files), options);
 }
 
 absl::StatusOr<std::unique_ptr<Store>> Store::Open(
@@ -86,21 +78,28 @@ absl::StatusOr<std::unique_ptr<Store>> Store::Open(
     return absl::InvalidArgumentError(
         "a store needs two different disks, for its pages and its log");
   }
-  const internal::StoreDisks disks = {
-      [&](OpenMode) { return std::move(pages); },
-      [&](OpenMode) { return log; }};
-  BPOOL_ASSIGN_OR_RETURN(auto pager, Pager::Open(disks, options));
-  return std::unique_ptr<Store>(new Store(std::move(pager)));
+  return OpenFiles(StoreFiles(std::move(pages), std::move(log)), options);
+}
+
+absl::StatusOr<std::unique_ptr<Store>> Store::OpenFiles(
+    StoreFiles files, const StoreOptions& options) {
+  absl::StatusOr<std::unique_ptr<Pager>> pager =
+      Pager::Open(std::move(files), options);
+  if (pager.ok()) return std::unique_ptr<Store>(new Store(*std::move(pager)));
+  if (!absl::IsDataLoss(pager.status())) return pager.status();
+  return absl::DataLossError(absl::StrCat(
+      pager.status().message(),
+      "; `bpool kv FILE salvage NEW_FILE`, or SalvageStore, copies what can "
+      "still be read"));
 }
 
 Store::Store(std::unique_ptr<Pager> pager)
-    : pager_(std::move(pager)),
-      tree_(std::make_unique<internal::Tree>(*pager_)) {}
+    : pager_(pager.release()), tree_(new internal::Tree(*pager_)) {}
 
 Store::~Store() { Close().IgnoreError(); }
 
 absl::StatusOr<bool> Store::Get(std::string_view key, std::string& value) {
-  if (tree_ == nullptr) return CheckOpen();
+  if (tree_ == nullptr || tree_.get_deleter().inherited()) return CheckOpen();
   if (key.size() > kMaxKeySize) return CheckRecordSize({key, {}});
   if (PointsInto(key, value)) [[unlikely]] {
     return tree_->Get(std::string(key), value);
@@ -154,25 +153,26 @@ absl::StatusOr<StoreSummary> Store::Verify() {
   return internal::VerifyTree(*tree_);
 }
 
+absl::Status Store::CheckCrashSafety() const {
+  BPOOL_RETURN_IF_ERROR(CheckOpen());
+  if (pager_->read_only()) return absl::OkStatus();  // It writes nothing.
+  return pager_->pool().CheckCrashSafety(pager_->file());
+}
+
 PoolStats Store::Stats() const {
   return pager_ != nullptr ? pager_->pool().Stats() : PoolStats{};
 }
 
 absl::Status Store::Close() {
   if (pager_ == nullptr) return absl::OkStatus();
+  BPOOL_RETURN_IF_ERROR(CheckOpen());
   tree_.reset();
-  const std::unique_ptr<Pager> pager = std::move(pager_);
-  BPOOL_RETURN_IF_ERROR(pager->EndLog());
-  // While the page file's lock still keeps the next opener out. A log that
-  // stays behind does no harm.
-  if (std::error_code error; !log_path_.empty()) {
-    std::filesystem::remove(log_path_, error);
-  }
-  return pager->pool().Close();
+  const internal::Owned<Pager> pager = std::move(pager_);
+  return pager->Close();
 }
 
 absl::Status Store::CheckOpen() const {
-  if (pager_ != nullptr) return absl::OkStatus();
+  if (pager_ != nullptr) return CheckNotInherited(pager_);
   return absl::FailedPreconditionError("the store is closed");
 }
 

@@ -7,6 +7,7 @@
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
+#include "bpool/base/port/fork.h"
 #include "bpool/bufferpool/stats.h"
 #include "bpool/engine/types.h"
 #include "bpool/storage/disk_manager.h"
@@ -14,6 +15,7 @@
 namespace bpool {
 namespace internal {
 class Pager;
+class StoreFiles;
 class Tree;
 }  // namespace internal
 
@@ -23,15 +25,21 @@ class Tree;
 // Each write is atomic. After a crash the store holds a prefix of the writes
 // that includes every durable one. A Put or Delete that fails with
 // InvalidArgument has changed nothing; one that meets a disk error may or may
-// not have happened.
+// not have happened. Reads go on while the disk is full or refuses writes.
+//
+// In a forked child, an inherited store fails every call with
+// FailedPrecondition, and its destructor does nothing.
 class Store {
  public:
-  // Opens or creates a store, and recovers it after a crash. Its log is the
-  // file `path` + "-wal", which Close removes.
+  // Opens or creates a store, and recovers it after a crash; with kReadOnly, in
+  // memory. Its log is the file `path` + "-wal", which Close removes. If `path`
+  // is a symbolic link, the log is beside the file that it leads to.
   //   InvalidArgument     a bad option, or the file is no store
-  //   FailedPrecondition  it is already open, of a newer format, or needs
-  //                       recovery and the mode is kReadOnly
-  //   DataLoss            it is damaged, or needs a log that is missing
+  //   FailedPrecondition  it is already open, or of a newer format, or the
+  //   log's
+  //                       place is taken by another store's log or other file
+  //   DataLoss            it is damaged, or its log is damaged or missing; see
+  //                       salvage.h
   static absl::StatusOr<std::unique_ptr<Store>> Open(
       const std::string& path, const StoreOptions& options = {});
   static absl::StatusOr<std::unique_ptr<Store>> Open(
@@ -72,6 +80,9 @@ class Store {
   // that is leaked or used twice.
   absl::StatusOr<StoreSummary> Verify();
 
+  // See PageFile::CheckCrashSafety.
+  absl::Status CheckCrashSafety() const;
+
   // All zeros once closed.
   PoolStats Stats() const;
 
@@ -80,15 +91,20 @@ class Store {
   absl::Status Close();
 
  private:
+  static absl::StatusOr<std::unique_ptr<Store>> OpenFiles(
+      internal::StoreFiles files, const StoreOptions& options);
   explicit Store(std::unique_ptr<internal::Pager> pager);
 
   absl::Status CheckOpen() const;
   absl::Status CheckWritable() const;
 
-  std::unique_ptr<internal::Pager> pager_;
-  std::unique_ptr<internal::Tree> tree_;
-  std::string log_path_;  // To remove at Close, if not empty.
+  // Both are null once the store is closed.
+  internal::Owned<internal::Pager> pager_;
+  internal::Owned<internal::Tree> tree_;
 };
+
+// The path of the log of the store at `path`, whether or not there is one now.
+absl::StatusOr<std::string> StoreLogPath(const std::string& path);
 
 // InvalidArgument if the key or the value is over its limit.
 absl::Status CheckRecordSize(const Record& record);

@@ -7,7 +7,9 @@
 #include <cstdint>
 #include <functional>
 #include <optional>
+#include <string>
 #include <string_view>
+#include <vector>
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
@@ -58,6 +60,31 @@ struct StoreSummary {
   uint64_t tree_pages = 0;
   uint64_t overflow_pages = 0;
   uint64_t free_pages = 0;
+};
+
+// What SalvageStore has copied, and what it could not.
+struct SalvageReport {
+  // The keys from `from` up to, but not including, `to`. An empty `to` is no
+  // bound.
+  struct KeyRange {
+    std::string from;
+    std::string to;
+  };
+
+  // True if the copy has every record of the original, at its latest value.
+  bool complete() const {
+    return lost_ranges.empty() && lost_values.empty() && out_of_date.empty();
+  }
+
+  uint64_t records = 0;
+  // Their leaves are gone. Of their records, the copy has only those that the
+  // log held.
+  std::vector<KeyRange> lost_ranges;
+  // Keys that are left out, because a page of their long value is gone.
+  std::vector<std::string> lost_values;
+  // If not empty, says why recent writes may be missing. A record may then have
+  // an older value, be absent, or be back after its deletion.
+  std::string out_of_date;
 };
 
 }  // namespace bpool

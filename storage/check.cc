@@ -29,7 +29,9 @@ class Checker {
 
   CheckSummary Run() {
     summary_.page_size = file_.page_size();
-    summary_.warning = std::string(file_.CheckCrashSafety().message());
+    if (const absl::Status safety = file_.CheckCrashSafety(); !safety.ok()) {
+      summary_.warnings.emplace_back(safety.message());
+    }
     summary_.journaled_pages = parts_.journal.size();
     for (const std::string& damage : parts_.metadata_damage) {
       Complain(absl::StrCat(file_.name(), ": ", damage));

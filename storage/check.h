@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
@@ -20,8 +21,9 @@ struct CheckSummary {
   // Pages that a crash left in the journal. They are whole, and go home when
   // the file is next opened for writing.
   uint64_t journaled_pages = 0;
-  // What PageFile::CheckCrashSafety says, if that is an error. It is no damage.
-  std::string warning;
+  // Sentences about what is no damage, but worth knowing, such as pages that
+  // are smaller than the device's sectors.
+  std::vector<std::string> warnings;
 };
 
 // Verifies the header, the allocation maps and every page, and changes nothing.

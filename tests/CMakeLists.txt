@@ -2,7 +2,13 @@ bpool_expose_headers()
 find_package(GTest REQUIRED)
 include(GoogleTest)
 
-add_library(bpool_test_support STATIC support/pool_fixture.cc support/temp_dir.cc)
+add_library(bpool_test_support STATIC
+  support/child_process.cc
+  support/image_disk.cc
+  support/pool_fixture.cc
+  support/temp_dir.cc)
+target_compile_definitions(bpool_test_support PRIVATE
+  BPOOL_FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")
 bpool_configure_target(bpool_test_support)
 # Optimising the tests themselves further takes longer than it saves.
 target_compile_options(bpool_test_support PUBLIC $<$<CONFIG:Release>:-O1>)

@@ -1,5 +1,6 @@
 #include "bpool/bufferpool/buffer_pool.h"
 
+#include <atomic>
 #include <memory>
 #include <string>
 #include <thread>
@@ -239,6 +240,37 @@ TEST(BufferPoolTest, FollowsAUsersReplacerButNeverEvictsAPinnedPage) {
   const SharedGuard guard = Must(pool->FetchShared(pool.id(3)));
   EXPECT_ERROR(pool.Get(0), kInternal, "the replacer keeps choosing");
   EXPECT_EQ(ValueOf(guard.data()), 3);
+}
+
+TEST(CopyPageTest, NeedsNoFrame) {
+  const TestPool pool({.frames = 1}, 2);
+  ASSERT_OK(pool.Put(0, 10));
+  const PinGuard pin = Must(pool->FetchPinned(pool.id(0)));
+  std::vector<std::byte> data(kTestPageSize - kPageTrailerSize);
+  ASSERT_OK(pool->CopyPage(pool.id(0), data));
+  EXPECT_EQ(ValueOf(data), 10);
+  ASSERT_OK(pool->CopyPage(pool.id(1), data));
+  EXPECT_EQ(ValueOf(data), 1);
+  EXPECT_ERROR(pool->CopyPage(pool.id(2), data), kNotFound, "never allocated");
+  EXPECT_ERROR(pool->CopyPage(pool.id(0), {}), kInvalidArgument, "1008 bytes");
+}
+
+TEST(CopyPageTest, NeverGoesBackInTimeAmidEvictions) {
+  const TestPool pool({.frames = 2}, 3);
+  std::atomic<uint64_t> written = 0;
+  RunThreads(2, [&](size_t thread) {
+    std::vector<std::byte> data(kTestPageSize - kPageTrailerSize);
+    for (uint64_t at_least = 0; (at_least = written) < 1000;) {
+      if (thread == 0) {
+        EXPECT_OK(pool.Put(0, at_least + 1));
+        ++written;
+        EXPECT_OK(pool.Get(1 + at_least % 2));
+      } else {
+        ASSERT_OK(pool->CopyPage(pool.id(0), data));
+        ASSERT_GE(ValueOf(data), at_least);
+      }
+    }
+  });
 }
 
 }  // namespace

@@ -1,6 +1,4 @@
-#include <fstream>
 #include <map>
-#include <sstream>
 #include <string>
 #include <vector>
 
@@ -10,6 +8,7 @@
 #include "bpool/storage/internal/format/file_header.h"
 #include "bpool/tests/durability/backend_test.h"
 #include "bpool/tests/storage/page_file_helpers.h"
+#include "bpool/tests/support/image_disk.h"
 
 namespace bpool {
 namespace {
@@ -18,19 +17,12 @@ using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::IsEmpty;
 
-// tests/fixtures/format1.db: pages of 1 KiB, two journal slots, and pages 0
-// to 5. Page 2 is deleted and page 4 blank. The others are filled with 100 + n,
-// and have the LSN 200 + n. It must never be made anew.
+// The layout of the fixture below, which tests/fixtures/README.md describes.
 constexpr size_t kPage = 1024;
 constexpr size_t kMapsAt = 8192 + 2 * kPage;
 constexpr size_t HomeOf(size_t page) { return kMapsAt + (2 + page) * kPage; }
 
-std::string Fixture() {
-  std::ostringstream content;
-  content
-      << std::ifstream(BPOOL_FIXTURES "/format1.db", std::ios::binary).rdbuf();
-  return content.str();
-}
+std::string Fixture() { return ReadFixture("pages1-all-states.db"); }
 
 class DamageTest : public BackendTest {
  protected:

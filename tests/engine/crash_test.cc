@@ -6,6 +6,8 @@
 #include <atomic>
 #include <csignal>
 #include <cstdlib>
+#include <iostream>
+#include <string>
 #include <vector>
 
 #include "bpool/tests/engine/store_helpers.h"
@@ -60,49 +62,54 @@ class History {
   std::vector<Write> pending_;
 };
 
-// Cuts the power of both disks during their `count`th I/O from now.
-void CutPowerAfter(const TestDisks& disks, uint64_t count) {
-  const auto left = std::make_shared<std::atomic<uint64_t>>(count);
-  const auto cut_with = [left](FaultyDiskManager* other) {
-    return [left, other](const Io& io) {
-      if (io.kind == Io::Kind::kRead || (*left)-- != 0) return Fault{};
-      other->CutPower();
-      return Fault{.cut_power = true};
-    };
-  };
-  disks.pages->SetInjector(cut_with(disks.log.get()));
-  disks.log->SetInjector(cut_with(disks.pages.get()));
-}
-
 // Cuts land in creation and recovery too. The pool's size changes, so that the
-// pages on disk are now close behind the log and now far.
-void RunPowerCuts(uint64_t seed, int cuts) {
+// pages on disk are now close behind the log and now far. No opening may ever
+// find damage, not even one that is itself cut.
+void RunPowerCuts(uint64_t seed, uint64_t cuts) {
   const TestDisks disks(seed);
-  Workload workload(seed, 120);
+  Workload workload(seed, seed % 4 == 0 ? 120 : 24);
   History history;
-  for (int cut = 0; cut < cuts && !testing::Test::HasFailure(); ++cut) {
+  for (uint64_t cut = 0; cut < cuts && !testing::Test::HasFailure(); ++cut) {
     StoreOptions options = TinyOptions();
     options.pool.frames = cut % 2 == 0 ? 16 : 200;
+    if (seed % 2 == 1) options.log_bytes = kMinLogBytes;
     if (cut % 3 == 0) {
-      CutPowerAfter(disks, workload.Below(40));
-      disks.Open(options).IgnoreError();
+      disks.CutPowerAfter(workload.Below(50));
+      EXPECT_FALSE(absl::IsDataLoss(disks.Open(options).status()));
       disks.Crash(nullptr);
+      continue;
     }
-    std::unique_ptr<Store> store = Must(disks.Open(options));
-    history.ExpectRecovered(*store);
-    CutPowerAfter(disks, workload.Below(250));
-    EXPECT_ERROR(history.Run(*store, workload, 100'000), kUnavailable, "power");
-    EXPECT_EQ(store->Stats().pinned, 0U);
-    disks.Crash(std::move(store));
+    if (cut % 16 == 5)
+      history.ExpectRecovered(*Must(disks.Open(ReadOnlyOptions())));
+    absl::StatusOr<std::unique_ptr<Store>> store = disks.Open(options);
+    ASSERT_OK(store) << "seed " << seed << ", cut " << cut;
+    history.ExpectRecovered(**store);
+    disks.CutPowerAfter(workload.Below(cut % 8 == 1 ? 250 : 25));
+    EXPECT_ERROR(history.Run(**store, workload, 100'000), kUnavailable,
+                 "power");
+    EXPECT_EQ((*store)->Stats().pinned, 0U);
+    disks.Crash(*std::move(store));
     EXPECT_LE(Must(disks.log->Size()), options.log_bytes);
   }
   history.ExpectRecovered(*Must(disks.Open()));
 }
 
-TEST(StoreCrashTest, PowerCuts) { RunPowerCuts(0, 20); }
+TEST(StoreCrashTest, PowerCuts) { RunPowerCuts(0, 30); }
 
-TEST(StoreCrashExhaustiveTest, AThousandPowerCuts) {
-  for (uint64_t seed = 1; seed <= 20; ++seed) RunPowerCuts(seed, 50);
+// scripts/power-cuts sets the count, and gives each of its processes a seed.
+TEST(StoreCrashExhaustiveTest, SeededPowerCuts) {
+  constexpr uint64_t kCutsPerSeed = 100;
+  const char* const wanted = std::getenv("BPOOL_POWER_CUTS");
+  const char* const first = std::getenv("BPOOL_FIRST_SEED");
+  const uint64_t cuts = wanted != nullptr ? std::stoull(wanted) : 2000;
+  uint64_t seed = first != nullptr ? std::stoull(first) : 1;
+  testing::internal::CaptureStderr();  // A pool without power complains.
+  for (uint64_t done = 0; done < cuts && !HasFailure(); done += kCutsPerSeed) {
+    RunPowerCuts(seed++, std::min(kCutsPerSeed, cuts - done));
+  }
+  testing::internal::GetCapturedStderr();
+  ASSERT_FALSE(HasFailure()) << "seed " << seed - 1;
+  std::cout << cuts << " power cuts, and the store kept its promise\n";
 }
 
 TEST(StoreCrashTest, PowerCutsAmidManyThreads) {
@@ -117,7 +124,7 @@ TEST(StoreCrashTest, PowerCutsAmidManyThreads) {
   options.pool.background_writer = true;
   std::unique_ptr<Store> store = Must(disks.Open(options));
   for (int cut = 0; cut < 15; ++cut) {
-    CutPowerAfter(disks, workloads[0].Below(400));
+    disks.CutPowerAfter(workloads[0].Below(400));
     RunThreads(kThreads, [&](size_t i) {
       EXPECT_FALSE(histories[i].Run(*store, workloads[i], 100'000).ok());
     });
@@ -142,7 +149,7 @@ TEST(StoreCrashTest, ALoadIntoFreedPagesIsAllOrNothing) {
     std::unique_ptr<Store> store = Must(disks.Open());
     ASSERT_OK(store->Put("old", std::string(30'000, 'x')));
     ASSERT_OK(store->Delete("old", kUnsynced));
-    CutPowerAfter(disks, count);
+    disks.CutPowerAfter(count);
     const bool loaded = store->Load(SourceOf(records)).ok();
     disks.Crash(std::move(store));
     store = Must(disks.Open());

@@ -35,6 +35,12 @@ class KvCommandTest : public testing::Test {
     return {"load", dir_.Write("in.tsv", text)};
   }
 
+  void WriteCrashedStore() {
+    const StoreImage image = StoreImage::Fixture("store2-synced.db");
+    dir_.Write("store", image.pages);
+    dir_.Write("store-wal", image.log);
+  }
+
   TempDir dir_;
   std::string file_ = dir_.Path("store");
   std::string err_;
@@ -112,9 +118,40 @@ TEST_F(KvCommandTest, ScanLoadsBackToTheSameBytes) {
 }
 
 TEST_F(KvCommandTest, AReadRecoversACrashedStore) {
-  std::filesystem::copy_file(BPOOL_FORMAT_1_STORE, file_);
-  std::filesystem::copy_file(BPOOL_FORMAT_1_STORE "-wal", file_ + "-wal");
-  EXPECT_EQ(Kv({"get", "longer"}), std::string(9000, 'c').append("\n"));
+  WriteCrashedStore();
+  EXPECT_EQ(Kv({"get", "key000099"}), std::string(100, 'c') + "\n");
+  EXPECT_FALSE(std::filesystem::exists(file_ + "-wal"));
+}
+
+TEST_F(KvCommandTest, ALostLogIsNamedAndSalvageIsTheWayOut) {
+  WriteCrashedStore();
+  std::filesystem::remove(file_ + "-wal");
+  ExpectFailure({"scan"}, 1, "salvage NEW_FILE");
+  std::ostringstream out;
+  std::ostringstream err;
+  EXPECT_EQ(RunProgram(Words{"check", file_}, {out, err}), 1);
+  EXPECT_THAT(out.str(), HasSubstr("needs its log"));
+
+  const std::string copy = dir_.Path("copy");
+  EXPECT_THAT(Kv({"salvage", copy}),
+              testing::AllOf(HasSubstr("copied 40 records"),
+                             HasSubstr("may be out of date")));
+  ExpectFailure({"salvage", copy}, 1, "exists");
+  ExpectHolds(*Must(Store::Open(copy)), Numbered(40));
+}
+
+TEST_F(KvCommandTest, SalvageNamesTheKeysOfALostLeaf) {
+  ASSERT_OK(Must(Store::Open(file_))->Load(SourceOf(Numbered(100))));
+  EXPECT_THAT(Kv({"salvage", dir_.Path("whole")}),
+              HasSubstr("nothing is missing"));
+  std::string bytes = dir_.Read("store");
+  bytes[bytes.find(std::string(100, 50))] = 0;
+  dir_.Write("store", bytes);
+  Kv({"scan"}, 1);
+  EXPECT_THAT(err_, HasSubstr("salvage NEW_FILE"));
+  EXPECT_THAT(Kv({"salvage", dir_.Path("copy")}),
+              testing::ContainsRegex("copied 6[0-9] records.*\nlost: keys from "
+                                     "'key00003.' up to 'key00007"));
 }
 
 TEST_F(KvCommandTest, AnotherKindOfFileIsLeftAlone) {

@@ -1,6 +1,7 @@
 #ifndef BPOOL_TESTS_ENGINE_STORE_HELPERS_H_
 #define BPOOL_TESTS_ENGINE_STORE_HELPERS_H_
 
+#include <atomic>
 #include <cstdint>
 #include <map>
 #include <memory>
@@ -9,10 +10,11 @@
 #include <string>
 #include <utility>
 
+#include "absl/strings/str_format.h"
 #include "bpool/engine/store.h"
 #include "bpool/storage/faulty_disk_manager.h"
-#include "bpool/storage/memory_disk_manager.h"
 #include "bpool/storage/page_file.h"
+#include "bpool/tests/support/image_disk.h"
 #include "bpool/tests/support/status_matchers.h"
 
 namespace bpool {
@@ -27,6 +29,21 @@ inline StoreOptions TinyOptions() {
                    .background_writer = false,
                    .track_pins = false},
           .log_bytes = 2 * kMinLogBytes};
+}
+
+inline Model Numbered(int count, size_t value_size = 100) {
+  Model model;
+  for (int i = 0; i < count; ++i) {
+    model[absl::StrFormat("key%06d", i)].assign(value_size,
+                                                static_cast<char>(i));
+  }
+  return model;
+}
+
+inline void PutAll(Store& store, const Model& model) {
+  for (const auto& [key, value] : model) {
+    ASSERT_OK(store.Put(key, value, kUnsynced));
+  }
 }
 
 inline Model ContentsOf(Store& store) {
@@ -45,6 +62,12 @@ inline RecordSource SourceOf(const Model& model) {
     const auto& [key, value] = *next++;
     return Record{key, value};
   };
+}
+
+inline StoreOptions ReadOnlyOptions() {
+  StoreOptions options = TinyOptions();
+  options.mode = OpenMode::kReadOnly;
+  return options;
 }
 
 // Checks the content, the invariants, and that no pin is left.
@@ -114,11 +137,25 @@ class Workload {
   uint64_t steps_ = 0;
 };
 
+// The bytes of a store's two files.
+struct StoreImage {
+  static StoreImage Fixture(const std::string& name) {
+    return {ReadFixture(name), ReadFixture(name + "-wal")};
+  }
+
+  friend bool operator==(const StoreImage&, const StoreImage&) = default;
+
+  std::string pages;
+  std::string log;
+};
+
 // A store's two disks, on one power supply.
 struct TestDisks {
-  static std::shared_ptr<FaultyDiskManager> Make(uint64_t seed) {
+  static std::shared_ptr<FaultyDiskManager> Make(uint64_t seed,
+                                                 std::string bytes = "") {
     return std::make_shared<FaultyDiskManager>(
-        std::make_shared<MemoryDiskManager>(), FaultyDiskOptions{.seed = seed});
+        std::make_shared<ImageDisk>(std::move(bytes)),
+        FaultyDiskOptions{.seed = seed});
   }
 
   explicit TestDisks(uint64_t seed = 1)
@@ -126,6 +163,13 @@ struct TestDisks {
     // A small journal fills often, and is quick to read at each opening.
     EXPECT_OK(PageFile::Open(pages, {.journal_bytes = 16 * kStorePageSize}));
   }
+
+  explicit TestDisks(const StoreImage& image, uint64_t seed = 1)
+      : pages(Make(2 * seed, image.pages)),
+        log(Make(2 * seed + 1, image.log)) {}
+
+  // What a kill would leave now.
+  StoreImage Image() const { return {BytesOf(*pages), BytesOf(*log)}; }
 
   absl::StatusOr<std::unique_ptr<Store>> Open(
       const StoreOptions& options = TinyOptions()) const {
@@ -139,6 +183,22 @@ struct TestDisks {
   void CutPower() const {
     pages->CutPower();
     log->CutPower();
+  }
+
+  // Cuts the power of both disks during their `count`th write or sync from now.
+  void CutPowerAfter(uint64_t count) const {
+    using Disk = FaultyDiskManager;
+    const auto left = std::make_shared<std::atomic<uint64_t>>(count);
+    const auto cut_with = [left](Disk* other) {
+      return [left, other](const Disk::Io& io) {
+        if (io.kind == Disk::Io::Kind::kRead || (*left)-- != 0)
+          return Disk::Fault{};
+        other->CutPower();
+        return Disk::Fault{.cut_power = true};
+      };
+    };
+    pages->SetInjector(cut_with(log.get()));
+    log->SetInjector(cut_with(pages.get()));
   }
 
   // Destroys `store` after a power cut, and heals the disks.

@@ -15,21 +15,6 @@ namespace {
 using internal::FreeList;
 using internal::MutableBytes;
 
-Model Numbered(int count, size_t value_size = 100) {
-  Model model;
-  for (int i = 0; i < count; ++i) {
-    model[absl::StrFormat("key%06d", i)].assign(value_size,
-                                                static_cast<char>(i));
-  }
-  return model;
-}
-
-void PutAll(Store& store, const Model& model) {
-  for (const auto& [key, value] : model) {
-    ASSERT_OK(store.Put(key, value, kUnsynced));
-  }
-}
-
 class StoreTest : public testing::Test {
  protected:
   // Changes a page behind the store's back, with a good checksum.
@@ -231,8 +216,8 @@ TEST_F(StoreTest, ACycleIsAnErrorAndNoHang) {
 
 TEST_F(StoreTest, ANewerFormatIsRefused) {
   Tamper(internal::kHeaderPage,
-         [](MutableBytes page) { page[8] = std::byte{2}; });
-  EXPECT_ERROR(disks_.Open(), kFailedPrecondition, "format 2");
+         [](MutableBytes page) { page[8] = std::byte{3}; });
+  EXPECT_ERROR(disks_.Open(), kFailedPrecondition, "format 3");
 }
 
 TEST(StoreGetTest, TheKeyMayLieInTheValue) {
@@ -244,11 +229,9 @@ TEST(StoreGetTest, TheKeyMayLieInTheValue) {
   EXPECT_EQ(both, model.at("key"));
 }
 
-TEST_F(StoreTest, RecoveryNeedsTheRightLogAndWriteAccess) {
+TEST_F(StoreTest, RecoveryNeedsTheRightLog) {
   ASSERT_OK(store_->Put("key", "value"));
   disks_.Crash(std::move(store_));
-  EXPECT_ERROR(disks_.Open({.mode = OpenMode::kReadOnly}), kFailedPrecondition,
-               "was not closed");
   const TestDisks other;
   ASSERT_OK(other.Open());
   EXPECT_ERROR(Store::Open(disks_.pages, other.log), kDataLoss, "not the log");
@@ -297,22 +280,6 @@ TEST(StoreFileTest, AClosedStoreIsOneFileThatReadersShare) {
   const auto second = Must(Store::Open(path, {.mode = OpenMode::kReadOnly}));
   EXPECT_ERROR(first->Put("key", ""), kFailedPrecondition, "reading only");
   ExpectHolds(*second, {{"key", "value"}});
-}
-
-// The fixture was never closed. Its pages have the 100 numbered records and
-// "long"; its log has the rest, with every type of change. Never write it anew.
-TEST(StoreFileTest, RecoversAStoreOfFormat1) {
-  const TempDir dir;
-  const std::string path = dir.Path("store");
-  std::filesystem::copy_file(BPOOL_FORMAT_1_STORE, path);
-  EXPECT_ERROR(Store::Open(path), kDataLoss, "needs its log");
-  std::filesystem::copy_file(BPOOL_FORMAT_1_STORE "-wal", path + "-wal");
-  Model expected = Numbered(100);
-  expected.erase("key000050");
-  expected["key000010+"].assign(500, 's');
-  expected["long"].assign(5000, 'b');
-  expected["longer"].assign(9000, 'c');
-  ExpectHolds(*Must(Store::Open(path)), expected);
 }
 
 }  // namespace

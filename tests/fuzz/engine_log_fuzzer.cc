@@ -1,6 +1,7 @@
 // Writes arbitrary records with good checksums round the ring, damages the
 // disk, then reads the log and applies what it finds. The reader must give a
-// prefix of what was written, and all of it if nothing was damaged.
+// prefix of what was written, and all of it if nothing was damaged. A log
+// that passes the check must have every record that has a mark after it.
 
 #include <fuzzer/FuzzedDataProvider.h>
 
@@ -14,6 +15,7 @@
 
 #include "bpool/engine/internal/format/node.h"
 #include "bpool/engine/internal/log/log.h"
+#include "bpool/engine/internal/log/log_check.h"
 #include "bpool/engine/internal/log/log_reader.h"
 
 namespace bpool::internal {
@@ -60,12 +62,14 @@ std::string Encode(const Change& change) {
 // What a reader should find.
 struct Written {
   void Add(Lsn lsn, Bytes body) {
-    if (IsAllZero(body)) return;
+    if (IsAllZero(body) || LogMark::Decode(body)) return;
+    const size_t before = changes.size();
     while (!body.empty() && !malformed) {
       const std::optional<Change> change = DecodeChange(body);
       malformed = !change;
       if (change) changes.emplace_back(lsn, Encode(*change));
     }
+    if (malformed) changes.resize(before);
   }
 
   Lsn start = kGeneration.origin;
@@ -105,14 +109,22 @@ void Run(FuzzedDataProvider input) {
   const auto page = std::make_unique<PageBuffer>();
   Node::Format(*page, 0, {}, {});
   Changes read;
-  const absl::StatusOr<Lsn> end = ReadLog(
-      *disk, kGeneration, written.start, [&](Lsn lsn, const Change& change) {
-        read.emplace_back(lsn, Encode(change));
-        static_cast<void>(ApplyChange(change, *page));
+  const LogRing ring = {kGeneration};
+  LogReader log = *LogReader::Open(*disk);
+  const auto stop = log.WalkChanges(
+      ring, written.start, [&](Lsn lsn, std::span<const Change> changes) {
+        for (const Change& change : changes) {
+          read.emplace_back(lsn, Encode(change));
+          static_cast<void>(ApplyChange(change, *page));
+        }
         return absl::OkStatus();
       });
-  Require(end.ok() || absl::IsDataLoss(end.status()));
+  Require(stop.ok() || absl::IsDataLoss(stop.status()));
   Require(std::ranges::mismatch(read, written.changes).in1 == read.end());
+
+  const absl::StatusOr<Lsn> end = FindEndOfLog(log, ring, written.start, 0);
+  Require(end.ok() || absl::IsDataLoss(end.status()));
+  Require(!end.ok() || FindProofOfSync(log, ring, written.start) <= *end);
   Require(damaged ||
           (read == written.changes && end.ok() != written.malformed));
 }

@@ -4,11 +4,19 @@
 #include <algorithm>
 #include <cstdint>
 #include <cstring>
+#include <optional>
 #include <string_view>
 
+#include "bpool/engine/internal/format/page.h"
 #include "bpool/storage/page_id.h"
 
 namespace bpool::internal {
+
+// An overflow page has its link and kind, its chain's stamp, and then a part of
+// the value.
+inline constexpr size_t kStampOffset = 8;
+inline constexpr size_t kPartOffset = 16;
+inline constexpr size_t kPartSize = kPageBytes - kPartOffset;
 
 // What a leaf holds in place of a value that is in a chain of pages.
 struct OverflowReference {
@@ -17,6 +25,16 @@ struct OverflowReference {
     std::memcpy(&reference, bytes.data(),
                 std::min(bytes.size(), sizeof reference));
     return reference;
+  }
+
+  // The part of the value in `page`, when `left` bytes of it are still to come.
+  // Empty if the page is not, or no longer, one of this chain's.
+  std::optional<std::string_view> PartIn(Bytes page, size_t left) const {
+    if (KindOf(page) != PageKind::kOverflow ||
+        LoadAt<uint64_t>(page, kStampOffset) != stamp) {
+      return std::nullopt;
+    }
+    return AsText(page).substr(kPartOffset, left);
   }
 
   // Also in each page of the chain, and greater in any later use of the page.

@@ -11,13 +11,15 @@ absl::StatusOr<StoreHeader> StoreHeader::Decode(Bytes page,
     return absl::InvalidArgumentError(
         absl::StrCat(name, " is a page file, but not a key-value store"));
   }
-  if (header.format != kFormat) {
+  if (header.format == 0 || header.format > kStoreFormat) {
     return absl::FailedPreconditionError(
         absl::StrCat(name, " is a store of format ", header.format,
-                     ", and this version reads only format ", kFormat));
+                     ", and this version reads up to format ", kStoreFormat));
   }
-  const bool has_ring =
-      header.log.capacity > 0 && header.log.capacity % kLogBlock == 0;
+  const bool has_ring = header.log.capacity > kMaxRecord &&
+                        header.log.capacity % kLogBlock == 0 &&
+                        header.log.origin % kLogBlock == 0 &&
+                        header.log.origin <= header.redo_from;
   if (header.state > State::kOpen || header.redo_from % kLogBlock != 0 ||
       (header.state == State::kOpen && !has_ring)) {
     return absl::DataLossError(

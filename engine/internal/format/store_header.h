@@ -13,8 +13,6 @@ namespace bpool::internal {
 
 // The start of page 0. It is not logged: the page file writes it atomically.
 struct StoreHeader {
-  static constexpr uint32_t kFormat = 1;
-
   enum class State : uint32_t {
     kCreating,  // The other pages may not exist yet.
     kClosed,    // The pages hold everything, and no log is needed.
@@ -25,8 +23,10 @@ struct StoreHeader {
   static absl::StatusOr<StoreHeader> Decode(Bytes page,
                                             const std::string& name);
 
+  LogRing ring() const { return {log, format}; }
+
   std::array<char, 8> magic = {'b', 'p', 'o', 'o', 'l', '-', 'k', 'v'};
-  uint32_t format = kFormat;
+  uint32_t format = kStoreFormat;
   State state = State::kCreating;
   LogGeneration log;
   Lsn redo_from = kLogBlock;  // If closed, no page's LSN is greater.

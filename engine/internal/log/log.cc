@@ -1,54 +1,66 @@
 #include "bpool/engine/internal/log/log.h"
 
+#include <algorithm>
 #include <array>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "bpool/base/status_macros.h"
+#include "bpool/base/unshared_status.h"
 
 namespace bpool::internal {
 namespace {
 
 constexpr size_t kLargeBuffer = size_t{256} << 10;
-constexpr size_t kMaxPadding = kLogBlock + kRecordHeaderSize;
 constexpr char kFull[] = "the log is full";
 
-absl::Status CheckIsLogOrBlank(DiskManager& disk) {
-  BPOOL_ASSIGN_OR_RETURN(const uint64_t size, disk.Size());
-  if (size == 0) return absl::OkStatus();
-  std::vector<std::byte> start(std::min<uint64_t>(size, kLogBlock));
-  BPOOL_RETURN_IF_ERROR(disk.Read(0, start));
-  if (AsText(start).starts_with(kLogMagic) || IsAllZero(start)) {
-    return absl::OkStatus();
-  }
-  return absl::FailedPreconditionError(absl::StrCat(
-      disk.name(), " is not a store's log, and is in the way of one"));
+// What a record may need besides itself: a mark before it, padding after it,
+// and a block for the mark that follows its sync.
+constexpr size_t kRecordOverhead =
+    kMarkSize + (kLogBlock + kRecordHeaderSize) + kLogBlock;
+
+// The ring's room on the disk starts at the first of these, and grows by a
+// quarter, within the two. Each step costs a sync.
+constexpr uint64_t kSmallestGrowth = uint64_t{64} << 10;
+constexpr uint64_t kLargestGrowth = uint64_t{16} << 20;
+
+// Fills `record`, which has room for exactly that, with a header and `body`.
+void EncodeRecord(const LogRing& ring, Lsn start, Bytes body,
+                  MutableBytes record) {
+  StoreAt(record, kRecordSizeOffset, static_cast<uint32_t>(body.size()));
+  std::ranges::copy(body, record.begin() + kRecordHeaderSize);
+  StoreAt(record, 0, ring.Checksum(start, record));
 }
 
 }  // namespace
 
 absl::Status Log::Start(std::shared_ptr<DiskManager> disk,
                         const LogGeneration& generation) {
-  BPOOL_RETURN_IF_ERROR(CheckIsLogOrBlank(*disk));
-  std::array<std::byte, kLogBlock> label = {};
-  std::ranges::copy(AsBytes(kLogMagic), label.begin());
-  StoreAt(label, kLogMagic.size(), generation.salt);
-  BPOOL_RETURN_IF_ERROR(disk->Write(0, label));
-  BPOOL_RETURN_IF_ERROR(disk->Sync());
-
-  const std::lock_guard lock(disk_mutex_);  // The pool may be calling Sync.
+  const MutexLock lock(disk_mutex_);  // The pool may be calling Sync.
   disk_ = std::move(disk);
-  generation_ = generation;
+  ring_ = {generation};
+  capacity_ = generation.capacity;
+  const LogLabel label = {.salt = ring_.salt, .capacity = capacity_};
+  BPOOL_RETURN_IF_ERROR(disk_->Write(0, label.EncodeCopies()));
+  BPOOL_RETURN_IF_ERROR(Reserve(std::min(kSmallestGrowth, capacity_)));
   start_ = durable_ = written_ = end_ = generation.origin;
   return absl::OkStatus();
 }
 
+void Log::Retire() {
+  const MutexLock lock(disk_mutex_);
+  if (disk_ != nullptr)
+    disk_->Write(0, LogLabel().EncodeCopies()).IgnoreError();
+}
+
 absl::StatusOr<Lsn> Log::Append(Bytes body) {
-  const std::lock_guard lock(buffer_mutex_);
-  BPOOL_RETURN_IF_ERROR(failure_);
-  if (end() + kRecordHeaderSize + body.size() + kMaxPadding >
-      start_.load() + generation_.capacity) {
+  const MutexLock lock(buffer_mutex_);
+  if (!failure_.ok()) return Unshared(failure_);
+  if (must_restart() || !HasRoomFor(body.size())) {
     return absl::AbortedError(kFull);
+  }
+  if (std::exchange(mark_is_due_, false)) {
+    AddRecord(AsBytes(Encoded(LogMark{.position = end()})));
   }
   AddRecord(body);
   return end();
@@ -58,30 +70,62 @@ bool Log::IsFull(const absl::Status& status) {
   return !status.ok() && status == absl::AbortedError(kFull);
 }
 
+absl::StatusOr<bool> Log::TryGrow() {
+  const MutexLock lock(disk_mutex_);
+  if (!failure_.ok()) return Unshared(failure_);
+  if (must_restart() || reserved_ == capacity_) return false;
+  {
+    const MutexLock buffer_lock(buffer_mutex_);
+    if (HasRoomFor(kMaxRecordBody)) return true;  // Another thread has done it.
+  }
+  for (uint64_t step =
+           std::clamp(reserved_ / 4, kSmallestGrowth, kLargestGrowth);
+       step >= kSmallestGrowth; step /= 2) {
+    absl::Status status =
+        Reserve(std::min(reserved_ + step / kLogBlock * kLogBlock, capacity_));
+    if (status.ok()) return true;
+    if (!absl::IsResourceExhausted(status) || !failure_.ok()) return status;
+  }
+  const MutexLock buffer_lock(buffer_mutex_);
+  must_restart_ = true;
+  return false;
+}
+
+void Log::Restart(Lsn position) {
+  const MutexLock lock(disk_mutex_);
+  const MutexLock buffer_lock(buffer_mutex_);
+  start_ = ring_.origin = position;
+  must_restart_ = false;
+}
+
 absl::Status Log::Sync(Lsn lsn) {
   if (durable() >= lsn) return absl::OkStatus();
-  const std::lock_guard lock(disk_mutex_);
+  const MutexLock lock(disk_mutex_);
   if (durable() >= std::min(lsn, end())) return absl::OkStatus();
-  BPOOL_RETURN_IF_ERROR(WriteBuffer());
-  BPOOL_RETURN_IF_ERROR(FailOnError(disk_->Sync()));
-  durable_ = written_.load();
-  return absl::OkStatus();
+  return WriteBuffer(/*then_sync=*/true);
 }
 
 absl::Status Log::WriteIfLarge() {
   const auto is_large = [&] { return end() >= written_.load() + kLargeBuffer; };
   if (!is_large()) return absl::OkStatus();
-  const std::lock_guard lock(disk_mutex_);
-  return is_large() ? WriteBuffer() : absl::OkStatus();
+  const MutexLock lock(disk_mutex_);
+  return is_large() ? WriteBuffer(/*then_sync=*/false) : absl::OkStatus();
+}
+
+// A file that has not grown to the ring's size keeps room for one more record
+// after its last. So recovery knows that a file without it was cut short.
+bool Log::HasRoomFor(size_t body_size) const {
+  const Lsn needed = end() + kRecordHeaderSize + body_size + kRecordOverhead;
+  return reserved_ == capacity_
+             ? needed <= start_.load() + capacity_
+             : needed + kMarkSize + kMaxRecord <= ring_.origin + reserved_;
 }
 
 void Log::AddRecord(Bytes body) {
   const size_t at = buffer_.size();
-  buffer_.resize(at + kRecordHeaderSize);
-  buffer_.insert(buffer_.end(), body.begin(), body.end());
+  buffer_.resize(at + kRecordHeaderSize + body.size());
   const MutableBytes record = std::span(buffer_).subspan(at);
-  StoreAt(record, kRecordSizeOffset, static_cast<uint32_t>(body.size()));
-  StoreAt(record, 0, generation_.Checksum(end(), record));
+  EncodeRecord(ring_, end(), body, record);
   end_.store(end() + record.size(), std::memory_order_release);
 }
 
@@ -92,30 +136,67 @@ void Log::PadToBlock() {
   AddRecord(std::span(kZeros).first((kLogBlock - used) % kLogBlock));
 }
 
-absl::Status Log::WriteBuffer() {
-  BPOOL_RETURN_IF_ERROR(failure_);
-  writing_.clear();
+absl::Status Log::WriteBuffer(bool then_sync) {
+  if (!failure_.ok()) return Unshared(failure_);
+  BPOOL_RETURN_IF_ERROR(FinishWrite());  // One that failed before.
   {
-    const std::lock_guard lock(buffer_mutex_);
+    const MutexLock lock(buffer_mutex_);
     PadToBlock();
     buffer_.swap(writing_);
+    if (then_sync) mark_is_due_ = true;
   }
-  if (writing_.empty()) return absl::OkStatus();
-  BPOOL_RETURN_IF_ERROR(FailOnError(generation_.ForEachPart(
-      written_.load(), Bytes(writing_), [&](uint64_t offset, Bytes part) {
-        return disk_->Write(offset, part);
-      })));
+  sync_is_owed_ = then_sync;
+  return FinishWrite();
+}
+
+absl::Status Log::FinishWrite() {
+  BPOOL_RETURN_IF_ERROR(WriteToRing(written_.load(), writing_));
   written_ += writing_.size();
+  writing_.clear();
+  if (!std::exchange(sync_is_owed_, false)) return absl::OkStatus();
+  BPOOL_RETURN_IF_ERROR(SyncDisk());
+  durable_ = written_.load();
+
+  // The next write will start with this very mark, but may never come. Written
+  // now, it outlives a killed process. The sync has succeeded without it.
+  std::array<std::byte, kLogBlock> block = {};
+  EncodeRecord(ring_, durable(),
+               AsBytes(Encoded(LogMark{.position = durable()})),
+               std::span(block).first(kMarkSize));
+  WriteToRing(durable(), block).IgnoreError();
   return absl::OkStatus();
 }
 
-absl::Status Log::FailOnError(const absl::Status& status) {
+absl::Status Log::WriteToRing(Lsn position, Bytes blocks) {
+  while (!blocks.empty()) {
+    const size_t size =
+        std::min<uint64_t>(blocks.size(), ring_.BytesBeforeWrap(position));
+    BPOOL_RETURN_IF_ERROR(
+        disk_->Write(ring_.OffsetOf(position), blocks.first(size)));
+    position += size;
+    blocks = blocks.subspan(size);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Log::SyncDisk() {
+  const absl::Status status = disk_->Sync();
   if (status.ok()) return status;
-  const std::lock_guard lock(buffer_mutex_);
+  const MutexLock lock(buffer_mutex_);
   failure_ = {status.code(),
               absl::StrCat("the store must be reopened, because its log ",
                            disk_->name(), " failed: ", status.message())};
-  return failure_;
+  return Unshared(failure_);
+}
+
+// The sync makes the file's new size durable before a record relies on it.
+absl::Status Log::Reserve(uint64_t bytes) {
+  BPOOL_RETURN_IF_ERROR(
+      disk_->ReserveSpace(ring_.first_offset() + reserved_, bytes - reserved_));
+  BPOOL_RETURN_IF_ERROR(SyncDisk());
+  const MutexLock lock(buffer_mutex_);
+  reserved_ = bytes;
+  return absl::OkStatus();
 }
 
 }  // namespace bpool::internal

@@ -4,29 +4,46 @@
 #include <atomic>
 #include <cstdint>
 #include <memory>
-#include <mutex>
 #include <vector>
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
+#include "bpool/base/mutex.h"
 #include "bpool/engine/internal/format/log_format.h"
 #include "bpool/storage/disk_manager.h"
 
 namespace bpool::internal {
 
-// Writes the log. Thread-safe once started, and it never calls the pool. After
-// a disk error it takes no more records, for nobody knows what the disk holds.
+// Writes the log. Records gather in a buffer, and go to the disk in whole
+// blocks when somebody needs them durable or the buffer is large.
+//
+// A record is taken only if the disk already has room for it, so a full disk
+// never strands one in memory. The file grows towards the ring's capacity in
+// steps. If it cannot, appends stop until the next checkpoint, and the ring
+// then starts again at its first byte.
+//
+// A write that fails is tried again by the next call. After a failed sync the
+// log takes no more records, for nobody knows what the disk holds.
+//
+// Thread-safe once started, and it never calls the pool.
 class Log {
  public:
   // Labels `disk` and begins at the generation's origin. Until then there is
-  // nothing to sync. FailedPrecondition if the disk holds something else.
+  // nothing to sync.
   absl::Status Start(std::shared_ptr<DiskManager> disk,
                      const LogGeneration& generation);
 
-  // Adds a record to the buffer, and returns its LSN. Never does I/O. An error
-  // for which IsFull is true asks for a checkpoint.
+  // Labels the disk as needed by no store. It may fail, which does no harm.
+  void Retire();
+
+  // Adds a record to the buffer, and returns its LSN. Never does I/O. After an
+  // error for which IsFull is true, call TryGrow.
   absl::StatusOr<Lsn> Append(Bytes body);
   static bool IsFull(const absl::Status& status);
+
+  // Returns true if another Append is worth a try, and false if a checkpoint
+  // has to come first.
+  absl::StatusOr<bool> TryGrow();
 
   // Makes the log durable up to `lsn`. Threads that arrive during one sync
   // share the next.
@@ -36,40 +53,62 @@ class Log {
   // Keeps the buffer small.
   absl::Status WriteIfLarge();
 
-  // Lets the ring reuse all before `position`, which durable() has returned.
-  void Release(Lsn position) { start_ = position; }
   bool wants_checkpoint() const {
     const Lsn start = start_.load();
-    return end() - start > generation_.capacity / 4 * 3;
+    return end() - start > capacity_ / 4 * 3;
   }
+
+  // True if appends have stopped because the disk is full.
+  bool must_restart() const { return must_restart_.load(); }
+
+  // A checkpoint ends with one of these, once the store's header says the same.
+  // `position` is a value of durable(), and nothing before it is needed any
+  // more. Restart also makes it the ring's origin.
+  void Release(Lsn position) { start_ = position; }
+  void Restart(Lsn position);
 
   Lsn end() const { return end_.load(); }
   Lsn durable() const { return durable_.load(); }
 
  private:
-  // These two need `buffer_mutex_`.
-  void AddRecord(Bytes body);
-  void PadToBlock();
+  // Whether the ring and the disk have room for a body of this size.
+  bool HasRoomFor(size_t body_size) const BPOOL_REQUIRES(buffer_mutex_);
+  void AddRecord(Bytes body) BPOOL_REQUIRES(buffer_mutex_);
+  void PadToBlock() BPOOL_REQUIRES(buffer_mutex_);
 
-  // These two need `disk_mutex_`.
-  absl::Status WriteBuffer();
-  absl::Status FailOnError(const absl::Status& status);
-
-  std::shared_ptr<DiskManager> disk_;
-  LogGeneration generation_;
+  absl::Status WriteBuffer(bool then_sync) BPOOL_REQUIRES(disk_mutex_)
+      BPOOL_EXCLUDES(buffer_mutex_);
+  absl::Status FinishWrite() BPOOL_REQUIRES(disk_mutex_);
+  absl::Status WriteToRing(Lsn position, Bytes blocks)
+      BPOOL_REQUIRES(disk_mutex_);
+  absl::Status SyncDisk() BPOOL_REQUIRES(disk_mutex_);
+  absl::Status Reserve(uint64_t bytes) BPOOL_REQUIRES(disk_mutex_);
 
   // start_ <= durable_ <= written_ <= end_.
   std::atomic<Lsn> start_ = 0;
   std::atomic<Lsn> durable_ = 0;
   std::atomic<Lsn> written_ = 0;
   std::atomic<Lsn> end_ = 0;
+  uint64_t capacity_ = 0;  // Constant once started.
 
-  std::mutex disk_mutex_;  // Taken before `buffer_mutex_`.
-  std::vector<std::byte> writing_;
+  // These change only under both mutexes, so either is enough to read them.
+  LogRing ring_;
+  uint64_t reserved_ = 0;  // How much of the ring has room on the disk.
+  std::atomic<bool> must_restart_ = false;
+  absl::Status failure_;
 
-  std::mutex buffer_mutex_;
-  std::vector<std::byte> buffer_;  // Ends at `end_`.
-  absl::Status failure_;           // Changed under both mutexes.
+  Mutex disk_mutex_;  // Taken before `buffer_mutex_`.
+  std::shared_ptr<DiskManager> disk_ BPOOL_GUARDED_BY(disk_mutex_);
+  // The blocks from `written_` on that have left the buffer, and whether a sync
+  // must follow them.
+  std::vector<std::byte> writing_ BPOOL_GUARDED_BY(disk_mutex_);
+  bool sync_is_owed_ BPOOL_GUARDED_BY(disk_mutex_) = false;
+
+  Mutex buffer_mutex_;
+  std::vector<std::byte> buffer_ BPOOL_GUARDED_BY(buffer_mutex_);  // To `end_`.
+  // All before the buffer will be synced before the buffer is written, so its
+  // first record is to be a mark.
+  bool mark_is_due_ BPOOL_GUARDED_BY(buffer_mutex_) = true;
 };
 
 }  // namespace bpool::internal

@@ -7,9 +7,17 @@
 
 namespace bpool::internal {
 
+absl::StatusOr<PageView> Pager::Read(PageNumber page) {
+  absl::StatusOr<SharedGuard> guard = pool_->FetchShared(Id(page), kWait);
+  if (guard.ok()) return PageView(*std::move(guard));
+  auto copy = std::make_unique<PageBuffer>();
+  BPOOL_RETURN_IF_ERROR(pool_->CopyPage(Id(page), *copy));
+  return PageView(std::move(copy));
+}
+
 absl::Status Pager::Copy(PageNumber page, PageBuffer& copy) {
-  BPOOL_ASSIGN_OR_RETURN(const SharedGuard guard, Read(page));
-  std::ranges::copy(guard.data(), copy.begin());
+  BPOOL_ASSIGN_OR_RETURN(const PageView view, Read(page));
+  std::ranges::copy(view.data(), copy.begin());
   return absl::OkStatus();
 }
 
@@ -44,16 +52,18 @@ absl::Status Pager::Commit(const Edit& edit) {
 
 absl::Status Pager::WithLogRoom(absl::FunctionRef<absl::Status()> step) {
   BPOOL_RETURN_IF_ERROR(log_.WriteIfLarge());
-  if (log_.wants_checkpoint()) {
-    // One thread does it, and the others use the rest of the log meanwhile.
-    const std::unique_lock lock(checkpoint_mutex_, std::try_to_lock);
-    if (lock.owns_lock() && log_.wants_checkpoint()) {
+  // One thread does it, and the others use the rest of the log meanwhile.
+  if (log_.wants_checkpoint() && checkpoint_mutex_.TryLock()) {
+    const MutexLock lock(checkpoint_mutex_, std::adopt_lock);
+    if (log_.wants_checkpoint()) {
       BPOOL_RETURN_IF_ERROR(CheckpointAs(StoreHeader::State::kOpen));
     }
   }
   while (true) {
     if (absl::Status status = step(); !Log::IsFull(status)) return status;
-    const std::lock_guard lock(checkpoint_mutex_);
+    BPOOL_ASSIGN_OR_RETURN(const bool grown, log_.TryGrow());
+    if (grown) continue;
+    const MutexLock lock(checkpoint_mutex_);
     // The checkpoint that this thread has waited for may have been enough.
     if (absl::Status status = step(); !Log::IsFull(status)) return status;
     BPOOL_RETURN_IF_ERROR(CheckpointAs(StoreHeader::State::kOpen));
@@ -61,13 +71,18 @@ absl::Status Pager::WithLogRoom(absl::FunctionRef<absl::Status()> step) {
 }
 
 absl::Status Pager::Checkpoint() {
-  const std::lock_guard lock(checkpoint_mutex_);
+  const MutexLock lock(checkpoint_mutex_);
   return CheckpointAs(StoreHeader::State::kOpen);
 }
 
-absl::Status Pager::EndLog() {
-  return read_only_ ? absl::OkStatus()
-                    : CheckpointAs(StoreHeader::State::kClosed);
+absl::Status Pager::Close() {
+  if (!read_only_) {
+    const MutexLock lock(checkpoint_mutex_);
+    BPOOL_RETURN_IF_ERROR(CheckpointAs(StoreHeader::State::kClosed));
+    log_.Retire();
+    files_.RemoveLog();
+  }
+  return pool_->Close();
 }
 
 absl::Status Pager::Damaged(PageNumber page, absl::string_view why) const {
@@ -76,13 +91,16 @@ absl::Status Pager::Damaged(PageNumber page, absl::string_view why) const {
 }
 
 absl::Status Pager::CheckpointAs(StoreHeader::State state) {
+  // Asked before the sync, which then covers every record that there is.
+  const bool restart = log_.must_restart();
   BPOOL_RETURN_IF_ERROR(log_.SyncAll());
   // A record is appended while its pages are latched, and the flush waits for
   // those latches. So it covers every record before this position.
   const Lsn covered = log_.durable();
   BPOOL_RETURN_IF_ERROR(pool_->FlushFile(file_));
+  if (restart) header_.log.origin = covered;
   BPOOL_RETURN_IF_ERROR(WriteHeader(state, covered));
-  log_.Release(covered);
+  restart ? log_.Restart(covered) : log_.Release(covered);
   return absl::OkStatus();
 }
 

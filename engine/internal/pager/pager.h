@@ -1,29 +1,40 @@
 #ifndef BPOOL_ENGINE_INTERNAL_PAGER_PAGER_H_
 #define BPOOL_ENGINE_INTERNAL_PAGER_PAGER_H_
 
-#include <functional>
 #include <memory>
-#include <mutex>
 #include <string>
+#include <utility>
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
+#include "bpool/base/mutex.h"
 #include "bpool/bufferpool/buffer_pool.h"
 #include "bpool/bufferpool/scan.h"
 #include "bpool/engine/internal/format/store_header.h"
 #include "bpool/engine/internal/log/log.h"
 #include "bpool/engine/internal/pager/edit.h"
+#include "bpool/engine/internal/pager/inspection.h"
+#include "bpool/engine/internal/pager/store_files.h"
 #include "bpool/engine/types.h"
 
 namespace bpool::internal {
 
-// Opens each disk when it is needed, so that a refusal leaves no file behind.
-struct StoreDisks {
-  using Opener =
-      std::function<absl::StatusOr<std::shared_ptr<DiskManager>>(OpenMode)>;
-  Opener pages;
-  Opener log;
+// A page to read: latched in its frame, or a copy if no frame could be had.
+class PageView {
+ public:
+  explicit PageView(SharedGuard guard) : guard_(std::move(guard)) {}
+  explicit PageView(std::unique_ptr<PageBuffer> copy)
+      : copy_(std::move(copy)) {}
+
+  Bytes data() const {
+    return copy_ != nullptr ? Bytes(*copy_) : guard_.data();
+  }
+  void Release() { guard_.Release(); }
+
+ private:
+  SharedGuard guard_;
+  std::unique_ptr<PageBuffer> copy_;
 };
 
 // The pool and the log, working together: pages that change atomically and
@@ -34,9 +45,9 @@ class Pager {
   // structure lock ever asks for a page while it holds another.
   static constexpr FetchOptions kWait = {.wait = absl::InfiniteDuration()};
 
-  // Creates or recovers the store as need be. In recovery.cc.
+  // Creates or recovers the store as need be. In opening.cc.
   static absl::StatusOr<std::unique_ptr<Pager>> Open(
-      const StoreDisks& disks, const StoreOptions& options);
+      StoreFiles files, const StoreOptions& options);
 
   BufferPool& pool() { return *pool_; }
   Log& log() { return log_; }
@@ -45,9 +56,9 @@ class Pager {
   const std::string& name() const { return name_; }
   bool read_only() const { return read_only_; }
 
-  absl::StatusOr<SharedGuard> Read(PageNumber page) {
-    return pool_->FetchShared(Id(page), kWait);
-  }
+  // Works even while the pool is full of pages that cannot be written, so an
+  // error is about this page.
+  absl::StatusOr<PageView> Read(PageNumber page);
   absl::StatusOr<ExclusiveGuard> Latch(PageNumber page) {
     return pool_->FetchExclusive(Id(page), kWait);
   }
@@ -62,41 +73,49 @@ class Pager {
   absl::Status Commit(const Edit& edit);
 
   // Runs `step`, which latches pages and commits at most once, and again after
-  // a checkpoint if the log was full. The caller must hold no guard.
+  // making room if the log was full. The caller must hold no guard.
   absl::Status WithLogRoom(absl::FunctionRef<absl::Status()> step);
 
   // Others go on reading and writing meanwhile. The caller must hold no guard.
   absl::Status Checkpoint();
 
-  // The last checkpoint, after which the store needs no log.
-  absl::Status EndLog();
+  // The last checkpoint. It removes the log, and closes the pool.
+  absl::Status Close();
 
   absl::Status Damaged(PageNumber page, absl::string_view why) const;
 
  private:
-  Pager() = default;
+  explicit Pager(StoreFiles files) : files_(std::move(files)) {}
 
   // The steps of Open.
-  absl::Status Attach(const StoreDisks& disks, const StoreOptions& options);
-  absl::Status ReadOrCreateHeader(OpenMode mode);
-  absl::Status CreateEmptyTree();
-  absl::Status Recover(const StoreDisks& disks);
-  // Returns the page's LSN afterwards.
+  absl::Status OpenAs(const StoreOptions& options)
+      BPOOL_EXCLUDES(checkpoint_mutex_);
+  absl::StatusOr<StoredState> Inspect(OpenMode mode);
+  absl::Status Attach(const StoreOptions& options, bool changes_in_memory);
+  absl::Status CreateEmptyTree(bool has_header)
+      BPOOL_REQUIRES(checkpoint_mutex_);
+  absl::Status BeginLog(uint64_t log_bytes) BPOOL_REQUIRES(checkpoint_mutex_);
+
+  // In recovery.cc. Redo returns the page's LSN afterwards.
+  absl::Status Recover(OpenMode mode, Lsn end)
+      BPOOL_REQUIRES(checkpoint_mutex_);
   absl::StatusOr<Lsn> Redo(Lsn lsn, const Change& change);
-  absl::Status BeginLog(const StoreDisks& disks, uint64_t log_bytes);
 
-  // These need `checkpoint_mutex_`, or that there is no other thread.
-  absl::Status CheckpointAs(StoreHeader::State state);
-  absl::Status WriteHeader(StoreHeader::State state, Lsn redo_from);
+  absl::Status CheckpointAs(StoreHeader::State state)
+      BPOOL_REQUIRES(checkpoint_mutex_);
+  absl::Status WriteHeader(StoreHeader::State state, Lsn redo_from)
+      BPOOL_REQUIRES(checkpoint_mutex_);
 
+  StoreFiles files_;
   Log log_;  // Outlives the pool, which calls it.
   std::unique_ptr<BufferPool> pool_;
   FileId file_{};
+  PageFile* pages_ = nullptr;  // The pool's.
   std::string name_;
   bool read_only_ = false;
 
-  std::mutex checkpoint_mutex_;
-  StoreHeader header_;
+  Mutex checkpoint_mutex_;
+  StoreHeader header_ BPOOL_GUARDED_BY(checkpoint_mutex_);
 };
 
 }  // namespace bpool::internal

@@ -64,7 +64,9 @@ class TreeBuilder {
     }
     PageBuffer image;
     BPOOL_RETURN_IF_ERROR(Build(level, {}, image));
-    BPOOL_RETURN_IF_ERROR(pager_.pool().FlushFile(pager_.file()));
+    // More than a flush, so that recovery will not meet older records of the
+    // pages that are now filled.
+    BPOOL_RETURN_IF_ERROR(pager_.Checkpoint());
     return pager_.WithLogRoom([&]() -> absl::Status {
       BPOOL_ASSIGN_OR_RETURN(const auto root, pager_.Latch(kRootPage));
       Edit edit;
@@ -143,7 +145,7 @@ absl::Status ForEachRecord(const RecordSource& source,
 // Returns false, having read nothing, unless the root is an empty leaf.
 absl::StatusOr<bool> BuildIfEmpty(Tree& tree, const RecordSource& source) {
   Pager& pager = tree.pager();
-  const std::lock_guard lock(tree.structure_lock());
+  const MutexLock lock(tree.structure_lock());
   const Tree::Reservation reservation(tree, kRootPage);
   PageBuffer root;
   BPOOL_RETURN_IF_ERROR(pager.Copy(kRootPage, root));
@@ -157,6 +159,8 @@ absl::StatusOr<bool> BuildIfEmpty(Tree& tree, const RecordSource& source) {
   BPOOL_RETURN_IF_ERROR(ForEachRecord(
       source, [&](const Record& record) { return builder.Add(record); }));
   BPOOL_RETURN_IF_ERROR(builder.Finish());
+  // Or the whole load would hang on one record, and be lost with the log.
+  BPOOL_RETURN_IF_ERROR(pager.Checkpoint());
   return true;
 }
 

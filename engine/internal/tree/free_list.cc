@@ -5,7 +5,7 @@
 namespace bpool::internal {
 
 absl::StatusOr<FreeList> FreeList::Read(Pager& pager) {
-  BPOOL_ASSIGN_OR_RETURN(const SharedGuard page, pager.Read(kFreeListPage));
+  BPOOL_ASSIGN_OR_RETURN(const PageView page, pager.Read(kFreeListPage));
   return FreeList(pager, LoadAt<State>(page.data(), 0));
 }
 

@@ -9,9 +9,6 @@
 namespace bpool::internal {
 namespace {
 
-constexpr size_t kStampOffset = 8;
-constexpr size_t kPartOffset = 16;
-constexpr size_t kPartSize = kPageBytes - kPartOffset;
 constexpr size_t kPagesToPrefetch = 64;
 
 absl::Status WritePart(Pager& pager, FreeList& free, uint64_t stamp,
@@ -70,14 +67,11 @@ absl::StatusOr<bool> WalkChain(
   size_t run = 0;  // How many pages in a row have led to their neighbours.
   for (size_t left = chain.size; left > 0;) {
     if (run % kPagesToPrefetch == 2) PrefetchRun(pager, number, left);
-    BPOOL_ASSIGN_OR_RETURN(const SharedGuard page, pager.Read(number));
-    if (KindOf(page.data()) != PageKind::kOverflow ||
-        LoadAt<uint64_t>(page.data(), kStampOffset) != chain.stamp) {
-      return false;
-    }
-    const std::string_view part = AsText(page.data()).substr(kPartOffset, left);
-    visitor(number, part);
-    left -= part.size();
+    BPOOL_ASSIGN_OR_RETURN(const PageView page, pager.Read(number));
+    const auto part = chain.PartIn(page.data(), left);
+    if (!part) return false;
+    visitor(number, *part);
+    left -= part->size();
     if (left == 0) break;
     run = LinkOf(page.data()) == number + 1 ? run + 1 : 0;
     number = LinkOf(page.data());

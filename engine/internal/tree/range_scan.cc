@@ -57,9 +57,9 @@ class LeafReadAhead {
     const bool done = scan_.done();
     BPOOL_RETURN_IF_ERROR(lister_.error());
     if (done) return false;
-    BPOOL_ASSIGN_OR_RETURN(const SharedGuard page,
-                           scan_.Next(Pager::kWait.wait));
-    std::ranges::copy(page.data(), copy.begin());
+    const absl::StatusOr<SharedGuard> page = scan_.Next(Pager::kWait.wait);
+    if (!page.ok()) return false;  // The caller's own descent will tell.
+    std::ranges::copy(page->data(), copy.begin());
     const NodeView leaf(copy);
     return leaf.is_node() && leaf.level() == 0 && leaf.lower() == lower &&
            tree_.loads().load() == loads_;

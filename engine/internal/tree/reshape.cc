@@ -166,7 +166,7 @@ absl::StatusOr<Path> FindPath(Pager& pager, std::string_view key) {
   Path path;
   PageNumber page = kRootPage;
   for (size_t level = 0;; --level) {
-    BPOOL_ASSIGN_OR_RETURN(const SharedGuard guard, pager.Read(page));
+    BPOOL_ASSIGN_OR_RETURN(const PageView guard, pager.Read(page));
     const NodeView node(guard.data());
     if (path.empty()) {
       level = node.level();

@@ -86,14 +86,15 @@ struct Tree::PendingWrite {
   bool wants_merge = false;
 };
 
-// Returns whether `reader` has seen one whole version of the right node.
+// Returns whether `reader` has seen one whole version of the right node. An
+// error counts as a no, and is met again under the lock if it is real.
 template <typename Reader>
-[[gnu::always_inline]] inline absl::StatusOr<bool> Tree::TryRead(
-    std::string_view key, uint8_t level, Reader reader) {
+[[gnu::always_inline]] inline bool Tree::TryRead(std::string_view key,
+                                                 uint8_t level, Reader reader) {
   BufferPool& pool = pager_.pool();
-  BPOOL_ASSIGN_OR_RETURN(
-      OptimisticRead look,
-      pool.FetchOptimistic(pager_.Id(kRootPage), Pager::kWait));
+  const auto root = pool.FetchOptimistic(pager_.Id(kRootPage), Pager::kWait);
+  if (!root.ok()) return false;
+  OptimisticRead look = *root;
   for (int above = kAnyLevel;;) {
     const Step step = StepFrom(look, key, level);
     if (step.level < 0 || step.level >= above) return false;
@@ -102,11 +103,10 @@ template <typename Reader>
       return look.Validate();
     }
     if (!look.Validate()) return false;
-    BPOOL_ASSIGN_OR_RETURN(
-        const OptimisticRead child,
-        pool.FetchOptimistic(pager_.Id(step.child), Pager::kWait));
-    if (!look.Validate()) return false;
-    look = child;
+    const auto child =
+        pool.FetchOptimistic(pager_.Id(step.child), Pager::kWait);
+    if (!child.ok() || !look.Validate()) return false;
+    look = *child;
     above = step.level;
   }
 }
@@ -114,10 +114,8 @@ template <typename Reader>
 absl::StatusOr<bool> Tree::Get(std::string_view key, std::string& value) {
   for (int i = 0; i < kOptimisticTries; ++i) {
     Lookup lookup = Lookup::kAbsent;
-    BPOOL_ASSIGN_OR_RETURN(const bool valid,
-                           TryRead(key, 0, [&](NodeView leaf) {
-                             lookup = LookUp(leaf, key, value);
-                           }));
+    const bool valid = TryRead(
+        key, 0, [&](NodeView leaf) { lookup = LookUp(leaf, key, value); });
     if (!valid) continue;
     if (lookup != Lookup::kReference) return lookup == Lookup::kValue;
     BPOOL_ASSIGN_OR_RETURN(
@@ -130,9 +128,9 @@ absl::StatusOr<bool> Tree::Get(std::string_view key, std::string& value) {
 
 absl::StatusOr<bool> Tree::GetUnderLock(std::string_view key,
                                         std::string& value) {
-  const std::lock_guard lock(structure_lock_);
+  const MutexLock lock(structure_lock_);
   BPOOL_ASSIGN_OR_RETURN(const Path path, FindPath(pager_, key));
-  BPOOL_ASSIGN_OR_RETURN(SharedGuard leaf, pager_.Read(path.front()));
+  BPOOL_ASSIGN_OR_RETURN(PageView leaf, pager_.Read(path.front()));
   const Lookup lookup = LookUp(NodeView(leaf.data()), key, value);
   leaf.Release();
   if (lookup != Lookup::kReference) return lookup == Lookup::kValue;
@@ -146,13 +144,12 @@ absl::StatusOr<bool> Tree::GetUnderLock(std::string_view key,
 absl::Status Tree::CopyNode(std::string_view key, uint8_t level,
                             PageBuffer& copy) {
   for (int i = 0; i < kOptimisticTries; ++i) {
-    BPOOL_ASSIGN_OR_RETURN(const bool valid,
-                           TryRead(key, level, [&](NodeView node) {
-                             std::ranges::copy(node.bytes(), copy.begin());
-                           }));
+    const bool valid = TryRead(key, level, [&](NodeView node) {
+      std::ranges::copy(node.bytes(), copy.begin());
+    });
     if (valid) return absl::OkStatus();
   }
-  const std::lock_guard lock(structure_lock_);
+  const MutexLock lock(structure_lock_);
   BPOOL_ASSIGN_OR_RETURN(const Path path, FindPath(pager_, key));
   return pager_.Copy(path[std::min<size_t>(level, path.size() - 1)], copy);
 }
@@ -165,7 +162,7 @@ absl::StatusOr<bool> Tree::Write(std::string_view key,
         pager_.WithLogRoom([&] { return TryWriteToLeaf(write); }));
     if (write.done && !write.wants_merge) return write.existed;
   }
-  const std::lock_guard lock(structure_lock_);
+  const MutexLock lock(structure_lock_);
   while (!write.done) BPOOL_RETURN_IF_ERROR(WriteUnderLock(write));
   if (write.wants_merge) BPOOL_RETURN_IF_ERROR(MergeAround(pager_, key));
   return write.existed;
@@ -218,7 +215,7 @@ absl::Status Tree::TryWriteToLeaf(PendingWrite& write) {
 absl::Status Tree::WriteUnderLock(PendingWrite& write) {
   BPOOL_ASSIGN_OR_RETURN(const Path path, FindPath(pager_, write.key));
   const Reservation reservation(*this, path.front());
-  BPOOL_ASSIGN_OR_RETURN(SharedGuard leaf, pager_.Read(path.front()));
+  BPOOL_ASSIGN_OR_RETURN(PageView leaf, pager_.Read(path.front()));
   const bool fits = write.FitsIn(NodeView(leaf.data()));
   leaf.Release();
   return fits ? WriteWithChains(write, path.front())

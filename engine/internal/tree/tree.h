@@ -6,19 +6,20 @@
 //   3. All else needs the structure lock: changes to inner nodes, overflow
 //      chains and the free list. Only its holder has several guards at once, so
 //      neither latches nor frames can deadlock.
-//   4. Whoever keeps failing at 1, as in a tiny pool, takes that lock too.
+//   4. Whoever keeps failing at 1 takes that lock too. That happens in a tiny
+//      pool, and in one that is full of pages which cannot be written.
 
 #ifndef BPOOL_ENGINE_INTERNAL_TREE_TREE_H_
 #define BPOOL_ENGINE_INTERNAL_TREE_TREE_H_
 
 #include <atomic>
 #include <cstdint>
-#include <mutex>
 #include <optional>
 #include <string>
 #include <string_view>
 
 #include "absl/status/statusor.h"
+#include "bpool/base/mutex.h"
 #include "bpool/engine/internal/format/node.h"
 #include "bpool/engine/internal/format/overflow_reference.h"
 #include "bpool/engine/internal/pager/pager.h"
@@ -55,7 +56,9 @@ class Tree {
   absl::Status CopyNode(std::string_view key, uint8_t level, PageBuffer& copy);
 
   Pager& pager() { return pager_; }
-  std::mutex& structure_lock() { return structure_lock_; }
+  Mutex& structure_lock() BPOOL_RETURNS_LOCK(structure_lock_) {
+    return structure_lock_;
+  }
 
   // Counts bulk loads that have begun. They write nodes to free pages, which
   // nothing else does.
@@ -65,19 +68,20 @@ class Tree {
   struct PendingWrite;
 
   template <typename Reader>
-  absl::StatusOr<bool> TryRead(std::string_view key, uint8_t level,
-                               Reader reader);
+  bool TryRead(std::string_view key, uint8_t level, Reader reader);
   absl::StatusOr<bool> GetUnderLock(std::string_view key, std::string& value);
 
   absl::StatusOr<ExclusiveGuard> TryLatchLeaf(std::string_view key);
   absl::Status TryWriteToLeaf(PendingWrite& write);
-  absl::Status WriteUnderLock(PendingWrite& write);
-  absl::Status WriteWithChains(PendingWrite& write, PageNumber leaf);
+  absl::Status WriteUnderLock(PendingWrite& write)
+      BPOOL_REQUIRES(structure_lock_);
+  absl::Status WriteWithChains(PendingWrite& write, PageNumber leaf)
+      BPOOL_REQUIRES(structure_lock_);
 
   Pager& pager_;
   std::atomic<PageNumber> reserved_leaf_ = kHeaderPage;
   std::atomic<uint64_t> loads_ = 0;
-  alignas(64) std::mutex structure_lock_;  // Away from what readers read.
+  alignas(64) Mutex structure_lock_;  // Away from what readers read.
 };
 
 }  // namespace bpool::internal

@@ -25,7 +25,7 @@ class Verifier {
     for (PageNumber page = free_.head; page != free_.frontier;) {
       BPOOL_RETURN_IF_ERROR(MarkSeen(page));
       ++summary_.free_pages;
-      BPOOL_ASSIGN_OR_RETURN(const SharedGuard guard, pager_.Read(page));
+      BPOOL_ASSIGN_OR_RETURN(const PageView guard, pager_.Read(page));
       page = LinkOf(guard.data());
     }
     const auto leaked = std::find(seen_.begin(), seen_.end(), false);
@@ -111,7 +111,7 @@ class Verifier {
 
 absl::StatusOr<StoreSummary> VerifyTree(Tree& tree) {
   Pager& pager = tree.pager();
-  const std::lock_guard lock(tree.structure_lock());
+  const MutexLock lock(tree.structure_lock());
   BPOOL_ASSIGN_OR_RETURN(const FreeList free, FreeList::Read(pager));
   BPOOL_ASSIGN_OR_RETURN(const PageNumber file_pages,
                          pager.pool().PageCount(pager.file()));

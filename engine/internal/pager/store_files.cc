@@ -1,0 +1,96 @@
+#include "bpool/engine/internal/pager/store_files.h"
+
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "bpool/base/status_macros.h"
+#include "bpool/engine/internal/log/log_reader.h"
+
+namespace bpool::internal {
+namespace {
+
+FilePlace LogBeside(const FilePlace& pages) { return pages.WithSuffix("-wal"); }
+
+// The kernel's cache takes the log's unsynced writes without a wait.
+absl::StatusOr<std::shared_ptr<FileDiskManager>> OpenLogAt(
+    const FilePlace& place, OpenMode mode) {
+  return FileDiskManager::OpenAt(place, mode, {.direct = false},
+                                 /*owner_only=*/true);
+}
+
+bool HasSalt(DiskManager& disk, uint64_t salt) {
+  absl::StatusOr<LogReader> log = LogReader::Open(disk);
+  if (!log.ok()) return false;
+  const auto label = log->ReadLabel().value_or(std::nullopt);
+  return label && label->salt == salt;
+}
+
+}  // namespace
+
+absl::StatusOr<StoreFiles> StoreFiles::At(const std::string& path) {
+  BPOOL_ASSIGN_OR_RETURN(FilePlace named, FilePlace(path).Hold());
+  BPOOL_ASSIGN_OR_RETURN(FilePlace place, named.HoldTarget());
+  return StoreFiles(std::move(place), std::move(named));
+}
+
+std::optional<FilePlace> StoreFiles::LogPlace() const {
+  if (!place_) return std::nullopt;
+  return LogBeside(*place_);
+}
+
+absl::StatusOr<std::shared_ptr<DiskManager>> StoreFiles::OpenPages(
+    OpenMode mode) {
+  if (pages_ != nullptr) return pages_;
+  // To kCreateNew, a link is something that exists, even if it leads nowhere.
+  const FilePlace& place =
+      mode == OpenMode::kCreateNew ? *named_place_ : *place_;
+  BPOOL_ASSIGN_OR_RETURN(auto disk, FileDiskManager::OpenAt(
+                                        place, mode, {}, /*owner_only=*/false));
+  pages_file_ = &disk->file();
+  return pages_ = std::move(disk);
+}
+
+absl::StatusOr<std::shared_ptr<DiskManager>> StoreFiles::OpenLog(
+    OpenMode mode) {
+  if (log_ != nullptr) return log_;
+  if (!place_) return absl::NotFoundError("no log was given");
+  BPOOL_ASSIGN_OR_RETURN(auto disk, OpenLogAt(LogBeside(*place_), mode));
+  log_file_ = &disk->file();
+  return log_ = std::move(disk);
+}
+
+absl::StatusOr<std::shared_ptr<DiskManager>> StoreFiles::OpenLogToRecover(
+    const StoreHeader& header, OpenMode mode) {
+  // Format 1 kept the log beside whichever name the store was opened by.
+  if (header.format == 1 && log_beside_link_ == nullptr && place_ &&
+      !place_->IsSameAs(*named_place_)) {
+    if (auto disk = OpenLogAt(LogBeside(*named_place_), mode);
+        disk.ok() && HasSalt(**disk, header.log.salt)) {
+      log_beside_link_ = *std::move(disk);
+    }
+  }
+  if (log_beside_link_ != nullptr) return log_beside_link_;
+  absl::StatusOr<std::shared_ptr<DiskManager>> log = OpenLog(mode);
+  if (!absl::IsNotFound(log.status())) return log;
+  return absl::DataLossError(absl::StrCat(
+      pages_->name(),
+      " was not closed, and needs its log: ", log.status().message()));
+}
+
+absl::StatusOr<std::shared_ptr<DiskManager>> StoreFiles::OpenLogToWrite() {
+  BPOOL_RETURN_IF_ERROR(OpenLog(OpenMode::kOpenOrCreate).status());
+  if (place_) BPOOL_RETURN_IF_ERROR(log_file_->CopyAccessFrom(*pages_file_));
+  return log_;
+}
+
+void StoreFiles::RemoveLog() {
+  if (log_file_ != nullptr) LogBeside(*place_).RemoveIfItNames(*log_file_);
+}
+
+void StoreFiles::RemoveLogBesideLink() {
+  if (log_beside_link_ == nullptr) return;
+  LogBeside(*named_place_).RemoveIfItNames(log_beside_link_->file());
+  log_beside_link_ = nullptr;
+}
+
+}  // namespace bpool::internal
