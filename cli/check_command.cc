@@ -3,9 +3,9 @@
 
 #include "absl/strings/str_cat.h"
 #include "bpool/base/status_macros.h"
+#include "bpool/base/with_commas.h"
 #include "bpool/cli/internal/command.h"
 #include "bpool/cli/internal/table.h"
-#include "bpool/lab/internal/with_commas.h"
 #include "bpool/storage/check.h"
 #include "bpool/storage/file_disk_manager.h"
 

@@ -7,12 +7,12 @@
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
 #include "bpool/base/status_macros.h"
+#include "bpool/base/with_commas.h"
 #include "bpool/cli/internal/command.h"
 #include "bpool/cli/internal/pool_flags.h"
 #include "bpool/cli/internal/sizes.h"
 #include "bpool/cli/internal/table.h"
 #include "bpool/lab/conformance.h"
-#include "bpool/lab/internal/with_commas.h"
 #include "bpool/replacer/registry.h"
 
 namespace bpool::internal {

@@ -7,12 +7,12 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "bpool/base/status_macros.h"
+#include "bpool/base/with_commas.h"
 #include "bpool/cli/internal/command.h"
 #include "bpool/cli/internal/pool_flags.h"
 #include "bpool/cli/internal/table.h"
 #include "bpool/cli/internal/trace_flags.h"
-#include "bpool/lab/internal/difference.h"
-#include "bpool/lab/internal/with_commas.h"
+#include "bpool/lab/internal/explain/difference.h"
 
 namespace bpool::internal {
 namespace {

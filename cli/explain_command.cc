@@ -11,8 +11,8 @@
 #include "bpool/cli/internal/pool_flags.h"
 #include "bpool/cli/internal/sizes.h"
 #include "bpool/cli/internal/table.h"
-#include "bpool/lab/internal/explain.h"
-#include "bpool/lab/internal/policies.h"
+#include "bpool/lab/internal/explain/explain.h"
+#include "bpool/lab/internal/sim/policies.h"
 #include "bpool/replacer/registry.h"
 
 namespace bpool::internal {

@@ -7,6 +7,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "bpool/base/status_macros.h"
+#include "bpool/base/with_commas.h"
 #include "bpool/cli/internal/command.h"
 #include "bpool/cli/internal/pool_flags.h"
 #include "bpool/cli/internal/progress.h"
@@ -14,8 +15,7 @@
 #include "bpool/cli/internal/table.h"
 #include "bpool/cli/internal/tsv.h"
 #include "bpool/engine/store.h"
-#include "bpool/lab/internal/policies.h"
-#include "bpool/lab/internal/with_commas.h"
+#include "bpool/lab/internal/sim/policies.h"
 
 namespace bpool::internal {
 namespace {

@@ -16,7 +16,7 @@
 #include "bpool/cli/internal/sizes.h"
 #include "bpool/cli/internal/table.h"
 #include "bpool/cli/internal/trace_flags.h"
-#include "bpool/lab/internal/replay.h"
+#include "bpool/lab/internal/run/replay.h"
 
 namespace bpool::internal {
 namespace {

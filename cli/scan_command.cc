@@ -8,14 +8,14 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "bpool/base/status_macros.h"
+#include "bpool/base/with_commas.h"
 #include "bpool/cli/internal/command.h"
 #include "bpool/cli/internal/pool_flags.h"
 #include "bpool/cli/internal/progress.h"
 #include "bpool/cli/internal/sizes.h"
 #include "bpool/cli/internal/table.h"
-#include "bpool/lab/internal/replay.h"
-#include "bpool/lab/internal/scan_benchmark.h"
-#include "bpool/lab/internal/with_commas.h"
+#include "bpool/lab/internal/run/replay.h"
+#include "bpool/lab/internal/run/scan_benchmark.h"
 
 namespace bpool::internal {
 namespace {

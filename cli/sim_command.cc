@@ -11,8 +11,8 @@
 #include "bpool/cli/internal/progress.h"
 #include "bpool/cli/internal/table.h"
 #include "bpool/cli/internal/trace_flags.h"
-#include "bpool/lab/internal/policies.h"
-#include "bpool/lab/internal/sweep.h"
+#include "bpool/lab/internal/sim/policies.h"
+#include "bpool/lab/internal/sim/sweep.h"
 
 namespace bpool::internal {
 namespace {

@@ -14,44 +14,44 @@ configure_file(internal/report/assets.cc.in report_assets.cc @ONLY)
 add_library(bpool_lab STATIC
   "${CMAKE_CURRENT_BINARY_DIR}/report_assets.cc"
   conformance.cc
-  internal/arc_format.cc
+  internal/trace/arc_format.cc
   internal/conformance/isolation.cc
   internal/conformance/mock_pool.cc
   internal/conformance/script.cc
   internal/conformance/transcript.cc
-  internal/decompress.cc
-  internal/difference.cc
-  internal/explain.cc
-  internal/explain_json.cc
-  internal/fields.cc
-  internal/input.cc
-  internal/line_reader.cc
-  internal/line_trace.cc
-  internal/optimum.cc
-  internal/oracle_general.cc
-  internal/page_content.cc
-  internal/page_names.cc
-  internal/parallel.cc
-  internal/policies.cc
-  internal/replay.cc
+  internal/input/decompress.cc
+  internal/explain/difference.cc
+  internal/explain/explain.cc
+  internal/explain/explain_json.cc
+  internal/trace/fields.cc
+  internal/input/input.cc
+  internal/trace/line_reader.cc
+  internal/trace/line_trace.cc
+  internal/sim/optimum.cc
+  internal/trace/oracle_general.cc
+  internal/run/page_content.cc
+  internal/trace/page_names.cc
+  internal/support/parallel.cc
+  internal/sim/policies.cc
+  internal/run/replay.cc
   internal/report/access_pattern.cc
   internal/report/charts.cc
   internal/report/findings.cc
   internal/report/markup.cc
   internal/report/page.cc
   internal/report/plot.cc
-  internal/scan_benchmark.cc
-  internal/simulator_memory.cc
-  internal/steps.cc
-  internal/stored_trace.cc
-  internal/sweep.cc
-  internal/table_format.cc
-  internal/table_layout.cc
-  internal/temp_file.cc
-  internal/text_encoding.cc
-  internal/text_format.cc
-  internal/workload.cc
-  internal/zipf.cc
+  internal/run/scan_benchmark.cc
+  internal/sim/simulator_memory.cc
+  internal/explain/narrator.cc
+  internal/trace/stored_trace.cc
+  internal/sim/sweep.cc
+  internal/trace/table_format.cc
+  internal/trace/table_layout.cc
+  ../base/port/temp_file.cc
+  internal/input/text_encoding.cc
+  internal/trace/text_format.cc
+  internal/workload/workload.cc
+  internal/workload/zipf.cc
   open_trace.cc
   simulator.cc
   trace.cc)
@@ -63,4 +63,4 @@ target_link_libraries(bpool_lab
   PRIVATE absl::cleanup absl::flat_hash_set absl::str_format bpool::zstd LibLZMA::LibLZMA
           ZLIB::ZLIB $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 # A fused multiply-add rounds differently, and only some processors have one.
-set_source_files_properties(internal/zipf.cc PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
+set_source_files_properties(internal/workload/zipf.cc PROPERTIES COMPILE_OPTIONS -ffp-contract=off)

@@ -5,8 +5,8 @@
 
 #include "absl/strings/str_cat.h"
 #include "bpool/base/status_macros.h"
-#include "bpool/lab/internal/policies.h"
-#include "bpool/lab/internal/simulator_memory.h"
+#include "bpool/lab/internal/sim/policies.h"
+#include "bpool/lab/internal/sim/simulator_memory.h"
 
 namespace bpool {
 namespace {

@@ -4,7 +4,7 @@
 #include <numeric>
 #include <random>
 
-#include "bpool/lab/internal/zipf.h"
+#include "bpool/lab/internal/workload/zipf.h"
 #include "bpool/storage/memory_disk_manager.h"
 
 namespace bpool::bench {

@@ -8,7 +8,7 @@
 
 #include "bpool/bench/io/table.h"
 #include "bpool/bufferpool/scan.h"
-#include "bpool/lab/internal/zipf.h"
+#include "bpool/lab/internal/workload/zipf.h"
 
 namespace bpool::bench {
 namespace {

@@ -10,7 +10,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "bpool/bufferpool/scan.h"
-#include "bpool/lab/internal/page_content.h"
+#include "bpool/lab/internal/run/page_content.h"
 #include "bpool/storage/internal/format/file_header.h"
 
 namespace bpool::bench {

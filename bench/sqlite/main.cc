@@ -12,7 +12,7 @@
 
 #include "bpool/bench/comparison.h"
 #include "bpool/bench/sqlite/session.h"
-#include "bpool/lab/internal/zipf.h"
+#include "bpool/lab/internal/workload/zipf.h"
 #include "bpool/replacer/registry.h"
 
 namespace bpool::bench {

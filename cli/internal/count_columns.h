@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "bpool/cli/internal/table.h"
-#include "bpool/lab/internal/sweep.h"
+#include "bpool/lab/internal/sim/sweep.h"
 
 // The columns that `sim` and `run` have in common.
 

@@ -7,7 +7,7 @@
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
 #include "bpool/base/status_macros.h"
-#include "bpool/lab/internal/policies.h"
+#include "bpool/lab/internal/sim/policies.h"
 #include "bpool/replacer/registry.h"
 
 namespace bpool::internal {

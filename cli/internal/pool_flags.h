@@ -10,7 +10,7 @@
 #include "absl/status/statusor.h"
 #include "bpool/cli/internal/command.h"
 #include "bpool/cli/internal/sizes.h"
-#include "bpool/lab/internal/sweep.h"
+#include "bpool/lab/internal/sim/sweep.h"
 #include "bpool/replacer/registry.h"
 
 namespace bpool::internal {

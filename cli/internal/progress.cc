@@ -3,8 +3,8 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "bpool/base/with_commas.h"
 #include "bpool/cli/internal/table.h"
-#include "bpool/lab/internal/with_commas.h"
 
 namespace bpool::internal {
 namespace {

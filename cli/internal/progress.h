@@ -6,7 +6,7 @@
 #include <string>
 
 #include "bpool/cli/program.h"
-#include "bpool/lab/internal/progress_callback.h"
+#include "bpool/lab/internal/support/progress_callback.h"
 #include "bpool/lab/trace.h"
 
 namespace bpool::internal {

@@ -8,7 +8,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
-#include "bpool/lab/internal/with_commas.h"
+#include "bpool/base/with_commas.h"
 
 namespace bpool::internal {
 namespace {

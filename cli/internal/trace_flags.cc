@@ -9,7 +9,7 @@
 #include "bpool/base/status_macros.h"
 #include "bpool/cli/internal/progress.h"
 #include "bpool/cli/internal/table.h"
-#include "bpool/lab/internal/workload.h"
+#include "bpool/lab/internal/workload/workload.h"
 
 namespace bpool::internal {
 namespace {

@@ -7,7 +7,7 @@
 
 #include "absl/status/statusor.h"
 #include "bpool/cli/internal/command.h"
-#include "bpool/lab/internal/stored_trace.h"
+#include "bpool/lab/internal/trace/stored_trace.h"
 #include "bpool/lab/open_trace.h"
 
 namespace bpool::internal {

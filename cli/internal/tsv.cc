@@ -9,8 +9,8 @@
 #include "absl/strings/str_format.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/engine/store.h"
-#include "bpool/lab/internal/input.h"
-#include "bpool/lab/internal/text_encoding.h"
+#include "bpool/lab/internal/input/input.h"
+#include "bpool/lab/internal/input/text_encoding.h"
 
 namespace bpool::internal {
 namespace {

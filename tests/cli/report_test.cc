@@ -15,7 +15,7 @@
 #include "bpool/lab/internal/report/charts.h"
 #include "bpool/lab/internal/report/findings.h"
 #include "bpool/lab/internal/report/markup.h"
-#include "bpool/lab/internal/sweep.h"
+#include "bpool/lab/internal/sim/sweep.h"
 #include "bpool/lab/open_trace.h"
 #include "bpool/replacer/registry.h"
 #include "bpool/tests/cli/run_bpool.h"

@@ -1,12 +1,12 @@
 bpool_add_tests(lab_tests
-  conformance_test.cc
-  policy_misses_test.cc
-  recording_test.cc
+  conformance/conformance_test.cc
+  sim/policy_misses_test.cc
+  trace/recording_test.cc
   reference_test.cc
-  replay_test.cc
-  simulator_test.cc
-  trace_test.cc
-  workload_test.cc)
+  run/replay_test.cc
+  sim/simulator_test.cc
+  trace/trace_test.cc
+  workload/workload_test.cc)
 # The tests compress their own samples.
 find_package(LibLZMA REQUIRED)
 find_package(ZLIB REQUIRED)

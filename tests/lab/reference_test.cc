@@ -12,8 +12,8 @@
 #include <vector>
 
 #include "absl/strings/str_split.h"
-#include "bpool/lab/internal/replay.h"
-#include "bpool/lab/internal/sweep.h"
+#include "bpool/lab/internal/run/replay.h"
+#include "bpool/lab/internal/sim/sweep.h"
 #include "bpool/lab/open_trace.h"
 #include "bpool/storage/memory_disk_manager.h"
 #include "bpool/tests/lab/read_all.h"

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "bpool/lab/internal/steps.h"
-#include "bpool/lab/internal/stored_trace.h"
+#include "bpool/lab/internal/explain/narrator.h"
+#include "bpool/lab/internal/trace/stored_trace.h"
 
 namespace bpool::internal {
 

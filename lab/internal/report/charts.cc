@@ -6,9 +6,9 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "bpool/base/with_commas.h"
 #include "bpool/lab/internal/report/assets.h"
 #include "bpool/lab/internal/report/markup.h"
-#include "bpool/lab/internal/with_commas.h"
 
 namespace bpool::internal {
 namespace {

@@ -11,11 +11,11 @@
 
 #include "absl/strings/str_cat.h"
 #include "bpool/base/status_macros.h"
-#include "bpool/lab/internal/optimum.h"
-#include "bpool/lab/internal/parallel.h"
-#include "bpool/lab/internal/policies.h"
 #include "bpool/lab/internal/report/markup.h"
-#include "bpool/lab/internal/simulator_memory.h"
+#include "bpool/lab/internal/sim/optimum.h"
+#include "bpool/lab/internal/sim/policies.h"
+#include "bpool/lab/internal/sim/simulator_memory.h"
+#include "bpool/lab/internal/support/parallel.h"
 
 namespace bpool::internal {
 namespace {

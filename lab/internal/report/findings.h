@@ -9,11 +9,11 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "bpool/lab/internal/explain.h"
-#include "bpool/lab/internal/progress_callback.h"
+#include "bpool/lab/internal/explain/explain.h"
+#include "bpool/lab/internal/explain/narrator.h"
 #include "bpool/lab/internal/report/access_pattern.h"
-#include "bpool/lab/internal/steps.h"
-#include "bpool/lab/internal/stored_trace.h"
+#include "bpool/lab/internal/support/progress_callback.h"
+#include "bpool/lab/internal/trace/stored_trace.h"
 #include "bpool/lab/simulator.h"
 
 namespace bpool::internal {

@@ -12,11 +12,11 @@
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/substitute.h"
-#include "bpool/lab/internal/policies.h"
+#include "bpool/base/with_commas.h"
 #include "bpool/lab/internal/report/assets.h"
 #include "bpool/lab/internal/report/charts.h"
 #include "bpool/lab/internal/report/markup.h"
-#include "bpool/lab/internal/with_commas.h"
+#include "bpool/lab/internal/sim/policies.h"
 
 namespace bpool::internal {
 namespace {

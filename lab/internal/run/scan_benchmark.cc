@@ -1,0 +1,237 @@
+#include "bpool/lab/internal/run/scan_benchmark.h"
+
+#include <algorithm>
+#include <atomic>
+#include <chrono>
+#include <mutex>
+#include <random>
+#include <thread>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "bpool/base/status_macros.h"
+#include "bpool/bufferpool/scan.h"
+#include "bpool/lab/internal/run/latencies.h"
+#include "bpool/lab/internal/run/page_content.h"
+#include "bpool/lab/internal/support/parallel.h"
+
+namespace bpool::internal {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+constexpr int kWarmUpPasses = 3;
+constexpr int kLoopPasses = 3;
+
+// What one phase's requests met with.
+struct Tally {
+  ScanPhase ToPhase(std::string name) const {
+    return {std::move(name), latencies.count(), hits, latencies.Percentile(50),
+            latencies.Percentile(99)};
+  }
+
+  Latencies latencies;
+  uint64_t hits = 0;
+};
+
+absl::Status Verify(const SharedGuard& guard) {
+  const PageNumber page = guard.id().number();
+  if (PageContent(page, 0).Matches(guard.data())) return absl::OkStatus();
+  return absl::DataLossError(
+      absl::StrCat("page ", page, " has the wrong content"));
+}
+
+// One new pool on the file, whose hot pages come first and its table after
+// them.
+class Trial {
+ public:
+  static absl::StatusOr<Trial> Start(const ScanBenchmarkOptions& options,
+                                     const std::shared_ptr<DiskManager>& disk,
+                                     const std::string& policy, ScanKind kind) {
+    BPOOL_ASSIGN_OR_RETURN(auto pool,
+                           BufferPool::Create({.frames = options.frames,
+                                               .page_size = options.page_size,
+                                               .policy = policy}));
+    BPOOL_ASSIGN_OR_RETURN(auto pages,
+                           PageFile::Open(disk, {.mode = OpenMode::kReadOnly}));
+    BPOOL_ASSIGN_OR_RETURN(const FileId file,
+                           pool->AttachFile(std::move(pages)));
+    return Trial(options, kind, std::move(pool), file);
+  }
+
+  absl::Status WarmUp() {
+    Tally ignored;
+    for (int pass = 0; pass < kWarmUpPasses; ++pass) {
+      for (size_t page = 0; page < options_.hot_pages; ++page) {
+        BPOOL_RETURN_IF_ERROR(Fetch(page, ignored));
+      }
+    }
+    return absl::OkStatus();
+  }
+
+  // As many lookups as there are hot pages, with no scan.
+  absl::StatusOr<ScanPhase> LookupsAlone(std::string name) {
+    Shared shared = {.allowed = options_.hot_pages, .more_to_come = false};
+    BPOOL_RETURN_IF_ERROR(ParallelFor(options_.threads, options_.threads,
+                                      [&](size_t) { return LookUp(shared); }));
+    return shared.tally.ToPhase(std::move(name));
+  }
+
+  absl::StatusOr<ScanPhase> LookupsBesideScan() {
+    Shared shared;
+    double speed = 0;
+    const auto scan = [&] {
+      Tally ignored;
+      const Clock::time_point start = Clock::now();
+      absl::Status status =
+          ScanTable(options_.table_pages, ignored, [&](size_t pages) {
+            shared.allowed = static_cast<uint64_t>(static_cast<double>(pages) *
+                                                   options_.lookups_per_page);
+          });
+      speed = Speed(options_.table_pages, start);
+      shared.allowed = 0;  // Those that have fallen behind are not "during".
+      shared.more_to_come = false;
+      return status;
+    };
+    BPOOL_RETURN_IF_ERROR(ParallelFor(
+        options_.threads + 1, options_.threads + 1,
+        [&](size_t task) { return task == 0 ? scan() : LookUp(shared); }));
+    ScanPhase phase = shared.tally.ToPhase("during");
+    phase.scan_mib_per_second = speed;
+    return phase;
+  }
+
+  absl::StatusOr<ScanPhase> Loop() {
+    const size_t pages = ScanBenchmark::LoopPages(options_.frames);
+    Tally tally;
+    BPOOL_RETURN_IF_ERROR(ScanTable(pages, tally, [](size_t) {}));
+    tally = {};
+    // To the scan itself a page that it has read ahead looks resident.
+    const uint64_t hits_before = pool_->Stats().hits;
+    const Clock::time_point start = Clock::now();
+    for (int pass = 0; pass < kLoopPasses; ++pass) {
+      BPOOL_RETURN_IF_ERROR(ScanTable(pages, tally, [](size_t) {}));
+    }
+    ScanPhase phase = tally.ToPhase("loop");
+    phase.scan_mib_per_second = Speed(phase.requests, start);
+    phase.hits = pool_->Stats().hits - hits_before;
+    return phase;
+  }
+
+ private:
+  // What the threads of one phase share.
+  struct Shared {
+    std::atomic<uint64_t> allowed = 0;  // Lookups, so far.
+    std::atomic<bool> more_to_come = true;
+    std::atomic<uint64_t> taken = 0;
+    std::mutex mutex;
+    Tally tally;
+  };
+
+  Trial(const ScanBenchmarkOptions& options, ScanKind kind,
+        std::unique_ptr<BufferPool> pool, FileId file)
+      : options_(options), kind_(kind), pool_(std::move(pool)), file_(file) {}
+
+  absl::Status Fetch(size_t page, Tally& tally) {
+    const PageId id(file_, static_cast<PageNumber>(page));
+    if (pool_->Inspect(id)) ++tally.hits;
+    const Clock::time_point start = Clock::now();
+    BPOOL_ASSIGN_OR_RETURN(
+        const SharedGuard guard,
+        pool_->FetchShared(id, {.wait = absl::InfiniteDuration()}));
+    tally.latencies.Add(Clock::now() - start);
+    return Verify(guard);
+  }
+
+  absl::Status LookUp(Shared& shared) {
+    std::unique_lock lock(shared.mutex);
+    std::mt19937_64 random(seeds_());
+    lock.unlock();
+    Tally mine;
+    while (true) {
+      uint64_t taken = shared.taken;
+      if (taken >= shared.allowed) {
+        if (!shared.more_to_come) break;
+        std::this_thread::sleep_for(std::chrono::microseconds(100));
+      } else if (shared.taken.compare_exchange_weak(taken, taken + 1)) {
+        BPOOL_RETURN_IF_ERROR(Fetch(random() % options_.hot_pages, mine));
+      }
+    }
+    lock.lock();
+    shared.tally.latencies.Merge(mine.latencies);
+    shared.tally.hits += mine.hits;
+    return absl::OkStatus();
+  }
+
+  absl::Status ScanTable(size_t pages, Tally& tally,
+                         absl::FunctionRef<void(size_t)> on_page) {
+    const auto first = static_cast<PageNumber>(options_.hot_pages);
+    Scan scan(*pool_, file_, first, static_cast<PageNumber>(first + pages));
+    for (size_t done = 0; done < pages; on_page(++done)) {
+      if (kind_ == ScanKind::kPlain) {
+        BPOOL_RETURN_IF_ERROR(Fetch(first + done, tally));
+        continue;
+      }
+      const Clock::time_point start = Clock::now();
+      BPOOL_ASSIGN_OR_RETURN(const SharedGuard guard,
+                             scan.Next(absl::InfiniteDuration()));
+      tally.latencies.Add(Clock::now() - start);
+      BPOOL_RETURN_IF_ERROR(Verify(guard));
+    }
+    return absl::OkStatus();
+  }
+
+  double Speed(uint64_t pages, Clock::time_point start) const {
+    return static_cast<double>(pages * options_.page_size) / (1 << 20) /
+           std::chrono::duration<double>(Clock::now() - start).count();
+  }
+
+  ScanBenchmarkOptions options_;
+  ScanKind kind_;
+  std::unique_ptr<BufferPool> pool_;
+  FileId file_;
+  std::mt19937_64 seeds_;
+};
+
+}  // namespace
+
+uint64_t ScanBenchmark::FilePages(const ScanBenchmarkOptions& options) {
+  return options.hot_pages +
+         std::max(options.table_pages, LoopPages(options.frames));
+}
+
+absl::StatusOr<ScanBenchmark> ScanBenchmark::Create(
+    const ScanBenchmarkOptions& options, std::shared_ptr<DiskManager> disk,
+    const ProgressCallback& progress) {
+  if (options.hot_pages == 0 || options.table_pages == 0 ||
+      options.threads == 0) {
+    return absl::InvalidArgumentError(
+        "a scan benchmark needs a table, a hot set and a thread");
+  }
+  BPOOL_RETURN_IF_ERROR(
+      MakePageFile(disk, options.page_size, FilePages(options), progress));
+  return ScanBenchmark(options, std::move(disk));
+}
+
+ScanBenchmark::ScanBenchmark(const ScanBenchmarkOptions& options,
+                             std::shared_ptr<DiskManager> disk)
+    : options_(options), disk_(std::move(disk)) {}
+
+absl::StatusOr<std::vector<ScanPhase>> ScanBenchmark::Run(
+    const std::string& policy, ScanKind kind) const {
+  std::vector<ScanPhase> phases(4);
+  {
+    BPOOL_ASSIGN_OR_RETURN(Trial trial,
+                           Trial::Start(options_, disk_, policy, kind));
+    BPOOL_RETURN_IF_ERROR(trial.WarmUp());
+    BPOOL_ASSIGN_OR_RETURN(phases[0], trial.LookupsAlone("before"));
+    BPOOL_ASSIGN_OR_RETURN(phases[1], trial.LookupsBesideScan());
+    BPOOL_ASSIGN_OR_RETURN(phases[2], trial.LookupsAlone("after"));
+  }
+  BPOOL_ASSIGN_OR_RETURN(Trial trial,
+                         Trial::Start(options_, disk_, policy, kind));
+  BPOOL_ASSIGN_OR_RETURN(phases[3], trial.Loop());
+  return phases;
+}
+
+}  // namespace bpool::internal

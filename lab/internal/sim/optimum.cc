@@ -1,0 +1,142 @@
+#include "bpool/lab/internal/sim/optimum.h"
+
+#include <algorithm>
+#include <cstddef>
+#include <limits>
+#include <new>
+#include <utility>
+
+#include "absl/container/flat_hash_map.h"
+#include "absl/strings/str_cat.h"
+#include "bpool/base/port/memory_region.h"
+#include "bpool/base/status_macros.h"
+
+namespace bpool::internal {
+namespace {
+
+// The index of each page's latest request.
+using LastUses = absl::flat_hash_map<PageId, uint32_t>;
+
+void AppendUses(std::span<const Reference> references, LastUses& last_uses,
+                NextUses& next_uses) {
+  for (const Reference& reference : references) {
+    const auto now = static_cast<uint32_t>(next_uses.size());
+    next_uses.push_back(0);
+    const auto [last, is_first] = last_uses.try_emplace(reference.page, now);
+    if (!is_first) next_uses[std::exchange(last->second, now)] = now;
+  }
+}
+
+// The frames play a knock-out tournament, which the furthest next use wins. An
+// entry is that time with the frame in its low bits, or 0 for an empty frame.
+class Optimum final : public Replacer {
+ public:
+  explicit Optimum(std::span<const uint32_t> next_uses)
+      : next_uses_(next_uses) {}
+
+  // A simulator calls this once.
+  void SetCapacity(size_t frames) override { tree_.assign(2 * frames, 0); }
+
+  void OnAdmit(const Access& access) override {
+    Because(Schedule(access.frame) ? "enters, and will be used again"
+                                   : "enters, and is never used again");
+  }
+
+  QuietPeriod OnHit(const Access& access) override {
+    Because(Schedule(access.frame) ? "will be used again"
+                                   : "is never used again");
+    return {};
+  }
+
+  void OnRemove(FrameId frame, Removal /*why*/) override { Enter(frame, 0); }
+
+  // A simulator pins nothing.
+  FrameId ChooseVictim(PageId /*incoming*/, CanEvict /*can_evict*/) override {
+    Because(tree_[1] / kMaxFrames >= kNever
+                ? "is never used again"
+                : "is the page whose next use is furthest away");
+    return FrameOf(tree_[1]);
+  }
+
+  std::vector<ReplacerQueue> Queues() const override {
+    std::vector<uint64_t> entries;
+    for (const uint64_t entry : std::span(tree_).last(tree_.size() / 2)) {
+      if (entry != 0) entries.push_back(entry);
+    }
+    std::ranges::sort(entries);
+    std::vector<FrameId> frames(entries.size());
+    std::ranges::transform(entries, frames.begin(), FrameOf);
+    return {{"opt", std::move(frames)}};
+  }
+
+ private:
+  // Later than any request.
+  static constexpr uint64_t kNever = uint64_t{1} << 32;
+  static_assert(kMaxFrames < std::numeric_limits<uint64_t>::max() / 2 / kNever);
+
+  static FrameId FrameOf(uint64_t entry) {
+    return ToFrameId(entry % kMaxFrames);
+  }
+
+  // Takes the next request, which is for the page in `frame`. Returns whether
+  // another will follow.
+  bool Schedule(FrameId frame) {
+    const uint32_t next_use = next_uses_[now_];
+    const uint64_t time = next_use != 0 ? next_use : 2 * kNever - now_;
+    Enter(frame, time * kMaxFrames + ToIndex(frame));
+    ++now_;
+    return next_use != 0;
+  }
+
+  void Enter(FrameId frame, uint64_t entry) {
+    size_t node = tree_.size() / 2 + ToIndex(frame);
+    while (std::exchange(tree_[node], entry) != entry && node > 1) {
+      entry = std::max(entry, tree_[node ^ 1]);
+      node /= 2;
+    }
+  }
+
+  const std::span<const uint32_t> next_uses_;
+  size_t now_ = 0;
+  // Node n holds the larger of 2n and 2n + 1. The frames are the second half.
+  std::vector<uint64_t> tree_;
+};
+
+}  // namespace
+
+absl::StatusOr<NextUses> FindNextUses(const StoredTrace& trace) {
+  const uint64_t limit = std::min<uint64_t>(
+      std::numeric_limits<uint32_t>::max(), MemoryLimit() / sizeof(uint32_t));
+  if (trace.requests() > limit) {
+    return absl::ResourceExhaustedError(
+        absl::StrCat("opt can look ahead over ", limit,
+                     " requests here, and the trace has ", trace.requests()));
+  }
+  try {
+    LastUses last_uses(trace.pages().size());
+    NextUses next_uses;
+    next_uses.reserve(trace.requests());
+    const auto append = [&](std::span<const Reference> batch) {
+      AppendUses(batch, last_uses, next_uses);
+      return absl::OkStatus();
+    };
+    BPOOL_RETURN_IF_ERROR(trace.Open()->ForEachBatch(append));
+    return next_uses;
+  } catch (const std::bad_alloc&) {
+    return absl::ResourceExhaustedError(absl::StrCat(
+        "out of memory for opt to look over ", trace.requests(), " requests"));
+  }
+}
+
+NextUses FindNextUses(std::span<const Reference> references) {
+  LastUses last_uses;
+  NextUses next_uses;
+  AppendUses(references, last_uses, next_uses);
+  return next_uses;
+}
+
+std::unique_ptr<Replacer> MakeOptimum(std::span<const uint32_t> next_uses) {
+  return std::make_unique<Optimum>(next_uses);
+}
+
+}  // namespace bpool::internal

@@ -1,0 +1,35 @@
+// The registry's policies, and `opt`, which only a simulation can have.
+
+#ifndef BPOOL_LAB_INTERNAL_SIM_POLICIES_H_
+#define BPOOL_LAB_INTERNAL_SIM_POLICIES_H_
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string_view>
+
+#include "absl/status/statusor.h"
+#include "bpool/replacer/replacer.h"
+
+namespace bpool::internal {
+
+inline constexpr std::string_view kOptimum = "opt";
+
+// How a policy's queues are ordered, in words.
+constexpr const char* QueueOrder(std::string_view policy) {
+  return policy == kOptimum ? "soonest needed first" : "newest first";
+}
+
+// MakeReplacer for references that come one by one. It says why `opt` is not
+// to be had.
+absl::StatusOr<std::unique_ptr<Replacer>> MakeLiveReplacer(
+    std::string_view policy);
+
+// MakeReplacer for a trace that is known to its end. Only `opt` reads
+// `next_uses`, as MakeOptimum does, and not before the first request.
+absl::StatusOr<std::unique_ptr<Replacer>> MakeSimulatedReplacer(
+    std::string_view policy, std::span<const uint32_t> next_uses);
+
+}  // namespace bpool::internal
+
+#endif  // BPOOL_LAB_INTERNAL_SIM_POLICIES_H_
