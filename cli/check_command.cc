@@ -5,7 +5,7 @@
 #include "bpool/base/status_macros.h"
 #include "bpool/base/with_commas.h"
 #include "bpool/cli/internal/command.h"
-#include "bpool/cli/internal/table.h"
+#include "bpool/cli/internal/output/table.h"
 #include "bpool/storage/check.h"
 #include "bpool/storage/file_disk_manager.h"
 

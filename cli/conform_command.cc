@@ -9,9 +9,9 @@
 #include "bpool/base/status_macros.h"
 #include "bpool/base/with_commas.h"
 #include "bpool/cli/internal/command.h"
-#include "bpool/cli/internal/pool_flags.h"
-#include "bpool/cli/internal/sizes.h"
-#include "bpool/cli/internal/table.h"
+#include "bpool/cli/internal/flags/pool_flags.h"
+#include "bpool/cli/internal/flags/sizes.h"
+#include "bpool/cli/internal/output/table.h"
 #include "bpool/lab/conformance.h"
 #include "bpool/replacer/registry.h"
 

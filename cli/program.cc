@@ -13,7 +13,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "bpool/cli/internal/command.h"
-#include "bpool/cli/internal/table.h"
+#include "bpool/cli/internal/output/table.h"
 
 namespace bpool {
 namespace {

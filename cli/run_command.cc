@@ -10,12 +10,12 @@
 #include "absl/strings/str_cat.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/cli/internal/command.h"
-#include "bpool/cli/internal/count_columns.h"
-#include "bpool/cli/internal/pool_flags.h"
-#include "bpool/cli/internal/progress.h"
-#include "bpool/cli/internal/sizes.h"
-#include "bpool/cli/internal/table.h"
-#include "bpool/cli/internal/trace_flags.h"
+#include "bpool/cli/internal/flags/pool_flags.h"
+#include "bpool/cli/internal/flags/sizes.h"
+#include "bpool/cli/internal/flags/trace_flags.h"
+#include "bpool/cli/internal/output/count_columns.h"
+#include "bpool/cli/internal/output/progress.h"
+#include "bpool/cli/internal/output/table.h"
 #include "bpool/lab/internal/run/replay.h"
 
 namespace bpool::internal {

@@ -6,11 +6,11 @@
 
 #include "bpool/base/status_macros.h"
 #include "bpool/cli/internal/command.h"
-#include "bpool/cli/internal/count_columns.h"
-#include "bpool/cli/internal/pool_flags.h"
-#include "bpool/cli/internal/progress.h"
-#include "bpool/cli/internal/table.h"
-#include "bpool/cli/internal/trace_flags.h"
+#include "bpool/cli/internal/flags/pool_flags.h"
+#include "bpool/cli/internal/flags/trace_flags.h"
+#include "bpool/cli/internal/output/count_columns.h"
+#include "bpool/cli/internal/output/progress.h"
+#include "bpool/cli/internal/output/table.h"
 #include "bpool/lab/internal/sim/policies.h"
 #include "bpool/lab/internal/sim/sweep.h"
 

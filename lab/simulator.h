@@ -11,7 +11,7 @@
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "bpool/lab/trace.h"
-#include "bpool/replacer/internal/page_index.h"
+#include "bpool/replacer/internal/structures/page_index.h"
 #include "bpool/replacer/replacer.h"
 
 namespace bpool {

@@ -1,17 +1,17 @@
 bpool_expose_headers()
 target_sources(bpool PRIVATE
   frame_list.cc
-  internal/adaptive.cc
-  internal/arc.cc
-  internal/clock.cc
-  internal/fifo.cc
-  internal/lirs.cc
-  internal/lru_k.cc
-  internal/lru_k_exact.cc
-  internal/ranked_frames.cc
-  internal/recency.cc
-  internal/reuse_model.cc
-  internal/s3_fifo.cc
-  internal/sighting_table.cc
+  internal/adaptive/adaptive.cc
+  internal/policies/arc.cc
+  internal/policies/clock.cc
+  internal/policies/fifo.cc
+  internal/policies/lirs.cc
+  internal/policies/lru_k.cc
+  internal/policies/lru_k_exact.cc
+  internal/structures/ranked_frames.cc
+  internal/policies/recency.cc
+  internal/adaptive/reuse_model.cc
+  internal/policies/s3_fifo.cc
+  internal/adaptive/sighting_table.cc
   registry.cc
   spec.cc)

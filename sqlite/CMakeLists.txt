@@ -13,7 +13,7 @@ bpool_expose_headers()
 add_library(bpool_sqlite STATIC
   internal/cache.cc
   internal/page_table.cc
-  internal/policy.cc
+  internal/replacer_adapter.cc
   page_cache.cc)
 add_library(bpool::sqlite ALIAS bpool_sqlite)
 bpool_configure_target(bpool_sqlite)

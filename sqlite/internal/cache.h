@@ -8,7 +8,7 @@
 
 #include "bpool/sqlite/internal/cached_page.h"
 #include "bpool/sqlite/internal/page_table.h"
-#include "bpool/sqlite/internal/policy.h"
+#include "bpool/sqlite/internal/replacer_adapter.h"
 
 namespace bpool::internal {
 

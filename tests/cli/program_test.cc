@@ -9,7 +9,7 @@
 
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
-#include "bpool/cli/internal/table.h"
+#include "bpool/cli/internal/output/table.h"
 #include "bpool/replacer/registry.h"
 #include "bpool/storage/page_file.h"
 #include "bpool/tests/cli/run_bpool.h"

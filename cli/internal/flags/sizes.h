@@ -1,0 +1,46 @@
+#ifndef BPOOL_CLI_INTERNAL_FLAGS_SIZES_H_
+#define BPOOL_CLI_INTERNAL_FLAGS_SIZES_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+
+#include "absl/status/statusor.h"
+
+// Numbers and sizes as users type them. Every error is InvalidArgument.
+
+namespace bpool::internal {
+
+// A whole number in [min, max]. `flag` is for the message.
+absl::StatusOr<uint64_t> ParseCount(const char* flag, const std::string& text,
+                                    uint64_t min, uint64_t max);
+
+// Bytes, such as "4096", "64MiB" or "1.5GB".
+absl::StatusOr<uint64_t> ParseBytes(const char* flag, const std::string& text);
+
+// A value of --page-size. Empty is the default.
+absl::StatusOr<size_t> ParsePageSize(const std::string& text);
+
+// A value of --frames: "1000" frames, "64MiB" of pages, or "10%" of a trace's
+// distinct pages.
+class PoolSize {
+ public:
+  static absl::StatusOr<PoolSize> Parse(const std::string& text,
+                                        size_t page_size);
+
+  bool is_share() const { return frames_ == 0; }
+
+  // A share is rounded down, but to no less than one frame.
+  size_t Frames(uint64_t distinct_pages) const;
+
+ private:
+  PoolSize(size_t frames, double percent)
+      : frames_(frames), percent_(percent) {}
+
+  size_t frames_;
+  double percent_;
+};
+
+}  // namespace bpool::internal
+
+#endif  // BPOOL_CLI_INTERNAL_FLAGS_SIZES_H_

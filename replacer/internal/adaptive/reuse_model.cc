@@ -1,0 +1,203 @@
+#include "bpool/replacer/internal/adaptive/reuse_model.h"
+
+#include <cmath>
+
+namespace bpool::internal {
+namespace {
+
+// Popularity and tallies halve in this many times the pool's size in misses.
+constexpr float kHalfLife = 16;
+constexpr float kOneReference = 256;
+
+// A kind with little to show is taken to be like all pages together, with the
+// weight of this many pages, ...
+constexpr float kPriorPages = 16;
+// ... except that a page that has come back is this much likelier to again.
+constexpr float kReuseBonus = 3;
+
+// No more is of use, and the series in Promises needs a bound.
+constexpr float kHighestChance = 3;
+
+float Fading(float misses, float frames) {
+  return std::exp2(-misses / (kHalfLife * frames));
+}
+
+}  // namespace
+
+void ReuseModel::SetCapacity(size_t frames, size_t stride) {
+  frames_ = static_cast<float>(frames);
+  watched_frames_ = frames_ / static_cast<float>(stride);
+  units_per_miss_ = kUnitsPerPool / frames_;
+  if (misses_ == 0) Fit({});
+}
+
+Sighting ReuseModel::SeenFirst(bool sequential, bool pool_is_filling) const {
+  return {.time = now_,
+          .kind = static_cast<uint8_t>((pool_is_filling ? 2 : 0) +
+                                       (sequential ? 1 : 0))};
+}
+
+Sighting ReuseModel::SeenAgain(Sighting earlier, bool sequential) const {
+  const auto age = static_cast<float>(AgeOf(earlier));
+  const float popularity =
+      std::min(kOneReference + static_cast<float>(earlier.popularity) *
+                                   Fading(age, frames_),
+               float{UINT16_MAX});
+  // Three levels to a factor of four.
+  const size_t level = std::min(
+      kPopularityLevels - 1,
+      static_cast<size_t>(1.5F * std::log2(popularity / kOneReference)));
+  const size_t kind =
+      kFirstKinds + 4 * level + (age > frames_ ? 2 : 0) + (sequential ? 1 : 0);
+  return {now_, static_cast<uint16_t>(popularity), static_cast<uint8_t>(kind)};
+}
+
+void ReuseModel::CountReuse(Sighting page, bool hit) {
+  CountWait(page);
+  const uint32_t age = AgeOf(page);
+  ++kinds_[page.kind].tally.references[PositionOf(age) / kBandWidth];
+  if (hit && age > lru_reach_) ++wins_;
+  if (!hit && age < lru_reach_) ++losses_;
+}
+
+void ReuseModel::CountInCensus(Sighting page) {
+  CountWait(page);
+  ++census_[PositionOf(AgeOf(page)) / kBandWidth];
+}
+
+void ReuseModel::EndCensus() {
+  const auto elapsed = static_cast<float>(now_ - last_census_);
+  last_census_ = now_;
+  misses_ += elapsed;
+  // Often at first, when each census has much to add. The lower bounds keep the
+  // work for each miss constant.
+  census_period_ = static_cast<uint32_t>(
+      std::max(32.0F, std::clamp(misses_ / 32, frames_ / 16, frames_)));
+
+  FindLruReach();
+  Fit(CloseTallies());
+
+  const float fading = Fading(elapsed, frames_);
+  // Without this, a figure that only fades would end as a slow denormal.
+  const auto fade = [fading](float& figure) {
+    figure = figure < 1e-6F ? 0 : figure * fading;
+  };
+  fade(wins_);
+  fade(losses_);
+  for (Kind& kind : kinds_) {
+    std::ranges::for_each(kind.tally.references, fade);
+    std::ranges::for_each(kind.tally.waits, fade);
+  }
+}
+
+// In the units of PositionOf, which start at 1.
+float ReuseModel::StartOf(size_t band) {
+  return std::bit_cast<float>(std::bit_cast<uint32_t>(1.0F) +
+                              static_cast<uint32_t>(band) * kBandWidth);
+}
+
+// With nothing to go by, the chance falls with age, as LRU assumes.
+float ReuseModel::PriorChance(size_t band) {
+  return 0.5F * (StartOf(band + 1) - StartOf(band)) / StartOf(band + 1);
+}
+
+// Works down from the oldest band. It pays to keep a page through the next
+// stretch of bands as well if that stretch yields more for its time.
+ReuseModel::ByBand ReuseModel::Promises(const ByBand& chances) {
+  struct Stretch {
+    float hits;
+    float time;
+  };
+  std::array<Stretch, kBands> later;
+  size_t count = 0;
+  ByBand promises = {};
+  for (size_t band = kBands; band-- > 0;) {
+    const float chance = std::min(chances[band], kHighestChance);
+    // The part of the band that a page waits: about (1 - e^-chance) / chance.
+    const float stay = 1 / (1 + chance / 2 + chance * chance / 6);
+    Stretch kept = {chance * stay, (StartOf(band + 1) - StartOf(band)) * stay};
+    while (count > 0 && later[count - 1].hits * kept.time >=
+                            kept.hits * later[count - 1].time) {
+      const Stretch next = later[--count];
+      const float still_waiting = 1 - kept.hits;
+      kept = {kept.hits + still_waiting * next.hits,
+              kept.time + still_waiting * next.time};
+    }
+    later[count++] = kept;
+    promises[band] = kept.hits / kept.time;
+  }
+  return promises;
+}
+
+void ReuseModel::AddWait(Sighting page, float weight) {
+  Kind& kind = kinds_[page.kind];
+  const auto add_from_birth_to = [&](uint32_t age, float times) {
+    const uint32_t position = PositionOf(age);
+    kind.passed[position / kBandWidth] += times;
+    kind.tally.waits[position / kBandWidth] +=
+        times * static_cast<float>(position % kBandWidth) / kBandWidth;
+  };
+  const uint32_t age = AgeOf(page);
+  const uint32_t since_census = now_ - last_census_;
+  add_from_birth_to(age, weight);
+  if (age > since_census) add_from_birth_to(age - since_census, -weight);
+}
+
+void ReuseModel::FindLruReach() {
+  lru_reach_ = ~uint32_t{0};
+  float room = watched_frames_;
+  for (size_t band = 0; band < kBands; room -= census_[band++]) {
+    if (census_[band] < room) continue;
+    const float units =
+        std::lerp(StartOf(band), StartOf(band + 1), room / census_[band]) - 1;
+    lru_reach_ = static_cast<uint32_t>(
+        std::min({units / units_per_miss_, misses_, 4e9F}));
+    break;
+  }
+  census_ = {};
+}
+
+// Returns the sum of all kinds.
+ReuseModel::Tally ReuseModel::CloseTallies() {
+  Tally all;
+  for (Kind& kind : kinds_) {
+    float passing = 0;
+    for (size_t band = kBands; band-- > 0;) {
+      float& waits = kind.tally.waits[band];
+      waits = std::max(0.0F, waits + passing);
+      passing += kind.passed[band];
+      all.references[band] += kind.tally.references[band];
+      all.waits[band] += waits;
+    }
+    kind.passed = {};
+  }
+  return all;
+}
+
+void ReuseModel::Fit(const Tally& all) {
+  // Where the past misleads, as our losses to LRU near our wins, lean on LRU.
+  const float loss_ratio =
+      std::min(1.0F, losses_ / (wins_ + watched_frames_ / 100));
+  const float doubt = 2 * std::pow(loss_ratio, 4.0F);
+
+  ByBand usual = {};
+  ByBand floor = {};
+  for (size_t band = 0; band < kBands; ++band) {
+    usual[band] =
+        (all.references[band] + PriorChance(band)) / (all.waits[band] + 1);
+    floor[band] = doubt * PriorChance(band);
+  }
+  for (size_t i = 0; i < kKinds; ++i) {
+    const Tally& tally = kinds_[i].tally;
+    const float prior = kPriorPages * (i < kFirstKinds ? 1 : kReuseBonus);
+    ByBand chances = {};
+    for (size_t band = 0; band < kBands; ++band) {
+      chances[band] =
+          floor[band] + (tally.references[band] + prior * usual[band]) /
+                            (tally.waits[band] + kPriorPages);
+    }
+    kinds_[i].promise = Promises(chances);
+  }
+}
+
+}  // namespace bpool::internal

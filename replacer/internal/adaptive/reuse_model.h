@@ -1,0 +1,128 @@
+#ifndef BPOOL_REPLACER_INTERNAL_ADAPTIVE_REUSE_MODEL_H_
+#define BPOOL_REPLACER_INTERNAL_ADAPTIVE_REUSE_MODEL_H_
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+
+namespace bpool::internal {
+
+// What is known of a page since its last counted reference.
+struct Sighting {
+  bool is_first() const { return popularity == 0; }
+
+  uint32_t time = 0;
+  // Its references after the first, fading with time, in 256ths.
+  uint16_t popularity = 0;
+  uint8_t kind = 0;
+};
+
+// Learns how long each kind of page waits for its next reference, and from that
+// what a page promises.
+//
+// As in a life table, ages fall into bands, and the chance of a reference in a
+// band is the references there over the time that pages spent there. So a page
+// that is still waiting counts too, and so does one that has been evicted.
+//
+// A page's promise is its Gittins index: expected hits over expected time in
+// the pool, if it were kept for the best possible time. Where the chance falls
+// with age, that ranks pages as LRU does. In a loop it rises, which gives MRU.
+class ReuseModel {
+ public:
+  // The caller counts one page in `stride`. What was learnt is kept, as ages go
+  // by the pool's size.
+  void SetCapacity(size_t frames, size_t stride);
+
+  // The clock counts misses, and may wrap. Tick returns true if a census is
+  // due: CountInCensus for every waiting page, then EndCensus.
+  uint32_t now() const { return now_; }
+  [[nodiscard]] bool Tick() { return ++now_ - last_census_ >= census_period_; }
+  uint32_t AgeOf(Sighting page) const { return now_ - page.time; }
+
+  // The first pages of an empty pool are a kind of their own: they include the
+  // hot ones, which later newcomers do not.
+  Sighting SeenFirst(bool sequential, bool pool_is_filling) const;
+  Sighting SeenAgain(Sighting earlier, bool sequential) const;
+
+  // Counts the page's wait since the last census, when it stops being watched.
+  void CountWait(Sighting page) { AddWait(page, 1); }
+  // Offsets that part of the wait for a page that starts to be watched.
+  void DiscountWait(Sighting page) { AddWait(page, -1); }
+  // Counts the wait, and the reference that ends it.
+  void CountReuse(Sighting page, bool hit);
+  void CountInCensus(Sighting page);
+  void EndCensus();
+
+  float Promise(Sighting page) const {
+    const uint32_t position = PositionOf(AgeOf(page));
+    const size_t band = position / kBandWidth;
+    const float fraction =
+        static_cast<float>(position % kBandWidth) / kBandWidth;
+    const ByBand& promise = kinds_[page.kind].promise;
+    return promise[band] + (promise[band + 1] - promise[band]) * fraction;
+  }
+
+ private:
+  // Four bands to each doubling of age, from 1/128 of the pool's size to 64
+  // times it.
+  static constexpr size_t kBands = 52;
+  static constexpr float kUnitsPerPool = 128;
+  static constexpr uint32_t kBandWidth = uint32_t{1} << 21;
+
+  static constexpr size_t kFirstKinds = 4;
+  static constexpr size_t kPopularityLevels = 12;
+  static constexpr size_t kKinds = kFirstKinds + 4 * kPopularityLevels;
+
+  using ByBand = std::array<float, kBands + 1>;
+
+  // References, and waits in units of the band's length.
+  struct Tally {
+    ByBand references = {};
+    ByBand waits = {};
+  };
+
+  struct Kind {
+    Tally tally;
+    // Whole bands not yet in the tally: waits through all bands below this one.
+    ByBand passed = {};
+    ByBand promise = {};
+  };
+
+  // The bits of a float are a piecewise linear logarithm of it.
+  uint32_t PositionOf(uint32_t age) const {
+    const float units = static_cast<float>(age) * units_per_miss_;
+    return std::min<uint32_t>(
+        std::bit_cast<uint32_t>(1 + units) - std::bit_cast<uint32_t>(1.0F),
+        kBands * kBandWidth - 1);
+  }
+  static float StartOf(size_t band);
+  static float PriorChance(size_t band);
+  static ByBand Promises(const ByBand& chances);
+
+  void AddWait(Sighting page, float weight);
+  void FindLruReach();
+  Tally CloseTallies();
+  void Fit(const Tally& all);
+
+  float frames_ = 1;
+  float watched_frames_ = 1;
+  float units_per_miss_ = 1;
+  uint32_t now_ = 0;
+  uint32_t last_census_ = 0;
+  uint32_t census_period_ = 0;
+  float misses_ = 0;  // Up to the last census; never wraps.
+  std::array<Kind, kKinds> kinds_;
+
+  // How we fare against LRU, which would hold every page younger than its
+  // reach: our hits beyond that, and our misses within it.
+  ByBand census_ = {};
+  uint32_t lru_reach_ = ~uint32_t{0};
+  float wins_ = 0;
+  float losses_ = 0;
+};
+
+}  // namespace bpool::internal
+
+#endif  // BPOOL_REPLACER_INTERNAL_ADAPTIVE_REUSE_MODEL_H_

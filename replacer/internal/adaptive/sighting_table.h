@@ -1,0 +1,48 @@
+#ifndef BPOOL_REPLACER_INTERNAL_ADAPTIVE_SIGHTING_TABLE_H_
+#define BPOOL_REPLACER_INTERNAL_ADAPTIVE_SIGHTING_TABLE_H_
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "absl/functional/function_ref.h"
+#include "bpool/replacer/internal/adaptive/reuse_model.h"
+#include "bpool/storage/page_id.h"
+
+namespace bpool::internal {
+
+// The last sightings of evicted pages, in half the memory of a GhostList. It
+// keeps a hash of each page, so about one look-up in 2^28 finds another page's
+// sighting, which costs a poor guess and no more.
+class SightingTable {
+ public:
+  // Forgets all pages, unless the size stays the same.
+  void SetCapacity(size_t pages);
+
+  // Pages are spread evenly over the sets.
+  size_t sets() const { return sets_.size(); }
+  size_t SetOf(PageId page) const;
+
+  // Returns the sighting that had to go for it: the oldest of a full set.
+  std::optional<Sighting> Add(PageId page, Sighting sighting, uint32_t now);
+
+  std::optional<Sighting> Take(PageId page);
+
+  void ForEachInSet(size_t set, absl::FunctionRef<void(Sighting)> visit) const;
+
+ private:
+  static constexpr size_t kWays = 8;
+
+  struct Set {
+    std::array<uint32_t, kWays> tags = {};  // 0 where there is no page.
+    std::array<Sighting, kWays> sightings;
+  };
+
+  std::vector<Set> sets_;
+};
+
+}  // namespace bpool::internal
+
+#endif  // BPOOL_REPLACER_INTERNAL_ADAPTIVE_SIGHTING_TABLE_H_

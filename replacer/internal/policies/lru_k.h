@@ -1,0 +1,78 @@
+#ifndef BPOOL_REPLACER_INTERNAL_POLICIES_LRU_K_H_
+#define BPOOL_REPLACER_INTERNAL_POLICIES_LRU_K_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "bpool/replacer/frame_list.h"
+#include "bpool/replacer/internal/structures/ghost_list.h"
+#include "bpool/replacer/internal/structures/sizing.h"
+#include "bpool/replacer/replacer.h"
+#include "bpool/replacer/spec.h"
+
+namespace bpool::internal {
+
+// `lru-k`: a page enters the cold FIFO, and moves to the hot LRU list at its
+// k-th reference. A scan references each page once, so it passes through the
+// cold queue and leaves the hot list alone. docs/policies.md has the rules.
+class LruKReplacer final : public Replacer {
+ public:
+  struct Options {
+    uint64_t k = 2;
+    // These three are multiples of the number of frames.
+    double cold = 0.25;
+    double history = 1.0;
+    double correlated = 0.25;
+    bool hard_cap = false;
+  };
+
+  // More touches than a page has rows: this many are steady use, not a scan.
+  static constexpr uint16_t kLongestBurst = 512;
+
+  static absl::StatusOr<std::unique_ptr<Replacer>> Create(Spec& spec);
+  explicit LruKReplacer(const Options& options) : options_(options) {}
+
+  void SetCapacity(size_t frames) override;
+  void OnAdmit(const Access& access) override;
+  QuietPeriod OnHit(const Access& access) override;
+  void OnRemove(FrameId frame, Removal why) override;
+  FrameId ChooseVictim(PageId incoming, CanEvict can_evict) override;
+  FrameId ChooseEarlyVictim(PageId incoming, CanEvict can_evict) override;
+  size_t PeekVictims(std::span<FrameId> frames) const override;
+  std::vector<ReplacerQueue> Queues() const override;
+
+ private:
+  struct ColdPage {
+    PageId page;
+    uint32_t counted_at = 0;  // `visits_` at the last counted reference.
+    uint16_t burst = 0;       // Correlated references since then.
+    uint8_t references = 0;
+  };
+
+  void NoteVisit(PageId page);
+  // Counts a reference to a cold page, and returns true if it is now hot.
+  bool CountReference(ColdPage& cold);
+
+  const Options options_;
+  size_t cold_quota_ = 1;
+  uint32_t correlated_period_ = 0;
+
+  FrameList cold_;
+  FrameList hot_;
+  ByFrame<ColdPage> cold_pages_;  // Stale for hot frames.
+  GhostList<uint8_t> history_;    // With their references.
+
+  // The clock of the correlated period. It ticks when references turn from one
+  // page that is not hot to another, so it runs without misses, and neither the
+  // rows of one page nor lookups of hot pages can hurry it.
+  uint32_t visits_ = 0;
+  PageId last_visited_;
+};
+
+}  // namespace bpool::internal
+
+#endif  // BPOOL_REPLACER_INTERNAL_POLICIES_LRU_K_H_

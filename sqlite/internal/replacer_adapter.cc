@@ -1,0 +1,147 @@
+#include "bpool/sqlite/internal/replacer_adapter.h"
+
+#include <algorithm>
+#include <new>
+
+#include "bpool/replacer/registry.h"
+
+namespace bpool::internal {
+namespace {
+
+constexpr size_t kFramesWithoutReplacer = 16;
+constexpr size_t kFirstCapacity = 64;
+// How far the capacity may run ahead of the pages, to spare an early victim.
+constexpr size_t kMostFramesPerPage = 64;
+
+PageId IdOfPage(PageNumber number) { return {FileId{0}, number}; }
+
+}  // namespace
+
+void Policy::SetLimit(size_t pages) {
+  limit_ = pages;
+  const size_t frames = std::max<size_t>(pages, 1);
+  if (frames < capacity_) SetCapacity(frames);
+}
+
+CachedPage* Policy::ChooseEarlyVictim(PageNumber incoming) {
+  if (frames_in_use() >= capacity_) Grow();
+  if (replacer_ == nullptr) return nullptr;
+  const auto can_evict = [this](FrameId id) {
+    return Evictable(id) != nullptr;
+  };
+  CachedPage* victim = nullptr;
+  // A quota that is a share of the frames is too small until they are all
+  // there.
+  do {
+    victim =
+        Evictable(replacer_->ChooseEarlyVictim(IdOfPage(incoming), can_evict));
+  } while (victim != nullptr &&
+           capacity_ < kMostFramesPerPage * frames_in_use() && Grow());
+  return victim;
+}
+
+CachedPage* Policy::ChooseVictim(PageNumber incoming) {
+  return ChooseVictimFor(IdOfPage(incoming));
+}
+
+void Policy::Admit(CachedPage& page) {
+  if (frames_in_use() >= capacity_) return;
+  if (free_.empty()) {
+    page.frame = ToFrameId(pages_.size());
+    pages_.push_back(&page);
+  } else {
+    page.frame = free_.back();
+    free_.pop_back();
+    pages_[ToIndex(page.frame)] = &page;
+  }
+  if (replacer_ != nullptr) ReportAdmission(page);
+}
+
+void Policy::Remove(CachedPage& page, Removal why) {
+  if (page.frame == kNoFrame) return;
+  if (replacer_ != nullptr) replacer_->OnRemove(page.frame, why);
+  pages_[ToIndex(page.frame)] = nullptr;
+  free_.push_back(std::exchange(page.frame, kNoFrame));
+  page.quiet_until = CachedPage::kForEver;
+}
+
+void Policy::Reset() {
+  replacer_.reset();
+  capacity_ = 0;
+  pages_ = std::vector<CachedPage*>();
+  free_ = std::vector<FrameId>();
+}
+
+bool Policy::Grow() {
+  if (capacity_ >= limit_) return false;
+  const size_t next = capacity_ == 0 ? kFramesWithoutReplacer
+                                     : std::max(kFirstCapacity, 2 * capacity_);
+  return SetCapacity(std::min(limit_, next));
+}
+
+bool Policy::SetCapacity(size_t frames) {
+  try {
+    pages_.reserve(frames);
+    free_.reserve(frames);
+    if (replacer_ != nullptr) {
+      replacer_->SetCapacity(frames);
+    } else if (capacity_ > 0 || frames == limit_) {
+      if (!StartReplacer(frames)) return false;
+    }
+  } catch (const std::bad_alloc&) {
+    return false;
+  }
+  capacity_ = frames;
+  return true;
+}
+
+bool Policy::StartReplacer(size_t frames) {
+  absl::StatusOr<std::unique_ptr<Replacer>> made = MakeReplacer(name_);
+  if (!made.ok()) return false;
+  // To the replacer, a limit below the frames given out is a shrink.
+  (*made)->SetCapacity(std::max(frames, pages_.size()));
+  replacer_ = *std::move(made);
+  for (CachedPage* const page : pages_) {
+    if (page == nullptr) continue;
+    Announce(IdOfPage(page->number));
+    ReportAdmission(*page);
+  }
+  if (frames < pages_.size()) replacer_->SetCapacity(frames);
+  return true;
+}
+
+void Policy::Announce(PageId incoming) {
+  replacer_->ChooseEarlyVictim(incoming, [](FrameId) { return false; });
+}
+
+void Policy::ReportAdmission(CachedPage& page) {
+  page.quiet_until = 0;
+  time_ += QuietPeriod::kHitsPerMiss;
+  replacer_->OnAdmit({IdOfPage(page.number), page.frame});
+}
+
+CachedPage* Policy::ChooseVictimFor(PageId incoming) {
+  if (frames_in_use() == 0) return nullptr;
+  if (replacer_ == nullptr) {
+    if (!SetCapacity(capacity_)) return nullptr;
+    Announce(incoming);
+  }
+  const auto can_evict = [this](FrameId id) {
+    return Evictable(id) != nullptr;
+  };
+  return Evictable(replacer_->ChooseVictim(incoming, can_evict));
+}
+
+CachedPage* Policy::Evictable(FrameId frame) const {
+  if (ToIndex(frame) >= pages_.size()) return nullptr;
+  CachedPage* const page = pages_[ToIndex(frame)];
+  return page != nullptr && !page->pinned ? page : nullptr;
+}
+
+void Policy::ReportHit(CachedPage& page) {
+  const QuietPeriod quiet =
+      replacer_->OnHit({IdOfPage(page.number), page.frame});
+  page.quiet_until = time_ + quiet.misses * QuietPeriod::kHitsPerMiss;
+}
+
+}  // namespace bpool::internal

@@ -1,0 +1,77 @@
+#ifndef BPOOL_SQLITE_INTERNAL_REPLACER_ADAPTER_H_
+#define BPOOL_SQLITE_INTERNAL_REPLACER_ADAPTER_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "bpool/replacer/replacer.h"
+#include "bpool/sqlite/internal/cached_page.h"
+
+namespace bpool::internal {
+
+// A replacer that deals in pages: it gives them frames, and keeps the clock of
+// their quiet periods. A replacer takes memory for its whole capacity, so the
+// capacity starts small and doubles up to the limit as pages arrive.
+//
+// SQLite makes a cache for each temporary table, often for one page and a few
+// microseconds. So the first few pages get frames before there is a replacer,
+// and it is told of them, though not of their hits, when it is made.
+class Policy {
+ public:
+  explicit Policy(std::string name) : name_(std::move(name)) {}
+
+  // The caller then evicts until the pages fit. Requires pages <= kMaxFrames.
+  void SetLimit(size_t pages);
+
+  // Call before Admit, until it returns null, and remove each page it returns.
+  CachedPage* ChooseEarlyVictim(PageNumber incoming);
+
+  // An unpinned page, or null.
+  CachedPage* ChooseVictim(PageNumber incoming);
+  CachedPage* ChooseVictim() { return ChooseVictimFor(PageId()); }
+
+  // Leaves the page without a frame if none is free.
+  void Admit(CachedPage& page);
+
+  // These two also take a page that has no frame.
+  void Hit(CachedPage& page) {
+    if (++time_ >= page.quiet_until) ReportHit(page);
+  }
+  void Remove(CachedPage& page, Removal why);
+
+  // Gives back all memory. Requires that no page has a frame.
+  void Reset();
+
+ private:
+  size_t frames_in_use() const { return pages_.size() - free_.size(); }
+
+  // False at the limit, or without memory.
+  bool Grow();
+  bool SetCapacity(size_t frames);
+  bool StartReplacer(size_t frames);
+  // Asks for the early victim that a late replacer was not there to be asked
+  // for.
+  void Announce(PageId incoming);
+  void ReportAdmission(CachedPage& page);
+
+  CachedPage* ChooseVictimFor(PageId incoming);
+  // Null unless `frame`, which may be any id, holds an unpinned page.
+  CachedPage* Evictable(FrameId frame) const;
+  void ReportHit(CachedPage& page);
+
+  uint64_t time_ = 0;                   // In hits.
+  std::unique_ptr<Replacer> replacer_;  // Null until it is needed.
+  size_t limit_ = 0;
+  size_t capacity_ = 0;
+  std::vector<CachedPage*> pages_;  // By frame; null for those in `free_`.
+  std::vector<FrameId> free_;
+  const std::string name_;
+};
+
+}  // namespace bpool::internal
+
+#endif  // BPOOL_SQLITE_INTERNAL_REPLACER_ADAPTER_H_
