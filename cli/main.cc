@@ -1,9 +1,7 @@
-#include <csignal>
-
+#include "bpool/base/port/process.h"
 #include "bpool/cli/program.h"
 
 int main(int argc, char** argv) {
-  // A write past the file size limit is then an error, and not sudden death.
-  std::signal(SIGXFSZ, SIG_IGN);
+  bpool::internal::SurviveFileSizeLimit();
   return bpool::RunProgram(argc, argv);
 }

@@ -1,7 +1,5 @@
 #include "bpool/cli/program.h"
 
-#include <unistd.h>
-
 #include <CLI/CLI.hpp>
 #include <algorithm>
 #include <exception>
@@ -12,6 +10,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "bpool/base/port/process.h"
 #include "bpool/cli/internal/command.h"
 #include "bpool/cli/internal/output/table.h"
 
@@ -90,7 +89,8 @@ int Execute(Command& command, const Console& console) {
 int RunProgram(int argc, const char* const* argv) {
   const std::vector<std::string> arguments(argv + (argc > 0 ? 1 : 0),
                                            argv + argc);
-  return RunProgram(arguments, {.show_progress = isatty(STDERR_FILENO) != 0});
+  return RunProgram(arguments,
+                    {.show_progress = internal::StandardErrorIsTerminal()});
 }
 
 int RunProgram(std::span<const std::string> arguments, const Console& console) {

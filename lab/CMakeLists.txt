@@ -11,44 +11,51 @@ foreach(asset chart.css page.css page.js)
 endforeach()
 configure_file(internal/report/assets.cc.in report_assets.cc @ONLY)
 
+# Only the lab and the program need these files of base/port/, so they are
+# compiled here and not into the library.
 add_library(bpool_lab STATIC
   "${CMAKE_CURRENT_BINARY_DIR}/report_assets.cc"
+  ../base/port/child_process.cc
+  ../base/port/input_file.cc
+  ../base/port/paths.cc
+  ../base/port/process.cc
+  ../base/port/temp_file.cc
+  ../base/port/utf8_converter.cc
   conformance.cc
-  internal/trace/arc_format.cc
   internal/conformance/isolation.cc
   internal/conformance/mock_pool.cc
   internal/conformance/script.cc
   internal/conformance/transcript.cc
-  internal/input/decompress.cc
   internal/explain/difference.cc
   internal/explain/explain.cc
   internal/explain/explain_json.cc
-  internal/trace/fields.cc
+  internal/explain/narrator.cc
+  internal/input/decompress.cc
   internal/input/input.cc
-  internal/trace/line_reader.cc
-  internal/trace/line_trace.cc
-  internal/sim/optimum.cc
-  internal/trace/oracle_general.cc
-  internal/run/page_content.cc
-  internal/trace/page_names.cc
-  internal/support/parallel.cc
-  internal/sim/policies.cc
-  internal/run/replay.cc
+  internal/input/text_encoding.cc
   internal/report/access_pattern.cc
   internal/report/charts.cc
   internal/report/findings.cc
   internal/report/markup.cc
   internal/report/page.cc
   internal/report/plot.cc
+  internal/run/page_content.cc
+  internal/run/replay.cc
   internal/run/scan_benchmark.cc
+  internal/sim/optimum.cc
+  internal/sim/policies.cc
   internal/sim/simulator_memory.cc
-  internal/explain/narrator.cc
-  internal/trace/stored_trace.cc
   internal/sim/sweep.cc
+  internal/support/parallel.cc
+  internal/trace/arc_format.cc
+  internal/trace/fields.cc
+  internal/trace/line_reader.cc
+  internal/trace/line_trace.cc
+  internal/trace/oracle_general.cc
+  internal/trace/page_names.cc
+  internal/trace/stored_trace.cc
   internal/trace/table_format.cc
   internal/trace/table_layout.cc
-  ../base/port/temp_file.cc
-  internal/input/text_encoding.cc
   internal/trace/text_format.cc
   internal/workload/workload.cc
   internal/workload/zipf.cc

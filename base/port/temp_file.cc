@@ -1,5 +1,7 @@
 #include "bpool/base/port/temp_file.h"
 
+#include <fcntl.h>
+#include <pthread.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -9,12 +11,14 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
+#include "bpool/base/port/descriptor.h"
 
 namespace bpool::internal {
 
 absl::Status OpenTempFile(
     absl::FunctionRef<absl::Status(const std::string& path)> open) {
-  // A signal waits until the name is gone again.
+  // Signals are held back until the name is gone again, so that Ctrl-C cannot
+  // leave the file behind.
   sigset_t all;
   sigset_t before;
   sigfillset(&all);
@@ -26,14 +30,15 @@ absl::Status OpenTempFile(
   const char* folder = std::getenv("TMPDIR");
   if (folder == nullptr || *folder == '\0') folder = "/tmp";
   std::string path = absl::StrCat(folder, "/bpool-XXXXXX");
-  const int descriptor = mkstemp(path.data());
-  if (descriptor < 0) {
+  Descriptor made =
+      Descriptor::Open([&path] { return mkostemp(path.data(), O_CLOEXEC); });
+  if (!made.valid()) {
     return absl::FailedPreconditionError(
         absl::StrCat("cannot make a temporary file in ", folder, ": ",
                      std::generic_category().message(errno),
                      "; set TMPDIR to another folder"));
   }
-  close(descriptor);
+  made.Close();
   const absl::Cleanup remove = [&path] { unlink(path.c_str()); };
   return open(path);
 }

@@ -1,22 +1,22 @@
 #include "bpool/lab/internal/conformance/transcript.h"
 
-#include <sys/mman.h>
-
 #include <new>
+#include <type_traits>
 
 #include "absl/strings/str_cat.h"
+#include "bpool/base/port/child_process.h"
 
 namespace bpool::internal {
 
 absl::StatusOr<std::shared_ptr<Transcript>> Transcript::Create() {
-  void* const memory = mmap(nullptr, sizeof(Transcript), PROT_READ | PROT_WRITE,
-                            MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-  if (memory == MAP_FAILED) {
+  const std::shared_ptr<void> memory =
+      MapMemorySharedWithChildren(sizeof(Transcript));
+  if (memory == nullptr) {
     return absl::ResourceExhaustedError("out of memory for a transcript");
   }
-  return std::shared_ptr<Transcript>(
-      new (memory) Transcript,
-      [](Transcript* mapped) { munmap(mapped, sizeof(Transcript)); });
+  // The result owns the memory, and never runs the transcript's destructor.
+  static_assert(std::is_trivially_destructible_v<Transcript>);
+  return std::shared_ptr<Transcript>(memory, new (memory.get()) Transcript);
 }
 
 void Transcript::BeginLine(absl::string_view text) {

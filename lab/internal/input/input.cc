@@ -1,15 +1,10 @@
 #include "bpool/lab/internal/input/input.h"
 
-#include <fcntl.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
-#include <cerrno>
 #include <cstring>
-#include <system_error>
 #include <utility>
 
-#include "absl/strings/str_cat.h"
+#include "bpool/base/port/input_file.h"
+#include "bpool/base/status_macros.h"
 
 namespace bpool::internal {
 namespace {
@@ -19,44 +14,23 @@ constexpr size_t kInputCapacity = Input::kWindow + kLongestCharacter;
 
 class FileSource final : public ByteSource {
  public:
-  explicit FileSource(int descriptor) : descriptor_(descriptor) {}
-  FileSource(const FileSource&) = delete;
-  FileSource& operator=(const FileSource&) = delete;
-  ~FileSource() override { close(descriptor_); }
+  explicit FileSource(std::unique_ptr<InputFile> file)
+      : file_(std::move(file)) {}
 
   absl::StatusOr<size_t> Read(std::span<char> out) override {
-    ssize_t size = 0;
-    do {
-      size = read(descriptor_, out.data(), out.size());
-    } while (size < 0 && errno == EINTR);
-    if (size >= 0) return static_cast<size_t>(size);
-    return absl::UnavailableError(
-        absl::StrCat("cannot read: ", std::generic_category().message(errno)));
+    return file_->Read(out);
   }
 
  private:
-  const int descriptor_;
+  const std::unique_ptr<InputFile> file_;
 };
 
 }  // namespace
 
 absl::StatusOr<Input> Input::OpenFile(const std::string& path) {
-  const int descriptor = path == "-" ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
-                                     : open(path.c_str(), O_RDONLY | O_CLOEXEC);
-  if (descriptor < 0) {
-    const int error = errno;
-    return absl::Status(
-        error == ENOENT ? absl::StatusCode::kNotFound
-                        : absl::StatusCode::kFailedPrecondition,
-        absl::StrCat(path, ": ", std::generic_category().message(error)));
-  }
-  auto file = std::make_unique<FileSource>(descriptor);
-  struct stat info = {};
-  if (fstat(descriptor, &info) == 0 && S_ISDIR(info.st_mode)) {
-    return absl::FailedPreconditionError(
-        absl::StrCat(path, ": is a directory"));
-  }
-  return Input(std::move(file));
+  BPOOL_ASSIGN_OR_RETURN(std::unique_ptr<InputFile> file,
+                         InputFile::Open(path));
+  return Input(std::make_unique<FileSource>(std::move(file)));
 }
 
 Input::Input(std::unique_ptr<ByteSource> source)

@@ -1,13 +1,11 @@
 #include "bpool/lab/internal/input/text_encoding.h"
 
-#include <iconv.h>
-
 #include <algorithm>
-#include <cerrno>
-#include <cstdint>
+#include <memory>
 #include <utility>
 
 #include "absl/strings/str_format.h"
+#include "bpool/base/port/utf8_converter.h"
 #include "bpool/base/status_macros.h"
 
 namespace bpool::internal {
@@ -39,42 +37,38 @@ bool Matches(std::string_view head, const Signature& signature) {
 
 class ToUtf8 final : public ByteSource {
  public:
-  ToUtf8(const char* encoding, iconv_t converter, Input input)
-      : encoding_(encoding), converter_(converter), input_(std::move(input)) {}
-  ToUtf8(const ToUtf8&) = delete;
-  ToUtf8& operator=(const ToUtf8&) = delete;
-  ~ToUtf8() override { iconv_close(converter_); }
+  ToUtf8(const char* encoding, std::unique_ptr<Utf8Converter> converter,
+         Input input)
+      : encoding_(encoding),
+        converter_(std::move(converter)),
+        input_(std::move(input)) {}
 
   absl::StatusOr<size_t> Read(std::span<char> out) override {
     const std::string_view in = input_.Fill();
-    // iconv takes its input as char**, but does not write to it.
-    char* from = const_cast<char*>(in.data());
-    size_t from_left = in.size();
-    char* to = out.data();
-    size_t to_left = out.size();
-    iconv(converter_, &from, &from_left, &to, &to_left);
-    const bool cut_short = errno == EINVAL;
-    input_.Consume(in.size() - from_left);
-    if (to_left < out.size()) return out.size() - to_left;
+    const Utf8Converter::Step step = converter_->Convert(in, out);
+    input_.Consume(step.consumed);
+    if (step.produced > 0) return step.produced;
     BPOOL_RETURN_IF_ERROR(input_.status());
     if (in.empty()) return 0;
-    return absl::DataLossError(absl::StrFormat(
-        "the %s text is %s", encoding_, cut_short ? "cut short" : "not valid"));
+    return absl::DataLossError(
+        absl::StrFormat("the %s text is %s", encoding_,
+                        step.cut_short ? "cut short" : "not valid"));
   }
 
  private:
   const char* const encoding_;
-  iconv_t converter_;
+  const std::unique_ptr<Utf8Converter> converter_;
   Input input_;
 };
 
 absl::StatusOr<Input> Convert(const char* encoding, Input input) {
-  iconv_t converter = iconv_open("UTF-8", encoding);
-  if (reinterpret_cast<intptr_t>(converter) == -1) {
+  std::unique_ptr<Utf8Converter> converter = Utf8Converter::Create(encoding);
+  if (converter == nullptr) {
     return absl::UnimplementedError(absl::StrFormat(
         "this system cannot read %s; save the file as UTF-8", encoding));
   }
-  return Input(std::make_unique<ToUtf8>(encoding, converter, std::move(input)));
+  return Input(std::make_unique<ToUtf8>(encoding, std::move(converter),
+                                        std::move(input)));
 }
 
 bool IsBinary(char c) {
