@@ -2,13 +2,14 @@
 
 #include <algorithm>
 #include <map>
-#include <mutex>
 #include <utility>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "bpool/base/mutex.h"
 #include "bpool/base/status_macros.h"
+#include "bpool/base/thread_annotations.h"
 #include "bpool/replacer/internal/adaptive/adaptive.h"
 #include "bpool/replacer/internal/policies/arc.h"
 #include "bpool/replacer/internal/policies/clock.h"
@@ -34,8 +35,8 @@ std::unique_ptr<Replacer> WithoutKeys(Spec& /*spec*/) {
 }
 
 struct Registry {
-  std::mutex mutex;
-  std::map<std::string, ReplacerFactory> factories = {
+  internal::Mutex mutex;
+  std::map<std::string, ReplacerFactory> factories BPOOL_GUARDED_BY(mutex) = {
       {"adaptive", WithoutKeys<internal::AdaptiveReplacer>},
       {"arc", WithoutKeys<internal::ArcReplacer>},
       {"clock", WithoutKeys<internal::ClockReplacer>},
@@ -56,7 +57,7 @@ Registry& GetRegistry() {
 
 ReplacerFactory FindFactory(const std::string& name) {
   Registry& registry = GetRegistry();
-  const std::lock_guard lock(registry.mutex);
+  const internal::MutexLock lock(registry.mutex);
   const auto found = registry.factories.find(name);
   return found == registry.factories.end() ? nullptr : found->second;
 }
@@ -97,7 +98,7 @@ absl::Status RegisterReplacer(std::string_view name, ReplacerFactory factory) {
         absl::StrCat("the factory of '", key, "' is empty"));
   }
   Registry& registry = GetRegistry();
-  const std::lock_guard lock(registry.mutex);
+  const internal::MutexLock lock(registry.mutex);
   if (key == "opt" ||
       !registry.factories.emplace(key, std::move(factory)).second) {
     return absl::AlreadyExistsError(
@@ -108,7 +109,7 @@ absl::Status RegisterReplacer(std::string_view name, ReplacerFactory factory) {
 
 std::vector<std::string> ReplacerNames() {
   Registry& registry = GetRegistry();
-  const std::lock_guard lock(registry.mutex);
+  const internal::MutexLock lock(registry.mutex);
   std::vector<std::string> names;
   names.reserve(registry.factories.size());
   for (const auto& [name, factory] : registry.factories) names.push_back(name);

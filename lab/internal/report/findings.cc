@@ -3,14 +3,15 @@
 #include <algorithm>
 #include <cmath>
 #include <memory>
-#include <mutex>
 #include <set>
 #include <span>
 #include <thread>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "bpool/base/mutex.h"
 #include "bpool/base/status_macros.h"
+#include "bpool/base/thread_annotations.h"
 #include "bpool/lab/internal/report/markup.h"
 #include "bpool/lab/internal/sim/optimum.h"
 #include "bpool/lab/internal/sim/policies.h"
@@ -112,7 +113,28 @@ absl::StatusOr<PolicyFindings::Run> RunOverTime(
   return run;
 }
 
-// Unlike a Sweep, this has only one simulator in memory for each thread.
+// Adds up the progress of runs on several threads, and reports their average,
+// one call at a time.
+class JointProgress {
+ public:
+  JointProgress(ProgressCallback report, size_t runs)
+      : report_(std::move(report)), runs_(runs) {}
+
+  void Add(uint64_t requests) BPOOL_EXCLUDES(mutex_) {
+    const MutexLock lock(mutex_);
+    requests_ += requests;
+    if (report_) report_(requests_ / runs_);
+  }
+
+ private:
+  Mutex mutex_;
+  const ProgressCallback report_ BPOOL_GUARDED_BY(mutex_);
+  const size_t runs_;
+  uint64_t requests_ BPOOL_GUARDED_BY(mutex_) = 0;
+};
+
+// Simulates each policy at each size. A report has too many of these runs to
+// hold side by side, as a Sweep would, so each thread takes one at a time.
 absl::Status RunAll(const StoredTrace& trace, const NextUses& next_uses,
                     const ProgressCallback& progress, Findings& findings) {
   const size_t policies = findings.policies.size();
@@ -123,13 +145,11 @@ absl::Status RunAll(const StoredTrace& trace, const NextUses& next_uses,
     --threads;
   }
 
-  std::mutex mutex;
-  uint64_t done = 0;
+  JointProgress joint_progress(progress, runs);
   const ProgressCallback on_batch = [&](uint64_t requests) {
-    const std::lock_guard lock(mutex);
-    done += requests;
-    if (progress) progress(done / runs);
+    joint_progress.Add(requests);
   };
+
   return ParallelFor(runs, threads, [&](size_t index) -> absl::Status {
     PolicyFindings& policy = findings.policies[index % policies];
     // The largest first, as it is the likeliest not to fit.

@@ -3,13 +3,14 @@
 #include <algorithm>
 #include <atomic>
 #include <chrono>
-#include <mutex>
 #include <random>
 #include <thread>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "bpool/base/mutex.h"
 #include "bpool/base/status_macros.h"
+#include "bpool/base/thread_annotations.h"
 #include "bpool/bufferpool/scan.h"
 #include "bpool/lab/internal/run/latencies.h"
 #include "bpool/lab/internal/run/page_content.h"
@@ -17,8 +18,6 @@
 
 namespace bpool::internal {
 namespace {
-
-using Clock = std::chrono::steady_clock;
 
 constexpr int kWarmUpPasses = 3;
 constexpr int kLoopPasses = 3;
@@ -41,8 +40,21 @@ absl::Status Verify(const SharedGuard& guard) {
       absl::StrCat("page ", page, " has the wrong content"));
 }
 
-// One new pool on the file, whose hot pages come first and its table after
-// them.
+// Gives each thread of each phase a seed of its own.
+class SeedSource {
+ public:
+  uint64_t Next() BPOOL_EXCLUDES(mutex_) {
+    const MutexLock lock(mutex_);
+    return random_();
+  }
+
+ private:
+  Mutex mutex_;
+  std::mt19937_64 random_ BPOOL_GUARDED_BY(mutex_);
+};
+
+// A new, empty pool on the benchmark's file, and the phases that can be run on
+// it. In the file the hot pages come first, and the table follows them.
 class Trial {
  public:
   static absl::StatusOr<Trial> Start(const ScanBenchmarkOptions& options,
@@ -71,32 +83,32 @@ class Trial {
 
   // As many lookups as there are hot pages, with no scan.
   absl::StatusOr<ScanPhase> LookupsAlone(std::string name) {
-    Shared shared = {.allowed = options_.hot_pages, .more_to_come = false};
+    PhaseState state = {.allowed = options_.hot_pages, .more_to_come = false};
     BPOOL_RETURN_IF_ERROR(ParallelFor(options_.threads, options_.threads,
-                                      [&](size_t) { return LookUp(shared); }));
-    return shared.tally.ToPhase(std::move(name));
+                                      [&](size_t) { return LookUp(state); }));
+    return state.ToPhase(std::move(name));
   }
 
   absl::StatusOr<ScanPhase> LookupsBesideScan() {
-    Shared shared;
+    PhaseState state;
     double speed = 0;
     const auto scan = [&] {
       Tally ignored;
       const Clock::time_point start = Clock::now();
       absl::Status status =
           ScanTable(options_.table_pages, ignored, [&](size_t pages) {
-            shared.allowed = static_cast<uint64_t>(static_cast<double>(pages) *
-                                                   options_.lookups_per_page);
+            state.allowed = static_cast<uint64_t>(static_cast<double>(pages) *
+                                                  options_.lookups_per_page);
           });
       speed = Speed(options_.table_pages, start);
-      shared.allowed = 0;  // Those that have fallen behind are not "during".
-      shared.more_to_come = false;
+      state.allowed = 0;  // Those that have fallen behind are not "during".
+      state.more_to_come = false;
       return status;
     };
     BPOOL_RETURN_IF_ERROR(ParallelFor(
         options_.threads + 1, options_.threads + 1,
-        [&](size_t task) { return task == 0 ? scan() : LookUp(shared); }));
-    ScanPhase phase = shared.tally.ToPhase("during");
+        [&](size_t task) { return task == 0 ? scan() : LookUp(state); }));
+    ScanPhase phase = state.ToPhase("during");
     phase.scan_mib_per_second = speed;
     return phase;
   }
@@ -119,13 +131,19 @@ class Trial {
   }
 
  private:
-  // What the threads of one phase share.
-  struct Shared {
-    std::atomic<uint64_t> allowed = 0;  // Lookups, so far.
-    std::atomic<bool> more_to_come = true;
+  // What the threads of one phase share. A lookup may start while `taken` is
+  // below `allowed`, which the scan raises as it goes.
+  struct PhaseState {
+    ScanPhase ToPhase(std::string name) BPOOL_EXCLUDES(mutex) {
+      const MutexLock lock(mutex);
+      return tally.ToPhase(std::move(name));
+    }
+
+    std::atomic<uint64_t> allowed = 0;
+    std::atomic<bool> more_to_come = true;  // Whether `allowed` may still rise.
     std::atomic<uint64_t> taken = 0;
-    std::mutex mutex;
-    Tally tally;
+    Mutex mutex;
+    Tally tally BPOOL_GUARDED_BY(mutex);  // Of the threads that have finished.
   };
 
   Trial(const ScanBenchmarkOptions& options, ScanKind kind,
@@ -143,23 +161,22 @@ class Trial {
     return Verify(guard);
   }
 
-  absl::Status LookUp(Shared& shared) {
-    std::unique_lock lock(shared.mutex);
-    std::mt19937_64 random(seeds_());
-    lock.unlock();
+  // One thread's lookups, for as long as the phase allows any.
+  absl::Status LookUp(PhaseState& state) {
+    std::mt19937_64 random(seeds_->Next());
     Tally mine;
     while (true) {
-      uint64_t taken = shared.taken;
-      if (taken >= shared.allowed) {
-        if (!shared.more_to_come) break;
+      uint64_t taken = state.taken;
+      if (taken >= state.allowed) {
+        if (!state.more_to_come) break;
         std::this_thread::sleep_for(std::chrono::microseconds(100));
-      } else if (shared.taken.compare_exchange_weak(taken, taken + 1)) {
+      } else if (state.taken.compare_exchange_weak(taken, taken + 1)) {
         BPOOL_RETURN_IF_ERROR(Fetch(random() % options_.hot_pages, mine));
       }
     }
-    lock.lock();
-    shared.tally.latencies.Merge(mine.latencies);
-    shared.tally.hits += mine.hits;
+    const MutexLock lock(state.mutex);
+    state.tally.latencies.Merge(mine.latencies);
+    state.tally.hits += mine.hits;
     return absl::OkStatus();
   }
 
@@ -190,7 +207,8 @@ class Trial {
   ScanKind kind_;
   std::unique_ptr<BufferPool> pool_;
   FileId file_;
-  std::mt19937_64 seeds_;
+  // Behind a pointer, so that a Trial can be moved.
+  std::unique_ptr<SeedSource> seeds_ = std::make_unique<SeedSource>();
 };
 
 }  // namespace

@@ -2,7 +2,8 @@
 
 #include <algorithm>
 #include <atomic>
-#include <mutex>
+#include <cstdint>
+#include <exception>
 #include <new>
 #include <system_error>
 #include <thread>
@@ -10,21 +11,43 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "bpool/base/mutex.h"
+#include "bpool/base/thread_annotations.h"
 
 namespace bpool::internal {
+namespace {
+
+// Keeps the error of the lowest task, so that which one is reported does not
+// depend on which thread was quicker.
+class LowestFailure {
+ public:
+  void Note(size_t task, absl::Status status) BPOOL_EXCLUDES(mutex_) {
+    const MutexLock lock(mutex_);
+    if (task > task_) return;
+    task_ = task;
+    status_ = std::move(status);
+  }
+
+  absl::Status status() const BPOOL_EXCLUDES(mutex_) {
+    const MutexLock lock(mutex_);
+    return status_;
+  }
+
+ private:
+  mutable Mutex mutex_;
+  size_t task_ BPOOL_GUARDED_BY(mutex_) = SIZE_MAX;
+  absl::Status status_ BPOOL_GUARDED_BY(mutex_);
+};
+
+}  // namespace
 
 absl::Status ParallelFor(size_t tasks, size_t threads,
                          absl::FunctionRef<absl::Status(size_t)> task) {
   std::atomic<size_t> next_task = 0;
-  std::mutex mutex;
-  size_t failed_task = tasks;
-  absl::Status failure;
+  LowestFailure failure;
   const auto fail = [&](size_t index, absl::Status status) {
-    next_task = tasks;
-    const std::lock_guard lock(mutex);
-    if (index > failed_task) return;
-    failed_task = index;
-    failure = std::move(status);
+    next_task = tasks;  // No further task starts.
+    failure.Note(index, std::move(status));
   };
   const auto work = [&] {
     for (size_t index = next_task++; index < tasks; index = next_task++) {
@@ -53,7 +76,7 @@ absl::Status ParallelFor(size_t tasks, size_t threads,
   }
   work();
   for (std::thread& helper : helpers) helper.join();
-  return failure;
+  return failure.status();
 }
 
 }  // namespace bpool::internal
