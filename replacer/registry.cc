@@ -99,8 +99,7 @@ absl::Status RegisterReplacer(std::string_view name, ReplacerFactory factory) {
   }
   Registry& registry = GetRegistry();
   const internal::MutexLock lock(registry.mutex);
-  if (key == "opt" ||
-      !registry.factories.emplace(key, std::move(factory)).second) {
+  if (!registry.factories.emplace(key, std::move(factory)).second) {
     return absl::AlreadyExistsError(
         absl::StrCat("the policy '", key, "' is already registered"));
   }

@@ -29,7 +29,7 @@ using ReplacerFactory =
 absl::StatusOr<std::unique_ptr<Replacer>> MakeReplacer(std::string_view policy);
 
 // Adds a policy for the rest of the process. `name` is made of letters, digits,
-// '-' and '_'. AlreadyExists if it is taken, as "opt" is by the simulator.
+// '-' and '_'. AlreadyExists if it is taken.
 absl::Status RegisterReplacer(std::string_view name, ReplacerFactory factory);
 
 // The names that MakeReplacer knows, sorted.

@@ -1,7 +1,10 @@
 // The commands for whoever writes a policy.
 
+#include <cstdlib>
+#include <iostream>
 #include <memory>
 #include <stdexcept>
+#include <string>
 
 #include "bpool/replacer/registry.h"
 #include "bpool/tests/cli/run_bpool.h"
@@ -53,6 +56,25 @@ TEST(OwnPolicyTest, AnExceptionIsAnErrorAndNoAbort) {
     throw std::out_of_range("my mistake");
   }).IgnoreError();
   ExpectFailure("explain --policy throws --frames 2 A", 1, "my mistake");
+}
+
+TEST(OwnPolicyDeathTest, OneNamedOptIsNeverTakenForTheOptimum) {
+  // A registration lasts as long as its process, so this needs one of its own.
+  const auto register_and_run = [](const std::string& command) {
+    RegisterReplacer("opt", [](Spec&) {
+      return MakeReplacer("lru");
+    }).IgnoreError();
+    const Outcome outcome = Bpool(command);
+    std::cerr << outcome.err;
+    std::_Exit(outcome.status);
+  };
+  for (const char* command :
+       {"sim loop --policy opt --frames 2", "run loop --policy opt --frames 2",
+        "report scan:pages=3 --out -", "conform"}) {
+    EXPECT_EXIT(register_and_run(command), testing::ExitedWithCode(1),
+                "register it under another name")
+        << command;
+  }
 }
 
 TEST(DiffCommandTest, SaysWhenThereIsNone) {

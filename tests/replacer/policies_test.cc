@@ -59,7 +59,6 @@ TEST(RegistryTest, TakesAUsersPolicyWithItsKeys) {
   EXPECT_EQ(depth, 7);
   EXPECT_THAT(ReplacerNames(), Contains("mine"));
   EXPECT_ERROR(RegisterReplacer("lru", factory), kAlreadyExists, "'lru'");
-  EXPECT_ERROR(RegisterReplacer("opt", factory), kAlreadyExists, "'opt'");
   EXPECT_ERROR(RegisterReplacer("a:b", factory), kInvalidArgument,
                "no policy name");
   EXPECT_ERROR(RegisterReplacer("empty", nullptr), kInvalidArgument,

@@ -1,4 +1,7 @@
-// The registry's policies, and `opt`, which only a simulation can have.
+// The policies that the lab knows: the registry's, and `opt`, Belady's optimum.
+// That one must know the future, so only a simulation can have it, and only the
+// lab knows its name. If a user has registered a policy as "opt", asking for
+// that name is FailedPrecondition.
 
 #ifndef BPOOL_LAB_INTERNAL_SIM_POLICIES_H_
 #define BPOOL_LAB_INTERNAL_SIM_POLICIES_H_
