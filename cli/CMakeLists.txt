@@ -7,13 +7,14 @@ add_library(bpool_program STATIC
   conform_command.cc
   diff_command.cc
   explain_command.cc
-  internal/output/output_file.cc
   internal/flags/pool_flags.cc
-  internal/output/progress.cc
   internal/flags/sizes.cc
-  internal/output/table.cc
   internal/flags/trace_flags.cc
   internal/kv/tsv.cc
+  internal/output/console_monitor.cc
+  internal/output/output_file.cc
+  internal/output/progress.cc
+  internal/output/table.cc
   kv_command.cc
   program.cc
   report_command.cc

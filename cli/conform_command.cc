@@ -1,5 +1,7 @@
+#include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <ostream>
 #include <string>
 #include <vector>
 
@@ -12,11 +14,22 @@
 #include "bpool/cli/internal/flags/pool_flags.h"
 #include "bpool/cli/internal/flags/sizes.h"
 #include "bpool/cli/internal/output/table.h"
-#include "bpool/lab/conformance.h"
-#include "bpool/replacer/registry.h"
+#include "bpool/lab/internal/commands/conform.h"
 
 namespace bpool::internal {
 namespace {
+
+void PrintVerdict(const Verdict& verdict, size_t sequences, std::ostream& out) {
+  if (!verdict.finding) {
+    out << Printable(verdict.policy) << ": passes " << WithCommas(sequences)
+        << " sequences\n";
+    return;
+  }
+  // Line by line, as Printable would replace the line breaks too.
+  const std::vector<std::string> lines = absl::StrSplit(
+      absl::StrCat(verdict.policy, ": FAILS. ", *verdict.finding), '\n');
+  for (const std::string& line : lines) out << Printable(line) << '\n';
+}
 
 class ConformCommand final : public Command {
  public:
@@ -33,31 +46,22 @@ class ConformCommand final : public Command {
   }
 
   absl::Status Run(const Console& console) override {
-    BPOOL_ASSIGN_OR_RETURN(const std::vector<std::string> policies,
-                           ParsePolicies(PoolKind::kReal, policies_,
-                                         absl::StrJoin(ReplacerNames(), ",")));
-    ConformanceOptions options = {.isolate = true};
-    BPOOL_ASSIGN_OR_RETURN(options.sequences,
+    ConformCommandOptions options = {.suite = {.isolate = true}};
+    BPOOL_ASSIGN_OR_RETURN(
+        options.policies,
+        ParsePolicies(PoolKind::kReal, policies_,
+                      absl::StrJoin(PolicyNames(PoolKind::kReal), ",")));
+    BPOOL_ASSIGN_OR_RETURN(options.suite.sequences,
                            ParseCount("--sequences", sequences_, 1, 1'000'000));
-    BPOOL_ASSIGN_OR_RETURN(options.seed,
+    BPOOL_ASSIGN_OR_RETURN(options.suite.seed,
                            ParseCount("--seed", seed_, 0, UINT32_MAX));
-    std::vector<std::string> broken;
-    for (const std::string& policy : policies) {
-      const auto make = [&] { return MakeReplacer(policy).value_or(nullptr); };
-      absl::Status status = CheckConformance(make, options);
-      if (status.ok()) {
-        console.out << Printable(policy) << ": passes "
-                    << WithCommas(options.sequences) << " sequences\n";
-        continue;
-      }
-      if (!absl::IsFailedPrecondition(status)) return status;
-      broken.push_back(policy);
-      const std::vector<std::string> lines = absl::StrSplit(
-          absl::StrCat(policy, ": FAILS. ", status.message()), '\n');
-      for (const std::string& line : lines) {
-        console.out << Printable(line) << '\n';
-      }
-    }
+    options.on_verdict = [&](const Verdict& verdict) {
+      PrintVerdict(verdict, options.suite.sequences, console.out);
+    };
+
+    BPOOL_ASSIGN_OR_RETURN(const std::vector<std::string> broken,
+                           FindBrokenPolicies(options));
+
     if (broken.empty()) return absl::OkStatus();
     return absl::FailedPreconditionError(absl::StrCat(
         "the contract is broken by ", absl::StrJoin(broken, ", ")));

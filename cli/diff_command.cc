@@ -1,5 +1,4 @@
 #include <memory>
-#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -11,8 +10,9 @@
 #include "bpool/cli/internal/command.h"
 #include "bpool/cli/internal/flags/pool_flags.h"
 #include "bpool/cli/internal/flags/trace_flags.h"
+#include "bpool/cli/internal/output/console_monitor.h"
 #include "bpool/cli/internal/output/table.h"
-#include "bpool/lab/internal/explain/difference.h"
+#include "bpool/lab/internal/commands/diff.h"
 
 namespace bpool::internal {
 namespace {
@@ -67,21 +67,20 @@ class DiffCommand final : public Command {
           "diff takes two policies and one size, as in --policy lru,fifo "
           "--frames 4");
     }
-    BPOOL_ASSIGN_OR_RETURN(const std::unique_ptr<Trace> trace,
-                           trace_flags_.Open(source_));
-    BPOOL_ASSIGN_OR_RETURN(const StoredTrace stored,
-                           StoreWithProgress(*trace, console));
-    if (stored.requests() == 0) WarnOfEmptyTrace(source_, console);
-    const auto name = [&trace](PageId page) { return trace->PageName(page); };
-    BPOOL_ASSIGN_OR_RETURN(
-        const std::optional<Difference> difference,
-        FindFirstDifference(stored, {pools.policies[0], pools.policies[1]},
-                            pools.sizes[0].Frames(stored.pages().size()),
-                            name));
-    if (difference) {
-      PrintDifference(*difference, pools.policies, console.out);
+    DiffCommandOptions options = {
+        .source = source_,
+        .policies = {pools.policies[0], pools.policies[1]},
+        .size = pools.sizes[0]};
+    BPOOL_ASSIGN_OR_RETURN(options.trace, trace_flags_.Parse());
+
+    ConsoleMonitor monitor(console);
+    BPOOL_ASSIGN_OR_RETURN(const DiffCommandResult result,
+                           DiffPolicies(options, monitor));
+
+    if (result.difference) {
+      PrintDifference(*result.difference, pools.policies, console.out);
     } else {
-      console.out << "No difference in " << WithCommas(stored.requests())
+      console.out << "No difference in " << WithCommas(result.requests)
                   << " requests.\n";
     }
     return absl::OkStatus();

@@ -11,8 +11,7 @@
 #include "bpool/cli/internal/flags/pool_flags.h"
 #include "bpool/cli/internal/flags/sizes.h"
 #include "bpool/cli/internal/output/table.h"
-#include "bpool/lab/internal/explain/explain.h"
-#include "bpool/lab/internal/sim/policies.h"
+#include "bpool/lab/internal/commands/explain.h"
 #include "bpool/replacer/registry.h"
 
 namespace bpool::internal {
@@ -35,8 +34,8 @@ std::vector<std::string> QueueNames(const std::vector<ExplainedStep>& steps) {
   return names;
 }
 
-void PrintSteps(const std::vector<ExplainedStep>& steps,
-                const std::string& policy, std::ostream& out) {
+void PrintSteps(const Explanation& explanation, std::ostream& out) {
+  const std::vector<ExplainedStep>& steps = explanation.steps;
   const std::vector<std::string> queues = QueueNames(steps);
   std::vector<std::string> columns = {"step", "page", "result", "evicted"};
   columns.insert(columns.end(), queues.begin(), queues.end());
@@ -59,7 +58,7 @@ void PrintSteps(const std::vector<ExplainedStep>& steps,
   table.Print(out, /*csv=*/false);
   out << "\nHits: " << std::ranges::count(steps, true, &ExplainedStep::hit)
       << ". Misses: " << std::ranges::count(steps, false, &ExplainedStep::hit)
-      << ". Queues are listed " << QueueOrder(policy) << ".\n";
+      << ". Queues are listed " << explanation.queue_order << ".\n";
 }
 
 class ExplainCommand final : public Command {
@@ -86,12 +85,14 @@ class ExplainCommand final : public Command {
     BPOOL_ASSIGN_OR_RETURN(const uint64_t frames,
                            ParseCount("--frames", frames_, 1, kMaxFrames));
     BPOOL_ASSIGN_OR_RETURN(
-        const std::vector<ExplainedStep> steps,
-        Explain(policy_, frames, absl::StrJoin(pages_, " ")));
+        const Explanation explanation,
+        ExplainReferences({.policy = policy_,
+                           .frames = frames,
+                           .references = absl::StrJoin(pages_, " ")}));
     if (json_) {
-      console.out << StepsToJson(steps) << '\n';
+      console.out << explanation.ToJson() << '\n';
     } else {
-      PrintSteps(steps, policy_, console.out);
+      PrintSteps(explanation, console.out);
     }
     return absl::OkStatus();
   }

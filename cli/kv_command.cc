@@ -15,7 +15,8 @@
 #include "bpool/cli/internal/output/progress.h"
 #include "bpool/cli/internal/output/table.h"
 #include "bpool/engine/store.h"
-#include "bpool/lab/internal/sim/policies.h"
+#include "bpool/lab/internal/commands/pools.h"
+#include "bpool/lab/internal/commands/text_file.h"
 
 namespace bpool::internal {
 namespace {
@@ -62,7 +63,7 @@ class KvCommand final : public Command {
 
   absl::Status Run(const Console& console) override {
     BPOOL_ASSIGN_OR_RETURN(const Action action, ParseAction());
-    BPOOL_RETURN_IF_ERROR(MakeLiveReplacer(options_.pool.policy).status());
+    BPOOL_RETURN_IF_ERROR(CheckPolicy(PoolKind::kReal, options_.pool.policy));
     BPOOL_ASSIGN_OR_RETURN(const uint64_t bytes,
                            ParseBytes("--memory", memory_));
     options_.pool.frames = bytes / kStorePageSize;
@@ -173,7 +174,7 @@ class KvCommand final : public Command {
 
   absl::Status Load(const Console& console) {
     const std::string& path = operands_[0];
-    BPOOL_ASSIGN_OR_RETURN(std::string text, ReadTsvFile(path));
+    BPOOL_ASSIGN_OR_RETURN(std::string text, ReadTextFile(path));
     BPOOL_ASSIGN_OR_RETURN(
         const std::vector<Record> records,
         ParseTsv(path == "-" ? "standard input" : path, text));

@@ -1,21 +1,16 @@
-#include <algorithm>
 #include <memory>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "absl/strings/match.h"
-#include "absl/strings/str_cat.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/cli/internal/command.h"
 #include "bpool/cli/internal/flags/pool_flags.h"
 #include "bpool/cli/internal/flags/sizes.h"
 #include "bpool/cli/internal/flags/trace_flags.h"
+#include "bpool/cli/internal/output/console_monitor.h"
 #include "bpool/cli/internal/output/output_file.h"
-#include "bpool/cli/internal/output/progress.h"
-#include "bpool/lab/internal/report/charts.h"
-#include "bpool/lab/internal/report/findings.h"
-#include "bpool/lab/internal/report/page.h"
+#include "bpool/lab/internal/commands/report.h"
 
 namespace bpool::internal {
 namespace {
@@ -46,59 +41,39 @@ class ReportCommand final : public Command {
   }
 
   absl::Status Run(const Console& console) override {
-    BPOOL_ASSIGN_OR_RETURN(const Pools pools, pool_flags_.Parse());
-    BPOOL_ASSIGN_OR_RETURN(const StudyOptions options, ParseOptions(pools));
-    BPOOL_RETURN_IF_ERROR(CheckStandardInputIsReadOnce(traces_));
-    const bool chart_only = absl::EndsWithIgnoreCase(out_, ".svg");
-    if (chart_only && traces_.size() > 1) {
-      return absl::InvalidArgumentError("an SVG file takes only one trace");
-    }
+    BPOOL_ASSIGN_OR_RETURN(ReportCommandOptions options, ParseOptions());
     BPOOL_RETURN_IF_ERROR(CheckOutput(out_, traces_));
+    BPOOL_ASSIGN_OR_RETURN(options.trace, trace_flags_.Parse());
 
-    std::vector<Findings> findings;
-    for (const std::string& source : traces_) {
-      BPOOL_ASSIGN_OR_RETURN(findings.emplace_back(),
-                             StudyTrace(source, pools, options, console));
-    }
-    if (!chart_only) return WriteOutput(out_, ReportAsHtml(findings), console);
-    if (findings[0].requests == 0) {
-      return absl::FailedPreconditionError("an empty trace has no chart");
-    }
-    return WriteOutput(out_, MissCurvesAsSvg(findings[0]), console);
+    ConsoleMonitor monitor(console);
+    BPOOL_ASSIGN_OR_RETURN(const std::string report,
+                           MakeReport(options, monitor));
+    return WriteOutput(out_, report, console);
   }
 
  private:
-  absl::StatusOr<StudyOptions> ParseOptions(const Pools& pools) const {
-    StudyOptions options = {.policies = pools.policies};
+  // All but the flags that say how to read a trace.
+  absl::StatusOr<ReportCommandOptions> ParseOptions() const {
+    ReportCommandOptions options = {.sources = traces_};
+    BPOOL_ASSIGN_OR_RETURN(options.pools, pool_flags_.Parse());
     if (!steps_.empty()) {
       BPOOL_ASSIGN_OR_RETURN(
-          options.steps, ParseCount("--steps", steps_, 1, kMaxExplainedSteps));
+          options.steps,
+          ParseCount("--steps", steps_, 1, ReportCommandOptions::kMostSteps));
     }
     if (!step_frames_.empty()) {
-      BPOOL_ASSIGN_OR_RETURN(
-          options.step_frames,
-          ParseCount("--step-frames", step_frames_, 1, kMaxStepFrames));
+      BPOOL_ASSIGN_OR_RETURN(options.step_frames,
+                             ParseCount("--step-frames", step_frames_, 1,
+                                        ReportCommandOptions::kMostStepFrames));
+    }
+    BPOOL_RETURN_IF_ERROR(CheckStandardInputIsReadOnce(traces_));
+    if (absl::EndsWithIgnoreCase(out_, ".svg")) {
+      if (traces_.size() > 1) {
+        return absl::InvalidArgumentError("an SVG file takes only one trace");
+      }
+      options.form = ReportForm::kSvg;
     }
     return options;
-  }
-
-  absl::StatusOr<Findings> StudyTrace(const std::string& source,
-                                      const Pools& pools, StudyOptions options,
-                                      const Console& console) const {
-    // This one knows the pages' names.
-    BPOOL_ASSIGN_OR_RETURN(const std::unique_ptr<Trace> original,
-                           trace_flags_.Open(source));
-    BPOOL_ASSIGN_OR_RETURN(const StoredTrace trace,
-                           StoreWithProgress(*original, console));
-    if (trace.requests() == 0) WarnOfEmptyTrace(source, console);
-    for (const PoolSize& size : pools.sizes) {
-      options.sizes.push_back(size.Frames(trace.pages().size()));
-    }
-    Progress progress(console, "simulating", "requests", trace.requests());
-    options.progress = progress.callback();
-    const auto name = [&](PageId page) { return original->PageName(page); };
-    return Study(source == "-" ? "standard input" : source, trace, name,
-                 options);
   }
 
   std::vector<std::string> traces_;

@@ -4,34 +4,24 @@
 #include <memory>
 #include <string>
 #include <system_error>
-#include <utility>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "absl/time/time.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/cli/internal/command.h"
 #include "bpool/cli/internal/flags/pool_flags.h"
 #include "bpool/cli/internal/flags/sizes.h"
 #include "bpool/cli/internal/flags/trace_flags.h"
+#include "bpool/cli/internal/output/console_monitor.h"
 #include "bpool/cli/internal/output/count_columns.h"
-#include "bpool/cli/internal/output/progress.h"
 #include "bpool/cli/internal/output/table.h"
-#include "bpool/lab/internal/run/replay.h"
+#include "bpool/lab/internal/commands/run.h"
 
 namespace bpool::internal {
 namespace {
 
 constexpr uint64_t kMaxThreads = 1024;
-
-BufferPoolOptions OptionsFor(const SweepCase& pool, size_t page_size,
-                             size_t threads) {
-  // A page that the background writer is busy with cannot be the victim, so
-  // with it the counts of one thread would vary from run to run.
-  return {.frames = pool.frames,
-          .page_size = page_size,
-          .policy = pool.policy,
-          .background_writer = threads > 1};
-}
 
 std::vector<std::string> Columns() {
   std::vector<std::string> columns = CountColumns();
@@ -39,12 +29,13 @@ std::vector<std::string> Columns() {
   return columns;
 }
 
-std::vector<Table::Cell> Row(const std::string& trace, const SweepCase& pool,
-                             const ReplayResult& result) {
-  const double seconds = absl::ToDoubleSeconds(result.elapsed);
+std::vector<Table::Cell> Row(const std::string& trace,
+                             const ReplayedPool& pool) {
+  const double seconds = absl::ToDoubleSeconds(pool.elapsed);
   const double rate =
-      seconds > 0 ? static_cast<double>(result.counts.requests) / seconds : 0;
-  std::vector<Table::Cell> row = CountCells(trace, pool, result.counts);
+      seconds > 0 ? static_cast<double>(pool.counts.requests) / seconds : 0;
+  std::vector<Table::Cell> row =
+      CountCells(trace, pool.policy, pool.frames, pool.counts);
   row.push_back(Table::Decimal(seconds, 3));
   row.push_back(Table::Count(static_cast<uint64_t>(std::round(rate))));
   return row;
@@ -72,8 +63,9 @@ class RunCommand final : public Command {
   }
 
   absl::Status Run(const Console& console) override {
-    BPOOL_ASSIGN_OR_RETURN(const Pools pools, pool_flags_.Parse());
-    BPOOL_ASSIGN_OR_RETURN(const uint64_t threads,
+    RunCommandOptions options = {.source = source_, .file = file_};
+    BPOOL_ASSIGN_OR_RETURN(options.pools, pool_flags_.Parse());
+    BPOOL_ASSIGN_OR_RETURN(options.threads,
                            ParseCount("--threads", threads_, 1, kMaxThreads));
     // Creating the file would fail too, but only after the trace is read.
     if (std::error_code error; std::filesystem::exists(file_, error)) {
@@ -81,48 +73,20 @@ class RunCommand final : public Command {
           file_, " already exists, and --file never overwrites a file"));
     }
 
-    BPOOL_ASSIGN_OR_RETURN(const StoredTrace trace,
-                           trace_flags_.Store(source_, console));
-    if (trace.requests() == 0) WarnOfEmptyTrace(source_, console);
-    const std::vector<SweepCase> cases = pools.Cases(trace.pages().size());
-    // A pool that cannot be made must cost no time, and leave no file behind.
-    for (const SweepCase& pool : cases) {
-      BPOOL_RETURN_IF_ERROR(
-          BufferPool::Create(OptionsFor(pool, pools.page_size, threads))
-              .status());
-    }
-    BPOOL_ASSIGN_OR_RETURN(Replayer replayer,
-                           MakeReplayer(trace, pools.page_size, console));
+    BPOOL_ASSIGN_OR_RETURN(options.trace, trace_flags_.Parse());
+
+    ConsoleMonitor monitor(console);
+    BPOOL_ASSIGN_OR_RETURN(const std::vector<ReplayedPool> pools,
+                           ReplayTrace(options, monitor));
 
     Table table(Columns());
-    for (const SweepCase& pool : cases) {
-      Progress progress(console,
-                        absl::StrCat(pool.frames, " frames, ", pool.policy),
-                        "requests", trace.requests());
-      BPOOL_ASSIGN_OR_RETURN(
-          const ReplayResult result,
-          replayer.Replay({.pool = OptionsFor(pool, pools.page_size, threads),
-                           .threads = threads,
-                           .progress = progress.callback()}));
-      table.AddRow(Row(source_, pool, result));
-    }
+    for (const ReplayedPool& pool : pools) table.AddRow(Row(source_, pool));
     table.Print(console.out, csv_);
     if (!csv_) console.out << "\nEvery page fetched had the right content.\n";
     return absl::OkStatus();
   }
 
  private:
-  absl::StatusOr<Replayer> MakeReplayer(const StoredTrace& trace,
-                                        size_t page_size,
-                                        const Console& console) const {
-    BPOOL_ASSIGN_OR_RETURN(std::shared_ptr<DiskManager> disk,
-                           CreateScratchDisk(file_));
-    Progress progress(console, "writing the page file", "pages",
-                      trace.pages().size());
-    return Replayer::Create(trace, std::move(disk), page_size,
-                            progress.callback());
-  }
-
   std::string source_;
   PoolFlags pool_flags_{{.kind = PoolKind::kReal}};
   TraceFlags trace_flags_;

@@ -1,8 +1,8 @@
+#include <algorithm>
 #include <cmath>
-#include <filesystem>
 #include <memory>
 #include <string>
-#include <system_error>
+#include <string_view>
 #include <vector>
 
 #include "absl/strings/numbers.h"
@@ -12,10 +12,10 @@
 #include "bpool/cli/internal/command.h"
 #include "bpool/cli/internal/flags/pool_flags.h"
 #include "bpool/cli/internal/flags/sizes.h"
-#include "bpool/cli/internal/output/progress.h"
+#include "bpool/cli/internal/output/console_monitor.h"
 #include "bpool/cli/internal/output/table.h"
-#include "bpool/lab/internal/run/replay.h"
-#include "bpool/lab/internal/run/scan_benchmark.h"
+#include "bpool/lab/internal/commands/scan.h"
+#include "bpool/replacer/frame_id.h"
 
 namespace bpool::internal {
 namespace {
@@ -26,21 +26,11 @@ constexpr std::string_view kPolicies = "lru-k,lru,mru";
 absl::StatusOr<size_t> ParsePages(const char* flag, const std::string& text,
                                   size_t page_size, size_t fallback) {
   if (text.empty()) return fallback;
-  const auto size = PoolSize::Parse(text, page_size);
+  const auto size = ParsePoolSize(text, page_size);
   if (size.ok() && !size->is_share()) return size->Frames(0);
   return absl::InvalidArgumentError(
       absl::StrCat(flag, " must be from 1 to ", kMaxFrames,
                    " pages, or a size such as 64MiB, not '", text, "'"));
-}
-
-absl::Status CheckDiskSpace(uint64_t bytes) {
-  std::error_code error;
-  const auto folder = std::filesystem::temp_directory_path(error);
-  const uint64_t available = std::filesystem::space(folder, error).available;
-  if (error || bytes <= available) return absl::OkStatus();
-  return absl::ResourceExhaustedError(absl::StrCat(
-      "the file needs ", bytes >> 20, " MiB, and ", folder.string(), " has ",
-      available >> 20, " MiB free; set TMPDIR to another folder"));
 }
 
 std::vector<Table::Cell> Row(const std::string& policy, ScanKind kind,
@@ -92,39 +82,24 @@ class ScanCommand final : public Command {
   }
 
   absl::Status Run(const Console& console) override {
-    BPOOL_ASSIGN_OR_RETURN(const ScanBenchmarkOptions options, ParseOptions());
-    BPOOL_ASSIGN_OR_RETURN(const std::vector<ScanKind> kinds, ParseKinds());
+    ScanCommandOptions options;
+    BPOOL_ASSIGN_OR_RETURN(options.benchmark, ParseOptions());
+    BPOOL_ASSIGN_OR_RETURN(options.kinds, ParseKinds());
     BPOOL_ASSIGN_OR_RETURN(
-        const std::vector<std::string> policies,
-        ParsePolicies(PoolKind::kReal, policies_, kPolicies));
-    BPOOL_RETURN_IF_ERROR(BufferPool::Create({.frames = options.frames,
-                                              .page_size = options.page_size})
-                              .status());
-    const uint64_t pages = ScanBenchmark::FilePages(options);
-    BPOOL_RETURN_IF_ERROR(CheckDiskSpace(pages * options.page_size));
-    BPOOL_ASSIGN_OR_RETURN(const auto disk, CreateScratchDisk(""));
-    BPOOL_ASSIGN_OR_RETURN(
-        const ScanBenchmark benchmark,
-        ScanBenchmark::Create(
-            options, disk,
-            Progress(console, "writing the page file", "pages", pages)
-                .callback()));
+        options.policies, ParsePolicies(PoolKind::kReal, policies_, kPolicies));
+
+    ConsoleMonitor monitor(console);
+    BPOOL_ASSIGN_OR_RETURN(const ScanCommandResult result,
+                           MeasureScans(options, monitor));
 
     Table table({"policy", "scan", "phase", "requests", "hit_ratio", "p50_us",
                  "p99_us", "scan_mib_s"});
-    Progress progress(console, "measuring", "runs",
-                      kinds.size() * policies.size());
-    size_t runs = 0;
-    for (const ScanKind kind : kinds) {
-      for (const std::string& policy : policies) {
-        BPOOL_ASSIGN_OR_RETURN(const auto phases, benchmark.Run(policy, kind));
-        for (const ScanPhase& phase : phases)
-          table.AddRow(Row(policy, kind, phase));
-        progress.Update(++runs);
+    for (const ScanCommandResult::Run& run : result.runs) {
+      for (const ScanPhase& phase : run.phases) {
+        table.AddRow(Row(run.policy, run.kind, phase));
       }
     }
-    progress.Erase();
-    if (!csv_) Introduce(options, *disk, console.out);
+    if (!csv_) PrintSetting(options.benchmark, result, console.out);
     table.Print(console.out, csv_);
     return absl::OkStatus();
   }
@@ -163,18 +138,17 @@ class ScanCommand final : public Command {
         "--scan must be hinted, plain or both, not '", kind_, "'"));
   }
 
-  static void Introduce(const ScanBenchmarkOptions& options,
-                        FileDiskManager& disk, std::ostream& out) {
+  static void PrintSetting(const ScanBenchmarkOptions& options,
+                           const ScanCommandResult& result, std::ostream& out) {
     out << "Pool: " << Counted(options.frames, "frame")
         << ". Hot set: " << Counted(options.hot_pages, "page")
         << ". Table: " << Counted(options.table_pages, "page") << ".\nI/O in "
-        << Printable(std::filesystem::path(disk.name()).parent_path().string())
-        << ": " << (disk.direct() ? "direct" : "buffered") << ", through "
-        << (disk.backend() == IoBackend::kIoUring ? "io_uring" : "threads")
+        << Printable(result.folder) << ": "
+        << (result.direct ? "direct" : "buffered") << ", through "
+        << (result.backend == IoBackend::kIoUring ? "io_uring" : "threads")
         << ".\nbefore, during, after: lookups in the hot set, around one scan "
            "of the table.\n"
-        << "loop: repeated scans of "
-        << WithCommas(ScanBenchmark::LoopPages(options.frames))
+        << "loop: repeated scans of " << WithCommas(result.loop_pages)
         << " pages, just more than the pool holds.\n\n";
   }
 

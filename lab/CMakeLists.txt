@@ -22,13 +22,22 @@ add_library(bpool_lab STATIC
   ../base/port/temp_file.cc
   ../base/port/utf8_converter.cc
   conformance.cc
+  internal/commands/conform.cc
+  internal/commands/diff.cc
+  internal/commands/explain.cc
+  internal/commands/pools.cc
+  internal/commands/report.cc
+  internal/commands/run.cc
+  internal/commands/scan.cc
+  internal/commands/sim.cc
+  internal/commands/text_file.cc
+  internal/commands/traces.cc
   internal/conformance/isolation.cc
   internal/conformance/mock_pool.cc
   internal/conformance/script.cc
   internal/conformance/transcript.cc
   internal/explain/difference.cc
-  internal/explain/explain.cc
-  internal/explain/explain_json.cc
+  internal/explain/explained_step.cc
   internal/explain/narrator.cc
   internal/input/decompress.cc
   internal/input/input.cc
@@ -42,6 +51,7 @@ add_library(bpool_lab STATIC
   internal/run/page_content.cc
   internal/run/replay.cc
   internal/run/scan_benchmark.cc
+  internal/run/scratch_disk.cc
   internal/sim/optimum.cc
   internal/sim/policies.cc
   internal/sim/simulator_memory.cc

@@ -29,8 +29,9 @@ struct Usage {
   std::vector<std::string> examples;  // At least one.
 };
 
-// One of the program's commands. To add one, declare its factory below and
-// list it in program.cc.
+// One of the program's commands. It parses its flags, makes one call to the lab
+// (see lab/internal/commands/), the storage or the engine, and prints the
+// result. To add one, declare its factory below and list it in program.cc.
 class Command {
  public:
   virtual ~Command() = default;

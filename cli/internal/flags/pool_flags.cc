@@ -7,8 +7,7 @@
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
 #include "bpool/base/status_macros.h"
-#include "bpool/lab/internal/sim/policies.h"
-#include "bpool/replacer/registry.h"
+#include "bpool/cli/internal/flags/sizes.h"
 
 namespace bpool::internal {
 namespace {
@@ -24,20 +23,6 @@ std::vector<std::string> SplitAtCommas(const std::vector<std::string>& lists) {
 }
 
 }  // namespace
-
-bool Pools::has_shares() const {
-  return std::ranges::any_of(sizes, &PoolSize::is_share);
-}
-
-std::vector<SweepCase> Pools::Cases(uint64_t distinct_pages) const {
-  std::vector<SweepCase> cases;
-  for (const PoolSize& size : sizes) {
-    for (const std::string& policy : policies) {
-      cases.push_back({policy, size.Frames(distinct_pages)});
-    }
-  }
-  return cases;
-}
 
 void PoolFlags::AddTo(Usage& usage) {
   std::string sizes_help =
@@ -68,7 +53,7 @@ absl::StatusOr<Pools> PoolFlags::Parse() const {
           "--frames takes a list, so write numbers without thousands commas");
     }
     BPOOL_ASSIGN_OR_RETURN(const PoolSize size,
-                           PoolSize::Parse(text, pools.page_size));
+                           ParsePoolSize(text, pools.page_size));
     pools.sizes.push_back(size);
   }
   return pools;
@@ -80,19 +65,15 @@ absl::StatusOr<std::vector<std::string>> ParsePolicies(
   const std::vector<std::string> policies =
       SplitAtCommas(lists.empty() ? std::vector{std::string(fallback)} : lists);
   for (const std::string& policy : policies) {
-    BPOOL_RETURN_IF_ERROR(kind == PoolKind::kReal
-                              ? MakeLiveReplacer(policy).status()
-                              : MakeSimulatedReplacer(policy, {}).status());
+    BPOOL_RETURN_IF_ERROR(CheckPolicy(kind, policy));
   }
   return policies;
 }
 
 std::string PolicyHelp(PoolKind kind, const std::string& intro,
                        std::string_view fallback) {
-  std::vector<std::string> names = ReplacerNames();
-  if (kind == PoolKind::kSimulated) names.emplace_back(kOptimum);
   return absl::StrCat(intro, ", as name[:key=value]...:\n",
-                      absl::StrJoin(names, ", "), " (default ",
+                      absl::StrJoin(PolicyNames(kind), ", "), " (default ",
                       std::string(fallback),
                       ").\ndocs/policies.md has their keys");
 }

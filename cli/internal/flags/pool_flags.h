@@ -1,35 +1,16 @@
 #ifndef BPOOL_CLI_INTERNAL_FLAGS_POOL_FLAGS_H_
 #define BPOOL_CLI_INTERNAL_FLAGS_POOL_FLAGS_H_
 
-#include <cstddef>
-#include <cstdint>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "absl/status/statusor.h"
 #include "bpool/cli/internal/command.h"
-#include "bpool/cli/internal/flags/sizes.h"
-#include "bpool/lab/internal/sim/sweep.h"
+#include "bpool/lab/internal/commands/pools.h"
 #include "bpool/replacer/registry.h"
 
 namespace bpool::internal {
-
-// Whether a command runs a real pool, or a simulation, which can have `opt`.
-enum class PoolKind : uint8_t { kReal, kSimulated };
-
-// The pools that a command compares: each policy at each size.
-struct Pools {
-  std::vector<std::string> policies;
-  std::vector<PoolSize> sizes;
-  size_t page_size = 0;
-
-  // Whether a size depends on the number of distinct pages.
-  bool has_shares() const;
-
-  // Size by size, so that the policies to compare are neighbours.
-  std::vector<SweepCase> Cases(uint64_t distinct_pages) const;
-};
 
 // --policy, --frames and --page-size.
 class PoolFlags {

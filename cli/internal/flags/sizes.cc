@@ -1,11 +1,11 @@
 #include "bpool/cli/internal/flags/sizes.h"
 
-#include <algorithm>
 #include <bit>
 
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
+#include "bpool/base/round_down.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/replacer/frame_id.h"
 #include "bpool/storage/page_image.h"
@@ -29,11 +29,6 @@ absl::Status BadValue(const char* flag, const std::string& text,
       absl::StrCat(flag, " must be ", expected, ", not '", text, "'"));
 }
 
-// Rounds down the product of decimals: 0.29 * 100 is a hair under 29 in binary.
-uint64_t Floor(double product) {
-  return static_cast<uint64_t>(product * (1 + 1e-15));
-}
-
 }  // namespace
 
 absl::StatusOr<uint64_t> ParseCount(const char* flag, const std::string& text,
@@ -54,7 +49,8 @@ absl::StatusOr<uint64_t> ParseBytes(const char* flag, const std::string& text) {
   if (absl::SimpleAtod(digits, &number)) {
     for (const Unit& unit : kUnits) {
       if (!absl::EqualsIgnoreCase(suffix, unit.name)) continue;
-      if (number * unit.bytes < 0x1p63) return Floor(number * unit.bytes);
+      const double bytes = number * unit.bytes;
+      if (bytes < 0x1p63) return RoundDownDecimal(bytes);
       return BadValue(flag, text, "less than 2^63 bytes");
     }
   }
@@ -73,14 +69,14 @@ absl::StatusOr<size_t> ParsePageSize(const std::string& text) {
                                "KiB to ", kMaxPageSize >> 10, "KiB"));
 }
 
-absl::StatusOr<PoolSize> PoolSize::Parse(const std::string& text,
-                                         size_t page_size) {
+absl::StatusOr<PoolSize> ParsePoolSize(const std::string& text,
+                                       size_t page_size) {
   constexpr const char* kFlag = "--frames";
   if (text.ends_with('%')) {
     double percent = 0;
     if (absl::SimpleAtod(text.substr(0, text.size() - 1), &percent) &&
         percent > 0 && percent <= 100) {
-      return PoolSize(0, percent);
+      return PoolSize::OfPercent(percent);
     }
     return BadValue(kFlag, text, "above 0% and at most 100%");
   }
@@ -91,16 +87,10 @@ absl::StatusOr<PoolSize> PoolSize::Parse(const std::string& text,
   } else if (!absl::SimpleAtoi(text, &frames)) {
     return BadValue(kFlag, text, "like 1000, 64MiB or 10%");
   }
-  if (frames >= 1 && frames <= kMaxFrames) return PoolSize(frames, 0);
+  if (frames >= 1 && frames <= kMaxFrames) return PoolSize::OfFrames(frames);
   return BadValue(kFlag, text,
                   absl::StrCat("from 1 to ", kMaxFrames, " frames of ",
                                page_size, " bytes"));
-}
-
-size_t PoolSize::Frames(uint64_t distinct_pages) const {
-  if (!is_share()) return frames_;
-  return std::max<size_t>(
-      1, Floor(static_cast<double>(distinct_pages) * percent_ / 100));
 }
 
 }  // namespace bpool::internal

@@ -1,3 +1,5 @@
+// Numbers and sizes as users type them. Every error is InvalidArgument.
+
 #ifndef BPOOL_CLI_INTERNAL_FLAGS_SIZES_H_
 #define BPOOL_CLI_INTERNAL_FLAGS_SIZES_H_
 
@@ -6,8 +8,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
-
-// Numbers and sizes as users type them. Every error is InvalidArgument.
+#include "bpool/lab/internal/commands/pools.h"
 
 namespace bpool::internal {
 
@@ -23,23 +24,8 @@ absl::StatusOr<size_t> ParsePageSize(const std::string& text);
 
 // A value of --frames: "1000" frames, "64MiB" of pages, or "10%" of a trace's
 // distinct pages.
-class PoolSize {
- public:
-  static absl::StatusOr<PoolSize> Parse(const std::string& text,
-                                        size_t page_size);
-
-  bool is_share() const { return frames_ == 0; }
-
-  // A share is rounded down, but to no less than one frame.
-  size_t Frames(uint64_t distinct_pages) const;
-
- private:
-  PoolSize(size_t frames, double percent)
-      : frames_(frames), percent_(percent) {}
-
-  size_t frames_;
-  double percent_;
-};
+absl::StatusOr<PoolSize> ParsePoolSize(const std::string& text,
+                                       size_t page_size);
 
 }  // namespace bpool::internal
 

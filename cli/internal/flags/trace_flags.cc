@@ -7,9 +7,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "bpool/base/status_macros.h"
-#include "bpool/cli/internal/output/progress.h"
-#include "bpool/cli/internal/output/table.h"
-#include "bpool/lab/internal/workload/workload.h"
+#include "bpool/lab/internal/commands/traces.h"
 
 namespace bpool::internal {
 namespace {
@@ -41,23 +39,10 @@ void TraceFlags::AddTo(Usage& usage) {
                            "Take every page as a name, even if it is digits"}});
 }
 
-absl::StatusOr<std::unique_ptr<Trace>> TraceFlags::Open(
-    const std::string& source) const {
+absl::StatusOr<TraceOptions> TraceFlags::Parse() const {
   TraceOptions options = options_;
   BPOOL_ASSIGN_OR_RETURN(options.format, ParseTraceFormat(format_));
-  return OpenTrace(source, options);
-}
-
-absl::StatusOr<StoredTrace> TraceFlags::Store(const std::string& source,
-                                              const Console& console) const {
-  BPOOL_ASSIGN_OR_RETURN(const std::unique_ptr<Trace> trace, Open(source));
-  return StoreWithProgress(*trace, console);
-}
-
-absl::StatusOr<StoredTrace> StoreWithProgress(Trace& trace,
-                                              const Console& console) {
-  Progress progress(console, "reading the trace", "requests");
-  return StoredTrace::Store(trace, progress.callback());
+  return options;
 }
 
 absl::Status CheckStandardInputIsReadOnce(
@@ -70,12 +55,7 @@ std::string TraceHelp() {
   return absl::StrCat(
       "A file, - for standard input, or a workload,\n"
       "as name[:key=value]...:\n  ",
-      absl::StrJoin(WorkloadNames(), "\n  "));
-}
-
-void WarnOfEmptyTrace(const std::string& source, const Console& console) {
-  console.err << "bpool: warning: " << Printable(source)
-              << " holds no requests\n";
+      absl::StrJoin(GeneratedTraceNames(), "\n  "));
 }
 
 }  // namespace bpool::internal

@@ -9,8 +9,6 @@
 #include "absl/strings/str_format.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/engine/store.h"
-#include "bpool/lab/internal/input/input.h"
-#include "bpool/lab/internal/input/text_encoding.h"
 
 namespace bpool::internal {
 namespace {
@@ -118,23 +116,6 @@ void AppendTsvLine(const Record& record, std::string& out) {
   out += '\t';
   AppendEscaped(record.value, out);
   out += '\n';
-}
-
-absl::StatusOr<std::string> ReadTsvFile(const std::string& path) {
-  BPOOL_ASSIGN_OR_RETURN(Input input, Input::OpenFile(path));
-  const std::string_view start = input.Fill();
-  if (start.starts_with(kUtf8Mark)) {
-    input.Consume(kUtf8Mark.size());
-  } else if (start.starts_with("\xFF\xFE") || start.starts_with("\xFE\xFF")) {
-    BPOOL_ASSIGN_OR_RETURN(input, DecodeText(std::move(input)));
-  }
-  std::string text;
-  while (!input.Fill().empty()) {
-    text += input.data();
-    input.Consume(input.data().size());
-  }
-  BPOOL_RETURN_IF_ERROR(input.status());
-  return text;
 }
 
 absl::StatusOr<std::vector<Record>> ParseTsv(const std::string& file,

@@ -16,10 +16,6 @@ namespace bpool::internal {
 // Appends a line that ParseTsv reads back as the same bytes.
 void AppendTsvLine(const Record& record, std::string& out);
 
-// The whole of a file, without a byte-order mark, and as UTF-8 if that said
-// UTF-16. "-" is standard input.
-absl::StatusOr<std::string> ReadTsvFile(const std::string& path);
-
 // Unescapes `text` in place, and returns its records sorted by key, with only
 // the last of equal keys. FailedPrecondition names a bad line of `file`.
 absl::StatusOr<std::vector<Record>> ParseTsv(const std::string& file,

@@ -1,13 +1,14 @@
+// The columns that `sim` and `run` have in common.
+
 #ifndef BPOOL_CLI_INTERNAL_OUTPUT_COUNT_COLUMNS_H_
 #define BPOOL_CLI_INTERNAL_OUTPUT_COUNT_COLUMNS_H_
 
+#include <cstddef>
 #include <string>
 #include <vector>
 
 #include "bpool/cli/internal/output/table.h"
-#include "bpool/lab/internal/sim/sweep.h"
-
-// The columns that `sim` and `run` have in common.
+#include "bpool/lab/simulator.h"
 
 namespace bpool::internal {
 
@@ -17,11 +18,12 @@ inline std::vector<std::string> CountColumns() {
 }
 
 inline std::vector<Table::Cell> CountCells(const std::string& trace,
-                                           const SweepCase& pool,
+                                           const std::string& policy,
+                                           size_t frames,
                                            const Counts& counts) {
   return {Table::Text(trace),
-          Table::Text(pool.policy),
-          Table::Count(pool.frames),
+          Table::Text(policy),
+          Table::Count(frames),
           Table::Count(counts.requests),
           Table::Count(counts.misses),
           Table::Ratio(counts.miss_ratio()),

@@ -13,18 +13,18 @@ constexpr const char* kEraseLine = "\r\x1b[K";
 constexpr std::chrono::milliseconds kInterval(100);
 
 // A line that wraps cannot be erased.
-constexpr size_t kLongestStep = 36;
+constexpr size_t kLongestStageName = 36;
 
 }  // namespace
 
-Progress::Progress(const Console& console, const std::string& step,
+Progress::Progress(const Console& console, const std::string& stage,
                    std::string unit, uint64_t total)
     : console_(console),
-      step_(Printable(step.substr(0, kLongestStep))),
+      stage_(Printable(stage.substr(0, kLongestStageName))),
       unit_(std::move(unit)),
       total_(total) {}
 
-void Progress::Erase() const {
+Progress::~Progress() {
   if (console_.show_progress) console_.err << kEraseLine << std::flush;
 }
 
@@ -33,7 +33,7 @@ void Progress::Update(uint64_t done) {
   if (!console_.show_progress || now < next_update_) return;
   next_update_ = now + kInterval;
   std::string line =
-      absl::StrCat(kEraseLine, step_, ": ", WithCommas(done), " ", unit_);
+      absl::StrCat(kEraseLine, stage_, ": ", WithCommas(done), " ", unit_);
   if (total_ > 0) absl::StrAppend(&line, " (", done * 100 / total_, "%)");
   console_.err << line << std::flush;
 }

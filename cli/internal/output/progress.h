@@ -6,34 +6,26 @@
 #include <string>
 
 #include "bpool/cli/program.h"
-#include "bpool/lab/internal/support/progress_callback.h"
-#include "bpool/lab/trace.h"
 
 namespace bpool::internal {
 
-// One line on a terminal that says how far a step has come, and is erased at
+// One line on a terminal that says how far a stage has come, and is erased at
 // destruction. Prints nothing unless the console shows progress. Not
 // thread-safe.
 class Progress {
  public:
   // `unit` is what is counted, such as "pages". A `total` of 0 is unknown.
-  Progress(const Console& console, const std::string& step, std::string unit,
+  Progress(const Console& console, const std::string& stage, std::string unit,
            uint64_t total = 0);
   Progress(const Progress&) = delete;
   Progress& operator=(const Progress&) = delete;
-  ~Progress() { Erase(); }
+  ~Progress();
 
   void Update(uint64_t done);
-  void Erase() const;
-
-  // Calls Update, and must not outlive this object.
-  ProgressCallback callback() {
-    return [this](uint64_t done) { Update(done); };
-  }
 
  private:
   const Console& console_;
-  const std::string step_;
+  const std::string stage_;
   const std::string unit_;
   const uint64_t total_;
   std::chrono::steady_clock::time_point next_update_;

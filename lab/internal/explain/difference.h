@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "bpool/lab/internal/explain/explain.h"
+#include "bpool/lab/internal/explain/explained_step.h"
 #include "bpool/lab/internal/explain/narrator.h"
 #include "bpool/lab/internal/trace/stored_trace.h"
 

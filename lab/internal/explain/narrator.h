@@ -10,7 +10,7 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
-#include "bpool/lab/internal/explain/explain.h"
+#include "bpool/lab/internal/explain/explained_step.h"
 #include "bpool/lab/simulator.h"
 #include "bpool/lab/trace.h"
 #include "bpool/replacer/replacer.h"

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "bpool/lab/internal/explain/explain.h"
+#include "bpool/lab/internal/explain/explained_step.h"
 #include "bpool/lab/internal/explain/narrator.h"
 #include "bpool/lab/internal/report/access_pattern.h"
 #include "bpool/lab/internal/support/progress_callback.h"
@@ -21,11 +21,13 @@ namespace bpool::internal {
 // The most frames that a step-through shows.
 inline constexpr size_t kMaxStepFrames = 64;
 
+inline constexpr size_t kDefaultReportSteps = 100;
+
 struct StudyOptions {
   std::vector<std::string> policies;  // The optimum is added.
   // In frames. None or one is filled up to a curve that suits the trace.
   std::vector<size_t> sizes;
-  size_t steps = 100;         // From 1 to kMaxExplainedSteps.
+  size_t steps = kDefaultReportSteps;  // From 1 to kMaxExplainedSteps.
   size_t step_frames = 0;     // 0 chooses a pool that the steps overflow.
   ProgressCallback progress;  // Up to the requests. Called on any one thread.
 };

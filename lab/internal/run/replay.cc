@@ -7,11 +7,9 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "bpool/base/port/temp_file.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/lab/internal/run/page_content.h"
 #include "bpool/lab/internal/support/parallel.h"
-#include "bpool/storage/file_disk_manager.h"
 #include "bpool/storage/page_file.h"
 
 namespace bpool::internal {
@@ -24,19 +22,6 @@ constexpr size_t kRequestsPerTurn = 64;
 constexpr absl::Duration kWaitForFrame = absl::Minutes(1);
 
 }  // namespace
-
-absl::StatusOr<std::shared_ptr<FileDiskManager>> CreateScratchDisk(
-    const std::string& path) {
-  if (!path.empty()) return FileDiskManager::Open(path, OpenMode::kCreateNew);
-  std::shared_ptr<FileDiskManager> disk;
-  const auto open = [&disk](const std::string& temp_path) -> absl::Status {
-    BPOOL_ASSIGN_OR_RETURN(
-        disk, FileDiskManager::Open(temp_path, OpenMode::kOpenExisting));
-    return absl::OkStatus();
-  };
-  BPOOL_RETURN_IF_ERROR(OpenTempFile(open));
-  return disk;
-}
 
 absl::StatusOr<Replayer> Replayer::Create(StoredTrace trace,
                                           std::shared_ptr<DiskManager> disk,

@@ -4,7 +4,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
-#include <string>
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
@@ -15,14 +14,9 @@
 #include "bpool/lab/internal/support/progress_callback.h"
 #include "bpool/lab/internal/trace/stored_trace.h"
 #include "bpool/lab/simulator.h"
-#include "bpool/storage/file_disk_manager.h"
+#include "bpool/storage/disk_manager.h"
 
 namespace bpool::internal {
-
-// A new file at `path` (AlreadyExists if there is one), or, if `path` is empty,
-// a temporary file that goes when it is closed, however the process ends.
-absl::StatusOr<std::shared_ptr<FileDiskManager>> CreateScratchDisk(
-    const std::string& path);
 
 struct ReplayOptions {
   BufferPoolOptions pool;  // Its page size is replaced by the file's.

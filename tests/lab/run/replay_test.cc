@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "bpool/lab/internal/run/scratch_disk.h"
 #include "bpool/lab/internal/sim/sweep.h"
 #include "bpool/lab/internal/workload/workload.h"
 #include "bpool/storage/memory_disk_manager.h"

@@ -7,7 +7,8 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
-#include "bpool/lab/internal/explain/explain.h"
+#include "bpool/lab/internal/commands/explain.h"
+#include "bpool/lab/internal/explain/explained_step.h"
 #include "bpool/lab/internal/explain/narrator.h"
 #include "bpool/lab/internal/sim/sweep.h"
 #include "bpool/lab/internal/workload/workload.h"
@@ -27,6 +28,13 @@ Counts Simulate(const std::string& policy, size_t frames,
   Simulator simulator = Must(Simulator::Create(policy, frames));
   EXPECT_OK(simulator.Run(references));
   return simulator.counts();
+}
+
+absl::StatusOr<std::vector<ExplainedStep>> Explain(
+    const std::string& policy, size_t frames, const std::string& references) {
+  BPOOL_ASSIGN_OR_RETURN(Explanation explanation,
+                         ExplainReferences({policy, frames, references}));
+  return std::move(explanation.steps);
 }
 
 Counts NaiveLru(size_t frames, const std::vector<Reference>& references) {

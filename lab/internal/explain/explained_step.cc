@@ -1,4 +1,7 @@
-#include "bpool/lab/internal/explain/explain.h"
+#include "bpool/lab/internal/explain/explained_step.h"
+
+#include <utility>
+
 #include "nlohmann/json.hpp"
 
 namespace bpool::internal {

@@ -1,13 +1,10 @@
-#ifndef BPOOL_LAB_INTERNAL_EXPLAIN_EXPLAIN_H_
-#define BPOOL_LAB_INTERNAL_EXPLAIN_EXPLAIN_H_
+#ifndef BPOOL_LAB_INTERNAL_EXPLAIN_EXPLAINED_STEP_H_
+#define BPOOL_LAB_INTERNAL_EXPLAIN_EXPLAINED_STEP_H_
 
 #include <cstddef>
 #include <span>
 #include <string>
-#include <string_view>
 #include <vector>
-
-#include "absl/status/statusor.h"
 
 namespace bpool::internal {
 
@@ -30,16 +27,10 @@ struct ExplainedStep {
 // Each step holds a copy of the queues, so their size grows with its square.
 inline constexpr size_t kMaxExplainedSteps = 2000;
 
-// Simulates a reference string such as "A B C A" or "7,0,1,2". Every word is a
-// page, R and W too. `policy` may be "opt", Belady's optimum. Fails as
-// Simulator does, and with InvalidArgument for too many steps.
-absl::StatusOr<std::vector<ExplainedStep>> Explain(
-    std::string_view policy, size_t frames, std::string_view reference_string);
-
 // {"steps": [{"page": "A", "hit": false, "evicted": null, "queues": {...},
 //             "reason": "..."}]}
 std::string StepsToJson(std::span<const ExplainedStep> steps);
 
 }  // namespace bpool::internal
 
-#endif  // BPOOL_LAB_INTERNAL_EXPLAIN_EXPLAIN_H_
+#endif  // BPOOL_LAB_INTERNAL_EXPLAIN_EXPLAINED_STEP_H_

@@ -1,7 +1,8 @@
-#include "bpool/lab/internal/explain/explain.h"
+#include "bpool/lab/internal/commands/explain.h"
 
 #include <algorithm>
 #include <memory>
+#include <string_view>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -27,11 +28,10 @@ PageKind KindOf(const std::vector<std::string>& words) {
 
 }  // namespace
 
-absl::StatusOr<std::vector<ExplainedStep>> Explain(
-    std::string_view policy, size_t frames, std::string_view reference_string) {
-  const std::vector<std::string> words =
-      absl::StrSplit(std::string(reference_string),
-                     absl::ByAnyChar(" \t\r\n,;"), absl::SkipEmpty());
+absl::StatusOr<Explanation> ExplainReferences(
+    const ExplainCommandOptions& options) {
+  const std::vector<std::string> words = absl::StrSplit(
+      options.references, absl::ByAnyChar(" \t\r\n,;"), absl::SkipEmpty());
   if (words.size() > kMaxExplainedSteps) {
     return absl::InvalidArgumentError(
         absl::StrCat("at most ", kMaxExplainedSteps,
@@ -47,9 +47,13 @@ absl::StatusOr<std::vector<ExplainedStep>> Explain(
   }
   const NextUses next_uses = FindNextUses(references);
   BPOOL_ASSIGN_OR_RETURN(std::unique_ptr<Replacer> replacer,
-                         MakeSimulatedReplacer(policy, next_uses));
+                         MakeSimulatedReplacer(options.policy, next_uses));
   const auto name = [&names](PageId page) { return names.Name(page); };
-  return TakeSteps(std::move(replacer), frames, references, name);
+  Explanation explanation = {.queue_order = QueueOrder(options.policy)};
+  BPOOL_ASSIGN_OR_RETURN(
+      explanation.steps,
+      TakeSteps(std::move(replacer), options.frames, references, name));
+  return explanation;
 }
 
 }  // namespace bpool::internal

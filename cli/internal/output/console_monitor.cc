@@ -1,0 +1,16 @@
+#include "bpool/cli/internal/output/console_monitor.h"
+
+#include "bpool/cli/internal/output/table.h"
+
+namespace bpool::internal {
+
+void ConsoleMonitor::BeginStage(const Stage& stage) {
+  progress_.emplace(console_, stage.name, stage.unit, stage.total);
+}
+
+void ConsoleMonitor::WarnOfEmptyTrace(const std::string& source) {
+  console_.err << "bpool: warning: " << Printable(source)
+               << " holds no requests\n";
+}
+
+}  // namespace bpool::internal

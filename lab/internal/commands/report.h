@@ -1,0 +1,44 @@
+// `bpool report`: charts and a step-through of each trace, as one document.
+
+#ifndef BPOOL_LAB_INTERNAL_COMMANDS_REPORT_H_
+#define BPOOL_LAB_INTERNAL_COMMANDS_REPORT_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "bpool/lab/internal/commands/monitor.h"
+#include "bpool/lab/internal/commands/pools.h"
+#include "bpool/lab/internal/report/findings.h"
+#include "bpool/lab/open_trace.h"
+
+namespace bpool::internal {
+
+enum class ReportForm : uint8_t {
+  kHtml,
+  kSvg,  // Only the chart of miss ratios, and only for one trace.
+};
+
+struct ReportCommandOptions {
+  static constexpr size_t kMostSteps = kMaxExplainedSteps;
+  static constexpr size_t kMostStepFrames = kMaxStepFrames;
+
+  std::vector<std::string> sources;  // As for OpenTrace. At least one.
+  TraceOptions trace;
+  // The optimum is added. With no size or one, sizes that suit the trace are.
+  Pools pools;
+  ReportForm form = ReportForm::kHtml;
+  // The step-through's references, and its pool. 0 frames chooses a small pool.
+  size_t steps = kDefaultReportSteps;
+  size_t step_frames = 0;
+};
+
+// Returns the content of the report's file.
+absl::StatusOr<std::string> MakeReport(const ReportCommandOptions& options,
+                                       Monitor& monitor);
+
+}  // namespace bpool::internal
+
+#endif  // BPOOL_LAB_INTERNAL_COMMANDS_REPORT_H_
