@@ -12,11 +12,6 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
-#include "bpool/lab/internal/report/charts.h"
-#include "bpool/lab/internal/report/findings.h"
-#include "bpool/lab/internal/report/markup.h"
-#include "bpool/lab/internal/sim/sweep.h"
-#include "bpool/lab/open_trace.h"
 #include "bpool/replacer/registry.h"
 #include "bpool/tests/cli/run_bpool.h"
 #include "bpool/tests/support/status_matchers.h"
@@ -27,106 +22,14 @@
 namespace bpool {
 namespace {
 
-using internal::Findings;
-using internal::StoredTrace;
-using internal::Sweep;
-using internal::SweepCase;
-using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::Not;
-
-Findings FindingsOf(const std::string& source,
-                    const internal::StudyOptions& options) {
-  const std::unique_ptr<Trace> trace = Must(OpenTrace(source));
-  const auto name = [&trace](PageId page) { return trace->PageName(page); };
-  return Must(
-      internal::Study(source, Must(StoredTrace::Store(*trace)), name, options));
-}
 
 std::string ReportOf(const std::string& arguments) {
   const Outcome outcome = Bpool("report --out - " + arguments);
   EXPECT_EQ(outcome.status, 0) << outcome.err;
   EXPECT_THAT(outcome.out, testing::EndsWith("</html>\n"));
   return outcome.out;
-}
-
-TEST(FindingsTest, CountsAsASweepDoes) {
-  // Longer than a batch, and no multiple of the spans.
-  const std::string source = "uniform:pages=50:requests=131101:writes=0.1";
-  const Findings findings =
-      FindingsOf(source, {.policies = {"opt", "lru", "lru"}, .sizes = {40, 9}});
-  const std::vector<SweepCase> cases = {
-      {"lru", 9}, {"lru", 40}, {"opt", 9}, {"opt", 40}};
-  std::vector<Counts> counts;
-  for (const internal::PolicyFindings& policy : findings.policies) {
-    for (const auto& run : policy.runs) counts.push_back(run.counts);
-  }
-  EXPECT_EQ(counts, Must(Sweep(*Must(OpenTrace(source)), cases)));
-}
-
-TEST(FindingsTest, AScanIsADip) {
-  const TempDir dir;
-  const Findings findings =
-      FindingsOf(dir.Write("t", "1 1 1 1  1 1 1 1  2 3 4 5  1 1 1 1"),
-                 {.policies = {"lru"}, .sizes = {2, 3}});
-  EXPECT_THAT(findings.policies[0].runs[0].hit_ratios,
-              ElementsAre(0.75, 1, 0, 0.75));
-  EXPECT_THAT(findings.policies[1].runs[0].hit_ratios,
-              ElementsAre(0.75, 1, 0, 1));
-}
-
-TEST(FindingsTest, ChoosesSizesThatSuitTheTrace) {
-  EXPECT_THAT(FindingsOf("scan:pages=1000", {}).sizes,
-              ElementsAre(10, 20, 30, 50, 70, 100, 200, 300, 500, 700, 1000));
-  const Findings one = FindingsOf("scan:pages=4", {.sizes = {9}});
-  EXPECT_THAT(one.sizes, ElementsAre(1, 2, 3, 4, 9));
-  EXPECT_EQ(one.featured_size, 4U);
-  EXPECT_EQ(one.step_frames, 9U);
-  EXPECT_EQ(FindingsOf("scan:pages=6", {.sizes = {500}}).step_frames, 3U);
-}
-
-TEST(FindingsTest, TheOptimumSeesPastTheLastStep) {
-  const TempDir dir;
-  const Findings findings =
-      FindingsOf(dir.Write("t", "A B C A"), {.steps = 3, .step_frames = 2});
-  ASSERT_EQ(findings.policies[0].steps.size(), 3U);
-  EXPECT_THAT(findings.policies[0].steps[2].evicted, ElementsAre("B"));
-}
-
-TEST(FindingsTest, CutsLongNamesAndKeepsThemApart) {
-  const TempDir dir;
-  const std::string stem(5000, 'x');
-  const auto steps = FindingsOf(dir.Write("t", stem + "a " + stem + "b"), {})
-                         .policies[0]
-                         .steps;
-  EXPECT_LT(steps[0].page.size(), 50U);
-  EXPECT_NE(steps[0].page, steps[1].page);
-}
-
-TEST(ChartsTest, PlacesEachValue) {
-  const TempDir dir;
-  const Findings findings =
-      FindingsOf(dir.Write("t", "900\nW 7\n7\n900\n"), {.policies = {"lru"}});
-  EXPECT_EQ(findings.pattern.writes, 1U);
-  // 75% with one frame of two and 50% with both, on an axis up to 80%.
-  EXPECT_THAT(DrawMissCurves(findings), HasSubstr("\"500,31.2 1000,187.5 \""));
-  EXPECT_THAT(DrawHitRatios(findings, 0),
-              HasSubstr("\"250,500.0 750,250.0 \""));
-  // Page 7 is the lower band.
-  EXPECT_THAT(DrawAccessPattern(findings),
-              HasSubstr("\"M0 1.5m1 0h2M0 0.5m0 0h1m2 0h1\""));
-}
-
-TEST(MarkupTest, AnyBytesBecomeText) {
-  EXPECT_EQ(internal::EscapeMarkup("<a b='\"'>&\u00e9\U0001F600"),
-            "&lt;a b=&#39;&quot;&#39;&gt;&amp;\u00e9\U0001F600");
-  for (const char* bad : {"\x1b", "\xff", "\xc3", "\xc0\xbc", "\xed\xa0\x80"}) {
-    std::string replaced;
-    for (const char* byte = bad; *byte != 0; ++byte) replaced += "\ufffd";
-    EXPECT_EQ(internal::EscapeMarkup(bad), replaced);
-  }
-  EXPECT_EQ(internal::Abridge("\u00e9\u00e9", 2), "\u00e9\u00e9");
-  EXPECT_EQ(internal::Abridge("\u00e9\u00e9x", 2), "\u00e9\u2026");
 }
 
 TEST(ReportCommandTest, NamesStayText) {

@@ -1,11 +1,14 @@
 bpool_add_tests(lab_tests
   conformance/conformance_test.cc
+  explain/explain_test.cc
   reference_test.cc
+  report/findings_test.cc
   run/replay_test.cc
   sim/policy_misses_test.cc
   sim/simulator_test.cc
   standard_descriptors_test.cc
   trace/recording_test.cc
+  trace/stored_trace_test.cc
   trace/trace_test.cc
   workload/workload_test.cc)
 # The tests compress their own samples.

@@ -7,12 +7,11 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
-#include "bpool/lab/internal/commands/explain.h"
-#include "bpool/lab/internal/explain/explained_step.h"
-#include "bpool/lab/internal/explain/narrator.h"
+#include "bpool/lab/internal/sim/policies.h"
 #include "bpool/lab/internal/sim/sweep.h"
 #include "bpool/lab/internal/workload/workload.h"
 #include "bpool/tests/lab/read_all.h"
+#include "bpool/tests/lab/stubborn_replacer.h"
 #include "bpool/tests/support/status_matchers.h"
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
@@ -21,20 +20,12 @@ namespace bpool::internal {
 namespace {
 
 using testing::ElementsAre;
-using testing::IsEmpty;
 
 Counts Simulate(const std::string& policy, size_t frames,
                 const std::vector<Reference>& references) {
   Simulator simulator = Must(Simulator::Create(policy, frames));
   EXPECT_OK(simulator.Run(references));
   return simulator.counts();
-}
-
-absl::StatusOr<std::vector<ExplainedStep>> Explain(
-    const std::string& policy, size_t frames, const std::string& references) {
-  BPOOL_ASSIGN_OR_RETURN(Explanation explanation,
-                         ExplainReferences({policy, frames, references}));
-  return std::move(explanation.steps);
 }
 
 Counts NaiveLru(size_t frames, const std::vector<Reference>& references) {
@@ -79,29 +70,6 @@ Counts NaiveOptimum(size_t frames, const std::vector<Reference>& references) {
   }
   return counts;
 }
-
-// Gives fixed answers, whether or not they make sense.
-class StubbornReplacer : public Replacer {
- public:
-  StubbornReplacer(FrameId victim, FrameId early_victim)
-      : victim_(victim), early_victim_(early_victim) {}
-
-  void SetCapacity(size_t /*frames*/) override {}
-  void OnAdmit(const Access& /*access*/) override {}
-  QuietPeriod OnHit(const Access& /*access*/) override { return {}; }
-  void OnRemove(FrameId /*frame*/, Removal /*why*/) override {}
-  FrameId ChooseVictim(PageId /*incoming*/, CanEvict /*can_evict*/) override {
-    return victim_;
-  }
-  FrameId ChooseEarlyVictim(PageId /*incoming*/,
-                            CanEvict /*can_evict*/) override {
-    return early_victim_;
-  }
-
- private:
-  const FrameId victim_;
-  const FrameId early_victim_;
-};
 
 TEST(SimulatorTest, CountsMissesAndWriteBacksAsANaiveModelDoes) {
   const std::vector<Reference> references = Must(
@@ -217,80 +185,9 @@ TEST(OptimumTest, LooksBeyondTheCurrentBatch) {
 
 TEST(OptimumTest, NeedsTheWholeTraceAndTakesNoKeys) {
   EXPECT_ERROR(Simulator::Create("opt", 4), kInvalidArgument, "future");
-  EXPECT_ERROR(Explain("opt:k=2", 4, "A"), kInvalidArgument, "unknown key 'k'");
-  EXPECT_ERROR(Explain("belady", 4, "A"), kInvalidArgument, ", opt");
-}
-
-TEST(ExplainTest, TheOptimumLooksAhead) {
-  const auto steps = Must(Explain("opt", 2, "A B C A B"));
-  EXPECT_EQ(steps[2].reason,
-            "B is evicted: it is the page whose next use is furthest away. "
-            "C enters, and is never used again.");
-  EXPECT_EQ(steps[2].frame, steps[1].frame);
-  EXPECT_NE(steps[2].frame, steps[0].frame);
-  EXPECT_THAT(steps[2].queues[0].pages, ElementsAre("A", "C"));
-  EXPECT_THAT(steps[4].reason,
-              testing::StartsWith("C is evicted: it is never used again."));
-}
-
-TEST(ExplainTest, HasWordsForAPolicyThatSaysNothing) {
-  const std::vector<Reference> references = {
-      {PageId(1)}, {PageId(1)}, {PageId(2)}};
-  const auto steps = Must(TakeSteps(
-      std::make_unique<StubbornReplacer>(FrameId{0}, kNoFrame), 1, references,
-      [](PageId page) { return absl::StrCat("p", page.value()); }));
-  EXPECT_EQ(steps[0].reason, "There is a free frame. p1 enters the pool.");
-  EXPECT_EQ(steps[1].reason, "p1 is in the pool already.");
-  EXPECT_EQ(steps[2].reason,
-            "p1 is evicted: it is the policy's choice. p2 enters the pool.");
-}
-
-TEST(ExplainTest, MruEvictsTheNewestPage) {
-  const auto steps = Must(Explain("mru", 4, "A B C D E C D B"));
-  ASSERT_EQ(steps.back().queues.size(), 1U);
-  EXPECT_THAT(steps.back().queues[0].pages, ElementsAre("B", "D", "E", "A"));
-}
-
-TEST(ExplainTest, LruEvictsTheOldestPage) {
-  const auto steps = Must(Explain("lru", 4, "1,2,3,4, 2,5"));
-  EXPECT_TRUE(steps[4].hit);
-  EXPECT_THAT(steps.back().evicted, ElementsAre("1"));
-  ASSERT_EQ(steps.back().queues.size(), 1U);
-  EXPECT_THAT(steps.back().queues[0].pages, ElementsAre("5", "2", "4", "3"));
-}
-
-TEST(ExplainTest, TextbookLruKEvictsWhileFramesAreFree) {
-  const auto steps = Must(
-      Explain("lru-k:cap=hard:history=0:correlated=0", 12, "A B C D D E B E"));
-  EXPECT_THAT(steps[2].evicted, IsEmpty());
-  EXPECT_THAT(steps[3].evicted, ElementsAre("A"));
-  EXPECT_THAT(steps[3].reason, testing::HasSubstr("at its hard cap. D enters"));
-  const std::vector<ExplainedStep::Queue>& queues = steps.back().queues;
-  ASSERT_EQ(queues.size(), 2U);
-  EXPECT_EQ(queues[0].name, "cold");
-  EXPECT_THAT(queues[0].pages, ElementsAre("C"));
-  EXPECT_EQ(queues[1].name, "hot");
-  EXPECT_THAT(queues[1].pages, ElementsAre("E", "B", "D"));
-}
-
-TEST(ExplainTest, EveryWordIsAPage) {
-  EXPECT_THAT(Must(Explain("lru", 9, "R 1 #2 W")).back().queues[0].pages,
-              ElementsAre("W", "#2", "1", "R"));
-}
-
-TEST(ExplainTest, LimitsTheSteps) {
-  std::string pages;
-  for (size_t i = 0; i <= kMaxExplainedSteps; ++i) pages += "A ";
-  EXPECT_ERROR(Explain("lru", 1, pages), kInvalidArgument, "at most");
-}
-
-TEST(ExplainTest, JsonCarriesAnyNameAndEveryEviction) {
-  const ExplainedStep step = {.page = "\"\xff", .evicted = {"A", "B"}};
-  EXPECT_EQ(StepsToJson({&step, 1}),
-            R"({"steps":[{"page":"\")"
-            "\ufffd"
-            R"(","hit":false,"evicted":"A","queues":{},"reason":"",)"
-            R"("also_evicted":["B"]}]})");
+  EXPECT_ERROR(MakeSimulatedReplacer("opt:k=2", {}), kInvalidArgument,
+               "unknown key 'k'");
+  EXPECT_ERROR(MakeSimulatedReplacer("belady", {}), kInvalidArgument, ", opt");
 }
 
 }  // namespace

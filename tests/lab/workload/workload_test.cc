@@ -9,7 +9,6 @@
 #include <string>
 #include <vector>
 
-#include "bpool/lab/internal/trace/stored_trace.h"
 #include "bpool/lab/internal/workload/zipf.h"
 #include "bpool/tests/lab/read_all.h"
 #include "bpool/tests/support/status_matchers.h"
@@ -127,19 +126,6 @@ TEST(WorkloadTest, NamesWhatIsWrong) {
   EXPECT_ERROR(MakeWorkload("loop:pages=0"), kInvalidArgument, "pages=0");
   EXPECT_ERROR(MakeWorkload("zipf:writes=nan"), kInvalidArgument, "writes");
   EXPECT_ERROR(MakeWorkload("shifting:pages=5:hot=6"), kInvalidArgument, "hot");
-}
-
-TEST(StoredTraceTest, EveryPassGivesTheOriginal) {
-  const std::string workload =
-      "lookups-with-scans:pages=3:hints=on:writes=0.5:requests=140000";
-  const StoredTrace stored =
-      Must(StoredTrace::Store(*Must(MakeWorkload(workload))));
-  EXPECT_EQ(stored.requests(), 140'000U);
-  EXPECT_TRUE(std::ranges::equal(stored.pages(),
-                                 std::vector{PageId(0), PageId(1), PageId(2)}));
-  const std::vector<Reference> original = Generate(workload);
-  EXPECT_TRUE(Must(ReadAll(*stored.Open())) == original);
-  EXPECT_TRUE(Must(ReadAll(*stored.Open())) == original);
 }
 
 }  // namespace
