@@ -126,6 +126,7 @@ int RunProgram(std::span<const std::string> arguments, const Console& console) {
         console);
   }
   try {
+    // CLI11 takes its arguments last first.
     app.parse(std::vector<std::string>(arguments.rbegin(), arguments.rend()));
   } catch (const CLI::Success& help_or_version) {
     return app.exit(help_or_version, console.out, console.err);

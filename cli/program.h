@@ -1,3 +1,6 @@
+// The `bpool` program as a function, so that your own main() can register a
+// policy and then offer every command with it.
+
 #ifndef BPOOL_CLI_PROGRAM_H_
 #define BPOOL_CLI_PROGRAM_H_
 

@@ -38,13 +38,13 @@ absl::Status CheckConformance(const MakeReplacerFunction& make,
                               const ConformanceOptions& options) {
   if (!make) return absl::InvalidArgumentError("`make` is empty");
   BPOOL_ASSIGN_OR_RETURN(const auto transcript, Transcript::Create());
-  absl::Status trouble;  // Of the suite's own.
+  absl::Status suite_status;  // An error here is not the replacer's fault.
   std::string finding;
   const auto fails = [&](const Script& script) {
     transcript->Clear();
     const auto play = [&] { MakeAndPlay(make, script, *transcript); };
     if (options.isolate) {
-      trouble.Update(internal::RunIsolated(play, *transcript));
+      suite_status.Update(internal::RunIsolated(play, *transcript));
     } else {
       play();
     }
@@ -53,13 +53,14 @@ absl::Status CheckConformance(const MakeReplacerFunction& make,
   };
 
   std::mt19937_64 random(options.seed);
-  for (size_t i = 0; i < options.sequences && trouble.ok(); ++i) {
+  for (size_t i = 0; i < options.sequences && suite_status.ok(); ++i) {
     const Script script = internal::RandomScript(i, random);
     if (!fails(script)) continue;
+    // Each shorter script that fails replaces `finding`.
     internal::Shrink(script, fails);
     return absl::FailedPreconditionError(finding);
   }
-  return trouble;
+  return suite_status;
 }
 
 }  // namespace bpool

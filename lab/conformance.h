@@ -1,3 +1,6 @@
+// CheckConformance tests that a replacer of your own keeps the contract in
+// replacer/replacer.h. Call it from a unit test.
+
 #ifndef BPOOL_LAB_CONFORMANCE_H_
 #define BPOOL_LAB_CONFORMANCE_H_
 
@@ -20,10 +23,10 @@ struct ConformanceOptions {
   bool isolate = false;
 };
 
-// Plays a pool to new replacers from `make`, with random sequences of all that
-// a pool can do: references, pins, deletions, resizes, and proposals that are
-// not taken. It checks the contract in replacer.h, and not whether the victims
-// are well chosen.
+// Makes new replacers with `make`, and calls each as a pool would, in a random
+// sequence of all that a pool can do: references, pins, deletions, resizes, and
+// victims that it asks for and does not take. It checks the contract, and not
+// whether the victims are well chosen.
 //
 // FailedPrecondition names the rule that was broken, and lists the calls of the
 // shortest such sequence that was found.

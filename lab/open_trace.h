@@ -1,3 +1,9 @@
+// Opens a trace, from a file in any of several forms or from a generator:
+//
+//   absl::StatusOr<std::unique_ptr<Trace>> trace = OpenTrace("oltp.lis.zst");
+//
+// The form, the compression and the encoding are found from the content.
+
 #ifndef BPOOL_LAB_OPEN_TRACE_H_
 #define BPOOL_LAB_OPEN_TRACE_H_
 
@@ -19,7 +25,7 @@ enum class TraceFormat : uint8_t {
   kOracleGeneral
 };
 
-// Settles what a file's content leaves open.
+// Needed only where a file's content can be read in more than one way.
 struct TraceOptions {
   TraceFormat format = TraceFormat::kDetect;
   // A table's columns of pages and of operations: a name in the header, or a

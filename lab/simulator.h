@@ -1,3 +1,7 @@
+// Counts what a policy would miss, without a pool or a file. Create a Simulator
+// for a policy and a number of frames, Run each batch of a Trace through it,
+// and read its counts().
+
 #ifndef BPOOL_LAB_SIMULATOR_H_
 #define BPOOL_LAB_SIMULATOR_H_
 

@@ -1,3 +1,6 @@
+// A trace is a sequence of requests for pages. open_trace.h opens one, and
+// simulator.h counts its misses. Derive from Trace for a source of your own.
+
 #ifndef BPOOL_LAB_TRACE_H_
 #define BPOOL_LAB_TRACE_H_
 

@@ -71,7 +71,8 @@ FrameId FrameList::TryFindVictim(CanEvict can_evict) {
   if (skipped || refusals >= kRefusalsPerSearch) {
     pinned_.first = Peek(victim_end_);
     pinned_.last = last_refused;
-    // A run that grows keeps its date of expiry, or it might never be reached.
+    // A run that has only grown keeps its countdown. If that started again, the
+    // run might be skipped for ever.
     if (!skipped) pinned_.searches_left = refusals / kRefusalsPerSearch;
   }
   return frame;

@@ -19,7 +19,8 @@ class FrameList {
  public:
   enum End : uint8_t { kNewest, kOldest };
 
-  // The average number of refusals that one search may spend on old news.
+  // On average, a search for a victim asks about at most this many frames that
+  // an earlier search found pinned. See FindVictim.
   static constexpr size_t kRefusalsPerSearch = 16;
 
   // Victims are looked for from `victim_end` inwards.
@@ -72,9 +73,10 @@ class FrameList {
   // Returns the first frame from the victim end that `can_evict` accepts, and
   // kNoFrame only if there is none.
   //
-  // So that a crowd of pinned pages is not walked again at every miss, a run of
-  // n refused frames is passed over by the next n / 16 searches. Hence the
-  // answer is the very first such frame only below 16 refusals.
+  // Pages that stay pinned gather at the victim end, and every miss would walk
+  // past them all. So when a search is refused n frames in a row, the next n /
+  // 16 searches skip that run, unless they find nothing else. Hence the answer
+  // is sure to be the very first such frame only below 16 refusals.
   FrameId FindVictim(CanEvict can_evict) {
     return FindVictimIn({this}, can_evict);
   }
@@ -89,7 +91,7 @@ class FrameList {
     return found ? first : SearchThoroughly(lists, can_evict);
   }
 
-  // Like FindVictim, but gives up rather than look at a passed-over run.
+  // Like FindVictim, but returns kNoFrame rather than look into a skipped run.
   FrameId TryFindVictim(CanEvict can_evict);
 
   // Copies frames from the victim end to `frames`, and returns how many.
@@ -119,7 +121,9 @@ class FrameList {
 
   static End Opposite(End end) { return end == kNewest ? kOldest : kNewest; }
 
-  // kNoFrame wraps round to slot 0, which holds the list's two ends.
+  // A frame's index in `links_`. The list is a ring through slot 0, which holds
+  // its two ends. kNoFrame + 1 wraps round to that slot, so the ends need no
+  // special case.
   static uint32_t Slot(FrameId frame) {
     return static_cast<uint32_t>(frame) + 1;
   }
@@ -127,8 +131,10 @@ class FrameList {
     return links_[Slot(frame)].inward[end];
   }
 
+  // Tries all lists while skipping their pinned runs, and then all without.
   static FrameId SearchThoroughly(std::initializer_list<FrameList*> lists,
                                   CanEvict can_evict);
+  // Keeps the ends of the run in the list when one of them leaves it.
   void TrimPinnedRun(FrameId leaving);
 
   std::vector<Links> links_ = {Links{{kNoFrame, kNoFrame}}};

@@ -18,15 +18,15 @@ namespace bpool {
 
 inline constexpr std::string_view kDefaultPolicy = "lru-k";
 
-// Builds a replacer from the keys in its policy string. It may be called on
-// several threads at once.
-using ReplacerFactory =
-    std::function<absl::StatusOr<std::unique_ptr<Replacer>>(Spec&)>;
-
 // Builds the replacer that `policy` names, such as "mru" or "lru-k:k=3". Its
 // capacity is not yet set. InvalidArgument names an unknown policy, an unknown
 // key or a bad value.
 absl::StatusOr<std::unique_ptr<Replacer>> MakeReplacer(std::string_view policy);
+
+// Builds a replacer from the keys in its policy string. It may be called on
+// several threads at once.
+using ReplacerFactory =
+    std::function<absl::StatusOr<std::unique_ptr<Replacer>>(Spec&)>;
 
 // Adds a policy for the rest of the process. `name` is made of letters, digits,
 // '-' and '_'. AlreadyExists if it is taken.

@@ -1,3 +1,11 @@
+// The interface of a replacement policy. To write your own, derive from
+// Replacer, at the end of this file, and implement its five pure methods.
+// FrameList gives you a queue, registry.h a name, and lab/conformance.h a check
+// of the contract. docs/policies.md has an example.
+//
+// For a miss in a full pool, the calls are ChooseVictim, OnRemove for the
+// victim, and OnAdmit for the new page. For a hit, the call is OnHit.
+
 #ifndef BPOOL_REPLACER_REPLACER_H_
 #define BPOOL_REPLACER_REPLACER_H_
 
@@ -29,9 +37,10 @@ struct Access {
   bool is_write = false;
 };
 
-// Lets the pool drop further hits on a page until about `misses` more misses
-// have happened, where kHitsPerMiss hits pass for one miss. A dropped hit
-// costs next to nothing. The default drops none.
+// What OnHit returns. It lets the pool leave further hits on the page
+// unreported, which makes them nearly free, until about `misses` more misses
+// have happened. So that the period also ends in a pool that never misses,
+// kHitsPerMiss hits count as one miss. The default has every hit reported.
 struct QuietPeriod {
   static constexpr uint64_t kHitsPerMiss = 4096;
 

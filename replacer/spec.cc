@@ -35,7 +35,7 @@ absl::StatusOr<Spec> Spec::Parse(std::string_view text) {
 
 absl::StatusOr<uint64_t> Spec::Integer(std::string_view key, uint64_t fallback,
                                        uint64_t min, uint64_t max) {
-  const std::string* text = Ask(key);
+  const std::string* text = LookUp(key);
   if (text == nullptr) return fallback;
   uint64_t value = 0;
   if (absl::SimpleAtoi(*text, &value) && value >= min && value <= max) {
@@ -47,7 +47,7 @@ absl::StatusOr<uint64_t> Spec::Integer(std::string_view key, uint64_t fallback,
 
 absl::StatusOr<double> Spec::Real(std::string_view key, double fallback,
                                   double min, double max) {
-  const std::string* text = Ask(key);
+  const std::string* text = LookUp(key);
   if (text == nullptr) return fallback;
   double value = 0;
   if (absl::SimpleAtod(*text, &value) && value >= min && value <= max) {
@@ -59,7 +59,7 @@ absl::StatusOr<double> Spec::Real(std::string_view key, double fallback,
 absl::StatusOr<std::string> Spec::Choice(
     std::string_view key, std::initializer_list<std::string_view> choices) {
   const std::vector<std::string> names(choices.begin(), choices.end());
-  const std::string* text = Ask(key);
+  const std::string* text = LookUp(key);
   if (text == nullptr) return names.front();
   if (std::ranges::find(names, *text) != names.end()) return *text;
   return BadValue(key, *text, absl::StrJoin(names, " or "));
@@ -77,7 +77,7 @@ absl::Status Spec::CheckNoUnknownKeys() const {
   return absl::OkStatus();
 }
 
-const std::string* Spec::Ask(std::string_view key) {
+const std::string* Spec::LookUp(std::string_view key) {
   known_keys_.emplace_back(key);
   const auto found = values_.find(key);
   return found == values_.end() ? nullptr : &found->second;

@@ -39,7 +39,7 @@ class Spec {
   Spec() = default;
 
   // Returns the value of `key`, or null, and notes that the key is known.
-  const std::string* Ask(std::string_view key);
+  const std::string* LookUp(std::string_view key);
   absl::Status BadValue(std::string_view key, const std::string& value,
                         const std::string& expected) const;
 

@@ -1,4 +1,5 @@
-// The replacers as SQLite's page cache. docs/sqlite.md is the manual.
+// Makes SQLite evict by one of bpool's policies. Call InstallSqlitePageCache
+// once, before any other use of SQLite. docs/sqlite.md is the manual.
 
 #ifndef BPOOL_SQLITE_PAGE_CACHE_H_
 #define BPOOL_SQLITE_PAGE_CACHE_H_

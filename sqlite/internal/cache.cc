@@ -19,9 +19,9 @@ bool NearHeapLimit(size_t bytes) {
 void SqliteCache::SetLimit(size_t pages) {
   if (!shape_.purgeable) return;
   limit_ = std::min(pages, kMaxFrames);
-  policy_.SetLimit(limit_);
+  replacer_.SetLimit(limit_);
   while (size() > std::max(limit_, pinned_)) {
-    CachedPage* const victim = policy_.ChooseVictim();
+    CachedPage* const victim = replacer_.ChooseVictim();
     if (victim == nullptr) break;
     Remove(*victim, Removal::kEvicted);
   }
@@ -31,7 +31,7 @@ void SqliteCache::Renumber(CachedPage& page, PageNumber number) {
   if (page.number == number) return;
   if (CachedPage* old = table_.Find(number)) Remove(*old, Removal::kDropped);
   // A replacer knows a page by its number, so to it this is another page.
-  policy_.Remove(page, Removal::kDropped);
+  replacer_.Remove(page, Removal::kDropped);
   OwnedPage owned = table_.Remove(page);
   page.number = number;
   table_.Insert(std::move(owned));
@@ -49,7 +49,7 @@ void SqliteCache::Shrink() {
     if (!page.pinned) Remove(page, Removal::kDropped);
   });
   table_.ShrinkToFit();
-  if (size() == 0) policy_.Reset();
+  if (size() == 0) replacer_.Reset();
 }
 
 CachedPage* SqliteCache::Miss(PageNumber number, Create create) {
@@ -62,11 +62,11 @@ CachedPage* SqliteCache::Miss(PageNumber number, Create create) {
     const bool short_of_memory =
         size() < limit_ && NearHeapLimit(shape_.page_size);
     if (may_refuse && short_of_memory && 2 * pinned_ > size()) return nullptr;
-    owned = MakeRoom(number, short_of_memory);
+    owned = EvictFor(number, short_of_memory);
   }
   if (owned == nullptr) owned = Allocate();
   if (owned == nullptr && shape_.purgeable) {
-    owned = MakeRoom(number, /*short_of_memory=*/true);
+    owned = EvictFor(number, /*short_of_memory=*/true);
   }
   if (owned == nullptr) return nullptr;
 
@@ -77,7 +77,7 @@ CachedPage* SqliteCache::Miss(PageNumber number, Create create) {
   // This is how SQLite tells a new page from one that it has set up.
   std::memset(page.pExtra, 0, sizeof(void*));
   table_.Insert(std::move(owned));
-  if (size() <= limit_) policy_.Admit(page);
+  if (size() <= limit_) replacer_.Admit(page);
   return &page;
 }
 
@@ -90,18 +90,18 @@ void SqliteCache::KeepOrDrop(CachedPage& page, bool discard) {
   Remove(page, Removal::kDropped);
 }
 
-OwnedPage SqliteCache::MakeRoom(PageNumber incoming, bool short_of_memory) {
+OwnedPage SqliteCache::EvictFor(PageNumber incoming, bool short_of_memory) {
   if (pinned_ >= limit_) return nullptr;
   OwnedPage freed = EvictEarlyVictims(incoming);
   const bool full = size() >= limit_ || short_of_memory;
   if (freed != nullptr || !full || pinned_ == size()) return freed;
-  CachedPage* const victim = policy_.ChooseVictim(incoming);
+  CachedPage* const victim = replacer_.ChooseVictim(incoming);
   return victim == nullptr ? nullptr : Remove(*victim, Removal::kEvicted);
 }
 
 OwnedPage SqliteCache::EvictEarlyVictims(PageNumber incoming) {
   OwnedPage freed;
-  while (CachedPage* victim = policy_.ChooseEarlyVictim(incoming)) {
+  while (CachedPage* victim = replacer_.ChooseEarlyVictim(incoming)) {
     freed = Remove(*victim, Removal::kEvicted);
   }
   return freed;
@@ -110,12 +110,12 @@ OwnedPage SqliteCache::EvictEarlyVictims(PageNumber incoming) {
 void SqliteCache::OfferFrame(CachedPage& page) {
   if (size() > limit_) return;
   EvictEarlyVictims(page.number);
-  policy_.Admit(page);
+  replacer_.Admit(page);
 }
 
 OwnedPage SqliteCache::Remove(CachedPage& page, Removal why) {
   if (page.pinned) --pinned_;
-  policy_.Remove(page, why);
+  replacer_.Remove(page, why);
   return table_.Remove(page);
 }
 

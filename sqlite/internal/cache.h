@@ -13,13 +13,19 @@
 namespace bpool::internal {
 
 // One database's pages, with the contract of sqlite3_pcache_methods2. SQLite
-// calls a cache on one thread at a time, and caches share nothing.
+// reads and writes the pages itself; the cache only lends it memory by page
+// number, and decides which page to forget. A PageTable owns the pages, and a
+// ReplacerAdapter gives them frames and chooses the victims. SQLite calls a
+// cache on one thread at a time, and caches share nothing, so there are no
+// locks.
 //
-// A cache that is not purgeable gives no page a frame. In one that is:
-//  1. The pages exceed the limit only while all are pinned. SQLite keeps a
-//     dirty page pinned.
-//  2. A page that arrives over the limit has no frame, so that the replacer
-//     never has more pages than frames. It gets one, or goes, when unpinned.
+// A cache that is not "purgeable" holds the only copy of an in-memory database.
+// It never evicts, and gives no page a frame. In one that is purgeable:
+//
+//   1. The pages exceed the limit only while all are pinned. SQLite keeps a
+//      dirty page pinned.
+//   2. A page that arrives over the limit has no frame, so that the replacer
+//      never has more pages than frames. It gets one, or goes, when unpinned.
 class SqliteCache {
  public:
   struct Shape {
@@ -28,11 +34,11 @@ class SqliteCache {
     bool purgeable = true;
   };
 
-  // SQLite's `createFlag`.
+  // SQLite's `createFlag`: whether a fetch of an absent page makes one.
   enum class Create : uint8_t { kNever = 0, kIfEasy = 1, kAlways = 2 };
 
   SqliteCache(const Shape& shape, std::string policy)
-      : policy_(std::move(policy)), shape_(shape) {}
+      : replacer_(std::move(policy)), shape_(shape) {}
 
   size_t size() const { return table_.size(); }
   void SetLimit(size_t pages);
@@ -43,7 +49,7 @@ class SqliteCache {
     if (page == nullptr) return Miss(number, create);
     pinned_ += page->pinned ? 0 : 1;
     page->pinned = true;
-    policy_.Hit(*page);
+    replacer_.Hit(*page);
     return page;
   }
 
@@ -67,10 +73,12 @@ class SqliteCache {
 
  private:
   CachedPage* Miss(PageNumber number, Create create);
+  // For a page that was just unpinned: it stays if it has or can get a frame
+  // within the limit.
   void KeepOrDrop(CachedPage& page, bool discard);
 
   // These two evict for `incoming`, and return one victim's memory, or null.
-  OwnedPage MakeRoom(PageNumber incoming, bool short_of_memory);
+  OwnedPage EvictFor(PageNumber incoming, bool short_of_memory);
   OwnedPage EvictEarlyVictims(PageNumber incoming);
 
   // For a page that is in the table and has no frame.
@@ -81,7 +89,7 @@ class SqliteCache {
   PageTable table_;
   size_t pinned_ = 0;
   size_t limit_ = 0;
-  Policy policy_;
+  ReplacerAdapter replacer_;
   const Shape shape_;
 };
 

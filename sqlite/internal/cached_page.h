@@ -11,18 +11,19 @@
 
 namespace bpool::internal {
 
-// The middle of one allocation: the page's bytes, this, and SQLite's extra
-// bytes. On a damaged file SQLite can read a little past a page, so the page
-// must not come last.
+// What the cache knows of a page. It lies in the middle of one allocation,
+// after the page's bytes and before SQLite's extra bytes. On a damaged file
+// SQLite can read a little past a page, so the page must not come last.
 struct CachedPage : sqlite3_pcache_page {
   static constexpr uint64_t kForEver = ~uint64_t{0};
 
   PageNumber number = 0;
   bool pinned = true;
 
-  CachedPage* next_in_bucket = nullptr;  // PageTable's.
+  CachedPage* next_in_bucket = nullptr;  // For the PageTable.
 
-  // Policy's.
+  // For the ReplacerAdapter. Hits are not reported before its clock reaches
+  // `quiet_until`, which is kForEver while the replacer does not know the page.
   uint64_t quiet_until = kForEver;
   FrameId frame = kNoFrame;
 };

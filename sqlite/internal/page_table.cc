@@ -31,6 +31,7 @@ void PageTable::ForEachFrom(PageNumber first,
                             absl::FunctionRef<void(CachedPage&)> visit) {
   if (first > highest_) return;
   const size_t last = first + std::min<size_t>(highest_ - first, mask_);
+  // Assume that all the visited pages go. One that stays raises this again.
   highest_ = first == 0 ? 0 : first - 1;
   for (size_t i = first; i <= last; ++i) {
     for (CachedPage* next = buckets_[i & mask_]; next != nullptr;) {

@@ -17,21 +17,21 @@ PageId IdOfPage(PageNumber number) { return {FileId{0}, number}; }
 
 }  // namespace
 
-void Policy::SetLimit(size_t pages) {
+void ReplacerAdapter::SetLimit(size_t pages) {
   limit_ = pages;
   const size_t frames = std::max<size_t>(pages, 1);
   if (frames < capacity_) SetCapacity(frames);
 }
 
-CachedPage* Policy::ChooseEarlyVictim(PageNumber incoming) {
+CachedPage* ReplacerAdapter::ChooseEarlyVictim(PageNumber incoming) {
   if (frames_in_use() >= capacity_) Grow();
   if (replacer_ == nullptr) return nullptr;
   const auto can_evict = [this](FrameId id) {
     return Evictable(id) != nullptr;
   };
   CachedPage* victim = nullptr;
-  // A quota that is a share of the frames is too small until they are all
-  // there.
+  // While the capacity is below the limit, so is any quota that the policy
+  // takes as a share of it. So before evicting, grow and ask again.
   do {
     victim =
         Evictable(replacer_->ChooseEarlyVictim(IdOfPage(incoming), can_evict));
@@ -40,11 +40,11 @@ CachedPage* Policy::ChooseEarlyVictim(PageNumber incoming) {
   return victim;
 }
 
-CachedPage* Policy::ChooseVictim(PageNumber incoming) {
+CachedPage* ReplacerAdapter::ChooseVictim(PageNumber incoming) {
   return ChooseVictimFor(IdOfPage(incoming));
 }
 
-void Policy::Admit(CachedPage& page) {
+void ReplacerAdapter::Admit(CachedPage& page) {
   if (frames_in_use() >= capacity_) return;
   if (free_.empty()) {
     page.frame = ToFrameId(pages_.size());
@@ -57,7 +57,7 @@ void Policy::Admit(CachedPage& page) {
   if (replacer_ != nullptr) ReportAdmission(page);
 }
 
-void Policy::Remove(CachedPage& page, Removal why) {
+void ReplacerAdapter::Remove(CachedPage& page, Removal why) {
   if (page.frame == kNoFrame) return;
   if (replacer_ != nullptr) replacer_->OnRemove(page.frame, why);
   pages_[ToIndex(page.frame)] = nullptr;
@@ -65,21 +65,21 @@ void Policy::Remove(CachedPage& page, Removal why) {
   page.quiet_until = CachedPage::kForEver;
 }
 
-void Policy::Reset() {
+void ReplacerAdapter::Reset() {
   replacer_.reset();
   capacity_ = 0;
   pages_ = std::vector<CachedPage*>();
   free_ = std::vector<FrameId>();
 }
 
-bool Policy::Grow() {
+bool ReplacerAdapter::Grow() {
   if (capacity_ >= limit_) return false;
   const size_t next = capacity_ == 0 ? kFramesWithoutReplacer
                                      : std::max(kFirstCapacity, 2 * capacity_);
   return SetCapacity(std::min(limit_, next));
 }
 
-bool Policy::SetCapacity(size_t frames) {
+bool ReplacerAdapter::SetCapacity(size_t frames) {
   try {
     pages_.reserve(frames);
     free_.reserve(frames);
@@ -95,36 +95,39 @@ bool Policy::SetCapacity(size_t frames) {
   return true;
 }
 
-bool Policy::StartReplacer(size_t frames) {
-  absl::StatusOr<std::unique_ptr<Replacer>> made = MakeReplacer(name_);
+bool ReplacerAdapter::StartReplacer(size_t frames) {
+  absl::StatusOr<std::unique_ptr<Replacer>> made = MakeReplacer(policy_);
   if (!made.ok()) return false;
-  // To the replacer, a limit below the frames given out is a shrink.
+  // Frame ids must be below some capacity that the replacer has had. If the
+  // limit has fallen since they were given out, it starts large and then
+  // shrinks.
   (*made)->SetCapacity(std::max(frames, pages_.size()));
   replacer_ = *std::move(made);
   for (CachedPage* const page : pages_) {
     if (page == nullptr) continue;
-    Announce(IdOfPage(page->number));
+    AskForEarlyVictimLate(IdOfPage(page->number));
     ReportAdmission(*page);
   }
   if (frames < pages_.size()) replacer_->SetCapacity(frames);
   return true;
 }
 
-void Policy::Announce(PageId incoming) {
+void ReplacerAdapter::AskForEarlyVictimLate(PageId incoming) {
   replacer_->ChooseEarlyVictim(incoming, [](FrameId) { return false; });
 }
 
-void Policy::ReportAdmission(CachedPage& page) {
+void ReplacerAdapter::ReportAdmission(CachedPage& page) {
   page.quiet_until = 0;
   time_ += QuietPeriod::kHitsPerMiss;
   replacer_->OnAdmit({IdOfPage(page.number), page.frame});
 }
 
-CachedPage* Policy::ChooseVictimFor(PageId incoming) {
+CachedPage* ReplacerAdapter::ChooseVictimFor(PageId incoming) {
   if (frames_in_use() == 0) return nullptr;
   if (replacer_ == nullptr) {
+    // This makes the replacer.
     if (!SetCapacity(capacity_)) return nullptr;
-    Announce(incoming);
+    AskForEarlyVictimLate(incoming);
   }
   const auto can_evict = [this](FrameId id) {
     return Evictable(id) != nullptr;
@@ -132,13 +135,13 @@ CachedPage* Policy::ChooseVictimFor(PageId incoming) {
   return Evictable(replacer_->ChooseVictim(incoming, can_evict));
 }
 
-CachedPage* Policy::Evictable(FrameId frame) const {
+CachedPage* ReplacerAdapter::Evictable(FrameId frame) const {
   if (ToIndex(frame) >= pages_.size()) return nullptr;
   CachedPage* const page = pages_[ToIndex(frame)];
   return page != nullptr && !page->pinned ? page : nullptr;
 }
 
-void Policy::ReportHit(CachedPage& page) {
+void ReplacerAdapter::ReportHit(CachedPage& page) {
   const QuietPeriod quiet =
       replacer_->OnHit({IdOfPage(page.number), page.frame});
   page.quiet_until = time_ + quiet.misses * QuietPeriod::kHitsPerMiss;

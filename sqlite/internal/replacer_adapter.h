@@ -13,16 +13,17 @@
 
 namespace bpool::internal {
 
-// A replacer that deals in pages: it gives them frames, and keeps the clock of
-// their quiet periods. A replacer takes memory for its whole capacity, so the
-// capacity starts small and doubles up to the limit as pages arrive.
+// Lets a Replacer, which deals in frames, manage SQLite's pages. It gives each
+// page a frame number, and keeps the clock of their quiet periods. A replacer
+// takes memory for its whole capacity, so the capacity starts small and doubles
+// up to the limit as pages arrive.
 //
 // SQLite makes a cache for each temporary table, often for one page and a few
-// microseconds. So the first few pages get frames before there is a replacer,
-// and it is told of them, though not of their hits, when it is made.
-class Policy {
+// microseconds. So the first few pages get frames before there is a replacer.
+// When one is made, it is told of those pages, though not of their hits.
+class ReplacerAdapter {
  public:
-  explicit Policy(std::string name) : name_(std::move(name)) {}
+  explicit ReplacerAdapter(std::string policy) : policy_(std::move(policy)) {}
 
   // The caller then evicts until the pages fit. Requires pages <= kMaxFrames.
   void SetLimit(size_t pages);
@@ -53,9 +54,10 @@ class Policy {
   bool Grow();
   bool SetCapacity(size_t frames);
   bool StartReplacer(size_t frames);
-  // Asks for the early victim that a late replacer was not there to be asked
-  // for.
-  void Announce(PageId incoming);
+  // A replacer is promised a ChooseEarlyVictim before every admission. This
+  // makes that call for a page that came before the replacer did, and lets
+  // nothing be evicted.
+  void AskForEarlyVictimLate(PageId incoming);
   void ReportAdmission(CachedPage& page);
 
   CachedPage* ChooseVictimFor(PageId incoming);
@@ -69,7 +71,7 @@ class Policy {
   size_t capacity_ = 0;
   std::vector<CachedPage*> pages_;  // By frame; null for those in `free_`.
   std::vector<FrameId> free_;
-  const std::string name_;
+  const std::string policy_;
 };
 
 }  // namespace bpool::internal

@@ -46,7 +46,7 @@ absl::StatusOr<Pools> PoolFlags::Parse() const {
                                                        options_.policies));
   BPOOL_ASSIGN_OR_RETURN(pools.page_size, ParsePageSize(page_size_));
   for (const std::string& text : SplitAtCommas(sizes_)) {
-    // "10,000" would else be a pool of 10 frames and one of none.
+    // Otherwise "10,000" would be taken for two pools, of 10 and 000 frames.
     if (text.size() == 3 && text[0] == '0' &&
         std::ranges::all_of(text, absl::ascii_isdigit)) {
       return absl::InvalidArgumentError(

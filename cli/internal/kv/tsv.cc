@@ -19,8 +19,9 @@ constexpr std::string_view kUtf8Mark = "\xEF\xBB\xBF";
 constexpr std::string_view kEscaped = "\t\n\r\\";
 constexpr std::string_view kEscapeLetters = "tnr\\";
 
-// A terminal obeys control characters, and the others pass for a byte-order
-// mark.
+// Whether the first byte of `text` must be written as an escape. A terminal
+// would obey a control character. 0xFE, 0xFF and UTF-8's own mark would be
+// taken for a byte-order mark at the start of a file.
 bool StartsWithEscape(std::string_view text) {
   const auto byte = static_cast<uint8_t>(text.front());
   return byte < ' ' || byte == '\\' || byte == 0x7F || byte >= 0xFE ||
@@ -103,6 +104,7 @@ void SortAndKeepLast(std::vector<Record>& records) {
   if (!std::ranges::is_sorted(records, {}, &Record::key)) {
     std::ranges::stable_sort(records, {}, &Record::key);
   }
+  // std::unique keeps the first of equal keys, so it runs backwards.
   const auto kept = std::unique(
       records.rbegin(), records.rend(),
       [](const Record& a, const Record& b) { return a.key == b.key; });

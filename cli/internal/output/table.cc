@@ -15,6 +15,8 @@ namespace {
 
 constexpr size_t kNone = std::string_view::npos;
 
+// Whether a spreadsheet would run `text` as a formula: after any spaces, it
+// starts with one of the characters below.
 bool StartsFormula(std::string_view text) {
   // A lone "-" is our name for standard input, and no formula.
   return text != "-" && !text.empty() &&
@@ -22,7 +24,7 @@ bool StartsFormula(std::string_view text) {
          text.find_first_not_of(' ') != kNone;
 }
 
-// In characters of UTF-8.
+// In characters of UTF-8, where all bytes but a character's first are 10xxxxxx.
 size_t Width(std::string_view text) {
   const auto starts_character = [](char c) { return (c & 0xC0) != 0x80; };
   return static_cast<size_t>(std::ranges::count_if(text, starts_character));

@@ -52,7 +52,7 @@ absl::StatusOr<Explanation> ExplainReferences(
   Explanation explanation = {.queue_order = QueueOrder(options.policy)};
   BPOOL_ASSIGN_OR_RETURN(
       explanation.steps,
-      TakeSteps(std::move(replacer), options.frames, references, name));
+      NarrateAll(std::move(replacer), options.frames, references, name));
   return explanation;
 }
 

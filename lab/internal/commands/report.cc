@@ -8,22 +8,22 @@
 namespace bpool::internal {
 namespace {
 
-absl::StatusOr<Findings> StudySource(const std::string& source,
-                                     const ReportCommandOptions& options,
-                                     Monitor& monitor) {
+absl::StatusOr<Findings> FindingsOfSource(const std::string& source,
+                                          const ReportCommandOptions& options,
+                                          Monitor& monitor) {
   BPOOL_ASSIGN_OR_RETURN(const LoadedTrace trace,
                          LoadTrace(source, options.trace, monitor));
   const ScopedStage stage(monitor,
                           {"simulating", "requests", trace.stored.requests()});
-  StudyOptions study = {.policies = options.pools.policies,
-                        .steps = options.steps,
-                        .step_frames = options.step_frames,
-                        .progress = stage.progress()};
+  FindingsOptions gather = {.policies = options.pools.policies,
+                            .steps = options.steps,
+                            .step_frames = options.step_frames,
+                            .progress = stage.progress()};
   for (const PoolSize& size : options.pools.sizes) {
-    study.sizes.push_back(size.Frames(trace.stored.pages().size()));
+    gather.sizes.push_back(size.Frames(trace.stored.pages().size()));
   }
-  return Study(source == "-" ? "standard input" : source, trace.stored,
-               trace.namer(), study);
+  return GatherFindings(source == "-" ? "standard input" : source, trace.stored,
+                        trace.namer(), gather);
 }
 
 }  // namespace
@@ -33,7 +33,7 @@ absl::StatusOr<std::string> MakeReport(const ReportCommandOptions& options,
   std::vector<Findings> findings;
   for (const std::string& source : options.sources) {
     BPOOL_ASSIGN_OR_RETURN(findings.emplace_back(),
-                           StudySource(source, options, monitor));
+                           FindingsOfSource(source, options, monitor));
   }
   if (options.form == ReportForm::kHtml) return ReportAsHtml(findings);
   if (findings[0].requests == 0) {

@@ -27,7 +27,8 @@ struct ReportCommandOptions {
 
   std::vector<std::string> sources;  // As for OpenTrace. At least one.
   TraceOptions trace;
-  // The optimum is added. With no size or one, sizes that suit the trace are.
+  // The optimum is always added. So are sizes that suit the trace, if fewer
+  // than two are given.
   Pools pools;
   ReportForm form = ReportForm::kHtml;
   // The step-through's references, and its pool. 0 frames chooses a small pool.

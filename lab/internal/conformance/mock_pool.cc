@@ -41,7 +41,7 @@ class MockPool {
       case Action::Kind::kScan:
         return Fetch({.page = page, .hint = AccessHint::kScan});
       case Action::Kind::kReadAskingTwice:
-        ProposeInVain(page);
+        AskAndIgnore(page);
         return Fetch({page});
       case Action::Kind::kPin:
         Fetch({page});
@@ -49,7 +49,8 @@ class MockPool {
       case Action::Kind::kUnpin:
         return SetPinned(page, false);
       case Action::Kind::kDelete:
-        if (CanGo(FrameOf(page))) Remove(FrameOf(page), Removal::kDropped);
+        if (IsEvictable(FrameOf(page)))
+          Remove(FrameOf(page), Removal::kDropped);
         return;
       case Action::Kind::kResize:
         return Resize(action.operand);
@@ -79,7 +80,7 @@ class MockPool {
   bool HoldsPage(FrameId frame) const {
     return ToIndex(frame) < slots_.size() && slots_[ToIndex(frame)].page;
   }
-  bool CanGo(FrameId frame) const {
+  bool IsEvictable(FrameId frame) const {
     return HoldsPage(frame) && !slots_[ToIndex(frame)].pinned;
   }
 
@@ -103,7 +104,9 @@ class MockPool {
     replacer_.OnAdmit(access);
   }
 
-  void ProposeInVain(PageId incoming) {
+  // Asks for a victim and leaves it, as a pool does if the page is pinned
+  // meanwhile.
+  void AskAndIgnore(PageId incoming) {
     if (resident_ < capacity_ || FrameOf(incoming) != kNoFrame) return;
     if (Ask(Question::kVictim, incoming) == kNoFrame) return;
     transcript_.BeginLine("// The pool does not take it, and asks again.");
@@ -156,14 +159,15 @@ class MockPool {
     if (transcript_.failed()) return kNoFrame;
     const bool early = question == Question::kEarlyVictim;
     const char* const method = early ? "ChooseEarlyVictim" : "ChooseVictim";
-    const auto can_evict = [this](FrameId frame) { return CanGo(frame); };
+    const auto can_evict = [this](FrameId frame) { return IsEvictable(frame); };
     const size_t length_before = transcript_.length();
     transcript_.BeginLine(absl::StrCat(method, "(", PageName(incoming), ")"));
     const FrameId victim =
         early ? replacer_.ChooseEarlyVictim(incoming, can_evict)
               : replacer_.ChooseVictim(incoming, can_evict);
     if (early && victim == kNoFrame) {
-      transcript_.CutTo(length_before);  // Most policies never say more.
+      // Most policies never evict early, and the line would only be noise.
+      transcript_.CutTo(length_before);
       return kNoFrame;
     }
     transcript_.Append(" -> " + FrameName(victim));
@@ -172,7 +176,7 @@ class MockPool {
   }
 
   void CheckVictim(const char* method, FrameId victim) {
-    if (CanGo(victim)) return;
+    if (IsEvictable(victim)) return;
     if (victim != kNoFrame) {
       return transcript_.Fail(
           absl::StrCat(method, " returned ", FrameName(victim), ", which ",

@@ -11,15 +11,19 @@ using ActionKind = Action::Kind;
 using ScriptTest = absl::FunctionRef<bool(const Script&)>;
 
 constexpr size_t kLargestRound = 300;
+// Some scripts number their pages from here, to catch a replacer that uses the
+// number as an index.
 constexpr uint64_t kHugePage = 10'000'000'000'000'000'000U;
 
 // Takes `simpler` if it still fails.
-bool Adopt(Script simpler, Script& script, ScriptTest fails) {
+bool AdoptIfFailing(Script simpler, Script& script, ScriptTest fails) {
   if (!fails(simpler)) return false;
   script = std::move(simpler);
   return true;
 }
 
+// Tries to cut out runs of actions: halves, then quarters, down to single ones.
+// Returns whether any could go.
 bool DropActions(Script& script, ScriptTest fails) {
   const size_t before = script.actions.size();
   for (size_t run = (before + 1) / 2; run > 0; run /= 2) {
@@ -27,7 +31,7 @@ bool DropActions(Script& script, ScriptTest fails) {
       Script shorter = script;
       const auto first = shorter.actions.begin() + static_cast<ptrdiff_t>(at);
       shorter.actions.erase(first, first + static_cast<ptrdiff_t>(run));
-      if (!Adopt(std::move(shorter), script, fails)) at += run;
+      if (!AdoptIfFailing(std::move(shorter), script, fails)) at += run;
     }
   }
   return script.actions.size() < before;
@@ -35,13 +39,13 @@ bool DropActions(Script& script, ScriptTest fails) {
 
 bool DropFrames(Script& script, ScriptTest fails) {
   for (size_t frames = 1; frames < script.frames; ++frames) {
-    if (Adopt({frames, script.actions}, script, fails)) return true;
+    if (AdoptIfFailing({frames, script.actions}, script, fails)) return true;
   }
   // A frame and the fetch that fills it can often go only together.
   for (size_t i = 0; script.frames > 1 && i < script.actions.size(); ++i) {
     Script smaller = {script.frames - 1, script.actions};
     smaller.actions.erase(smaller.actions.begin() + static_cast<ptrdiff_t>(i));
-    if (Adopt(std::move(smaller), script, fails)) return true;
+    if (AdoptIfFailing(std::move(smaller), script, fails)) return true;
   }
   return false;
 }
@@ -50,12 +54,12 @@ bool DropFrames(Script& script, ScriptTest fails) {
 void MakePlain(Script& script, ScriptTest fails) {
   Script small = script;
   for (Action& action : small.actions) action.operand %= kHugePage;
-  Adopt(std::move(small), script, fails);
+  AdoptIfFailing(std::move(small), script, fails);
   for (size_t i = 0; i < script.actions.size(); ++i) {
     if (script.actions[i].kind == ActionKind::kRead) continue;
     Script plain = script;
     plain.actions[i].kind = ActionKind::kRead;
-    Adopt(std::move(plain), script, fails);
+    AdoptIfFailing(std::move(plain), script, fails);
   }
 }
 
@@ -68,7 +72,9 @@ Script RandomScript(size_t round, std::mt19937_64& random) {
   const uint64_t pages = 1 + script.frames * (1 + random() % 3);
   const uint64_t first_page = random() % 4 == 0 ? kHugePage : 0;
 
-  // Each script favours its own few kinds, so that pins can pile up.
+  // Half of the actions are plain reads, which the zeros here stand for. The
+  // rest are of a few kinds that each script picks for itself. With all kinds
+  // equally likely, pins would never pile up.
   std::array<ActionKind, 12> kinds = {};
   for (size_t i = 0; i < kinds.size() / 2; ++i) {
     kinds[i] = static_cast<ActionKind>(

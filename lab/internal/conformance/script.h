@@ -1,3 +1,9 @@
+// The conformance suite tests a replacer with random scripts of what a pool's
+// user does. A mock pool (mock_pool.h) turns a script into calls of the
+// replacer, checks each answer, and writes the calls into a Transcript. That
+// may happen in a child process (isolation.h). A script that fails is then
+// shrunk, so that the user sees a few calls and not a thousand.
+
 #ifndef BPOOL_LAB_INTERNAL_CONFORMANCE_SCRIPT_H_
 #define BPOOL_LAB_INTERNAL_CONFORMANCE_SCRIPT_H_
 

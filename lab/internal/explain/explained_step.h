@@ -24,7 +24,8 @@ struct ExplainedStep {
   std::string reason;  // What happened and why, in whole sentences.
 };
 
-// Each step holds a copy of the queues, so their size grows with its square.
+// Each step holds a copy of the queues, so the memory can grow with the square
+// of the number of steps.
 inline constexpr size_t kMaxExplainedSteps = 2000;
 
 // {"steps": [{"page": "A", "hit": false, "evicted": null, "queues": {...},

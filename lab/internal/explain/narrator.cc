@@ -8,65 +8,65 @@
 namespace bpool::internal {
 namespace {
 
-using Testimony = Narrator::Testimony;
+using Reasons = Narrator::Reasons;
 
 // Passes a simulator's calls on to a replacer, and takes down its reasons.
-class Listener final : public Replacer {
+class ReasonRecorder final : public Replacer {
  public:
-  Listener(std::unique_ptr<Replacer> speaker, Testimony& testimony)
-      : speaker_(std::move(speaker)), testimony_(testimony) {}
+  ReasonRecorder(std::unique_ptr<Replacer> replacer, Reasons& reasons)
+      : replacer_(std::move(replacer)), reasons_(reasons) {}
 
   void SetCapacity(size_t frames) override {
-    speaker_->SetCapacity(frames);
-    speaker_->TakeReason();
+    replacer_->SetCapacity(frames);
+    replacer_->TakeReason();
   }
   void OnAdmit(const Access& access) override {
-    speaker_->OnAdmit(access);
+    replacer_->OnAdmit(access);
     NotePage(access.frame);
   }
   QuietPeriod OnHit(const Access& access) override {
-    const QuietPeriod quiet = speaker_->OnHit(access);
+    const QuietPeriod quiet = replacer_->OnHit(access);
     NotePage(access.frame);
     return quiet;
   }
   void OnRemove(FrameId frame, Removal why) override {
-    speaker_->OnRemove(frame, why);
-    speaker_->TakeReason();
+    replacer_->OnRemove(frame, why);
+    replacer_->TakeReason();
   }
   FrameId ChooseVictim(PageId incoming, CanEvict can_evict) override {
-    return NoteVictim(speaker_->ChooseVictim(incoming, can_evict));
+    return NoteVictim(replacer_->ChooseVictim(incoming, can_evict));
   }
   FrameId ChooseEarlyVictim(PageId incoming, CanEvict can_evict) override {
-    return NoteVictim(speaker_->ChooseEarlyVictim(incoming, can_evict));
+    return NoteVictim(replacer_->ChooseEarlyVictim(incoming, can_evict));
   }
   std::vector<ReplacerQueue> Queues() const override {
-    return speaker_->Queues();
+    return replacer_->Queues();
   }
 
  private:
   void NotePage(FrameId frame) {
-    testimony_.of_page = speaker_->TakeReason();
-    testimony_.frame = frame;
+    reasons_.of_page = replacer_->TakeReason();
+    reasons_.frame = frame;
   }
   FrameId NoteVictim(FrameId victim) {
-    const std::string_view reason = speaker_->TakeReason();
-    if (victim != kNoFrame) testimony_.of_victims.emplace_back(reason);
+    const std::string_view reason = replacer_->TakeReason();
+    if (victim != kNoFrame) reasons_.of_victims.emplace_back(reason);
     return victim;
   }
 
-  const std::unique_ptr<Replacer> speaker_;
-  Testimony& testimony_;
+  const std::unique_ptr<Replacer> replacer_;
+  Reasons& reasons_;
 };
 
-std::string InWords(const ExplainedStep& step, const Testimony& testimony) {
-  const std::string& of_page = testimony.of_page;
+std::string InWords(const ExplainedStep& step, const Reasons& reasons) {
+  const std::string& of_page = reasons.of_page;
   if (step.hit) {
     return absl::StrCat(step.page, " is in the pool",
                         of_page.empty() ? " already" : ": it ", of_page, ".");
   }
   std::string words = step.evicted.empty() ? "There is a free frame. " : "";
   for (size_t i = 0; i < step.evicted.size(); ++i) {
-    const std::string& reason = testimony.of_victims[i];
+    const std::string& reason = reasons.of_victims[i];
     absl::StrAppend(&words, step.evicted[i], " is evicted: it ",
                     reason.empty() ? "is the policy's choice" : reason, ". ");
   }
@@ -78,26 +78,26 @@ std::string InWords(const ExplainedStep& step, const Testimony& testimony) {
 
 absl::StatusOr<Narrator> Narrator::Create(std::unique_ptr<Replacer> replacer,
                                           size_t frames) {
-  auto testimony = std::make_unique<Testimony>();
-  BPOOL_ASSIGN_OR_RETURN(
-      Simulator simulator,
-      Simulator::Create(
-          std::make_unique<Listener>(std::move(replacer), *testimony), frames));
-  return Narrator(std::move(testimony), std::move(simulator));
+  auto reasons = std::make_unique<Reasons>();
+  BPOOL_ASSIGN_OR_RETURN(Simulator simulator,
+                         Simulator::Create(std::make_unique<ReasonRecorder>(
+                                               std::move(replacer), *reasons),
+                                           frames));
+  return Narrator(std::move(reasons), std::move(simulator));
 }
 
 absl::StatusOr<ExplainedStep> Narrator::Step(const Reference& reference,
                                              PageNamer name) {
-  *testimony_ = {};
+  *reasons_ = {};
   const uint64_t misses_before = simulator_.counts().misses;
   std::vector<PageId> evicted;
   BPOOL_RETURN_IF_ERROR(simulator_.Run({&reference, 1}, &evicted));
 
   ExplainedStep step = {.page = name(reference.page),
                         .hit = simulator_.counts().misses == misses_before,
-                        .frame = ToIndex(testimony_->frame)};
+                        .frame = ToIndex(reasons_->frame)};
   for (const PageId page : evicted) step.evicted.push_back(name(page));
-  step.reason = InWords(step, *testimony_);
+  step.reason = InWords(step, *reasons_);
   return step;
 }
 
@@ -119,7 +119,7 @@ absl::StatusOr<std::vector<ExplainedStep::Queue>> Narrator::Queues(
   return queues;
 }
 
-absl::StatusOr<std::vector<ExplainedStep>> TakeSteps(
+absl::StatusOr<std::vector<ExplainedStep>> NarrateAll(
     std::unique_ptr<Replacer> replacer, size_t frames,
     std::span<const Reference> references, PageNamer name) {
   BPOOL_ASSIGN_OR_RETURN(Narrator narrator,

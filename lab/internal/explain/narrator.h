@@ -1,3 +1,9 @@
+// This folder says in words what a policy does, for `explain`, `diff` and a
+// report's step-through. The words come from the policy itself: a replacer
+// gives a reason for each decision through Replacer::Because. A Narrator
+// collects those during one request, and joins them into the sentences of an
+// ExplainedStep.
+
 #ifndef BPOOL_LAB_INTERNAL_EXPLAIN_NARRATOR_H_
 #define BPOOL_LAB_INTERNAL_EXPLAIN_NARRATOR_H_
 
@@ -19,12 +25,11 @@ namespace bpool::internal {
 
 using PageNamer = absl::FunctionRef<std::string(PageId)>;
 
-// Simulates references one at a time, and puts into words what a replacer does
-// with each. Fails as Simulator does.
+// Simulates references one at a time. Fails as Simulator does.
 class Narrator {
  public:
   // What a replacer said during one step. A reason may be empty.
-  struct Testimony {
+  struct Reasons {
     std::vector<std::string> of_victims;  // In the order of their eviction.
     std::string of_page;
     FrameId frame = kNoFrame;  // The page's.
@@ -40,15 +45,16 @@ class Narrator {
       PageNamer name) const;
 
  private:
-  Narrator(std::unique_ptr<Testimony> testimony, Simulator simulator)
-      : testimony_(std::move(testimony)), simulator_(std::move(simulator)) {}
+  Narrator(std::unique_ptr<Reasons> reasons, Simulator simulator)
+      : reasons_(std::move(reasons)), simulator_(std::move(simulator)) {}
 
-  std::unique_ptr<Testimony> testimony_;
+  // Behind a pointer, as the simulator's replacer refers to it across moves.
+  std::unique_ptr<Reasons> reasons_;
   Simulator simulator_;
 };
 
 // A Narrator's steps for all of `references`, with their queues.
-absl::StatusOr<std::vector<ExplainedStep>> TakeSteps(
+absl::StatusOr<std::vector<ExplainedStep>> NarrateAll(
     std::unique_ptr<Replacer> replacer, size_t frames,
     std::span<const Reference> references, PageNamer name);
 

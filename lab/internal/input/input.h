@@ -1,3 +1,8 @@
+// This folder turns a file into plain bytes or text. Each step wraps an Input
+// in another: Input::OpenFile reads the file, Decompress unpacks it, and
+// DecodeText converts it to UTF-8. A step looks at the first bytes to see
+// whether it is needed, so all of this works on a pipe, and in fixed memory.
+
 #ifndef BPOOL_LAB_INTERNAL_INPUT_INPUT_H_
 #define BPOOL_LAB_INTERNAL_INPUT_INPUT_H_
 
@@ -22,11 +27,13 @@ class ByteSource {
   virtual absl::StatusOr<size_t> Read(std::span<char> out) = 0;
 };
 
-// A window on a ByteSource. The bytes before a failure are still delivered, so
-// that whoever reads them can say where the failure lies.
+// A buffer on a ByteSource, whose bytes can be looked at before they are
+// consumed. The bytes before a failure are still delivered, so that whoever
+// reads them can say where the failure lies.
 class Input {
  public:
-  // How many bytes Fill makes available, short of the end.
+  // How many bytes Fill makes available, short of the end: enough for the
+  // longest line of a trace and its CRLF.
   static constexpr size_t kWindow = (size_t{1} << 20) + 2;
 
   // "-" is standard input.

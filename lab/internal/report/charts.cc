@@ -113,6 +113,7 @@ std::string DrawHitRatios(const Findings& findings, size_t size) {
     std::string marks;
     for (size_t span = 0; span < ratios.size(); ++span) {
       points.push_back({MiddleOf(span, ratios.size()), ratios[span]});
+      // Each policy's marks are offset by its own part of the stride.
       if (span % stride == (2 * i + 1) * stride / (2 * policies)) {
         marks += pen.Mark(points.back());
       }

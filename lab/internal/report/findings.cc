@@ -53,7 +53,7 @@ void ChooseSizes(const std::vector<size_t>& given, Findings& findings) {
       findings.sizes.begin());
 }
 
-size_t ChooseStepFrames(const StudyOptions& options,
+size_t ChooseStepFrames(const FindingsOptions& options,
                         std::span<const Reference> references) {
   if (options.step_frames > 0) return options.step_frames;
   if (!options.sizes.empty() && std::ranges::min(options.sizes) <= kSmallPool) {
@@ -78,7 +78,8 @@ std::vector<PolicyFindings> ListPolicies(const std::vector<std::string>& given,
   return policies;
 }
 
-absl::Status Blame(const std::string& policy, const absl::Status& status) {
+absl::Status WithPolicyName(const std::string& policy,
+                            const absl::Status& status) {
   return {status.code(), absl::StrCat(policy, ": ", status.message())};
 }
 
@@ -158,14 +159,14 @@ absl::Status RunAll(const StoredTrace& trace, const NextUses& next_uses,
                            MakeSimulatedReplacer(policy.policy, next_uses));
     absl::StatusOr<PolicyFindings::Run> run =
         RunOverTime(trace, std::move(replacer), findings.sizes[size], on_batch);
-    if (!run.ok()) return Blame(policy.policy, run.status());
+    if (!run.ok()) return WithPolicyName(policy.policy, run.status());
     policy.runs[size] = *std::move(run);
     return absl::OkStatus();
   });
 }
 
 absl::Status StepThrough(const StoredTrace& trace, const NextUses& next_uses,
-                         PageNamer name, const StudyOptions& options,
+                         PageNamer name, const FindingsOptions& options,
                          Findings& findings) {
   static_assert(kMaxExplainedSteps <= Trace::kBatchSize);
   std::vector<Reference> references;
@@ -176,8 +177,8 @@ absl::Status StepThrough(const StoredTrace& trace, const NextUses& next_uses,
     BPOOL_ASSIGN_OR_RETURN(auto replacer,
                            MakeSimulatedReplacer(policy.policy, next_uses));
     auto steps =
-        TakeSteps(std::move(replacer), findings.step_frames, references, name);
-    if (!steps.ok()) return Blame(policy.policy, steps.status());
+        NarrateAll(std::move(replacer), findings.step_frames, references, name);
+    if (!steps.ok()) return WithPolicyName(policy.policy, steps.status());
     policy.steps = *std::move(steps);
   }
   return absl::OkStatus();
@@ -185,9 +186,10 @@ absl::Status StepThrough(const StoredTrace& trace, const NextUses& next_uses,
 
 }  // namespace
 
-absl::StatusOr<Findings> Study(const std::string& trace_name,
-                               const StoredTrace& trace, PageNamer page_name,
-                               const StudyOptions& options) {
+absl::StatusOr<Findings> GatherFindings(const std::string& trace_name,
+                                        const StoredTrace& trace,
+                                        PageNamer page_name,
+                                        const FindingsOptions& options) {
   Findings findings = {.trace = trace_name,
                        .requests = trace.requests(),
                        .pages = trace.pages().size()};

@@ -1,4 +1,7 @@
-// The numbers behind a report.
+// A report is made in two steps. GatherFindings runs the simulations, and
+// returns the numbers. Then page.h turns those into HTML, with the charts of
+// charts.h as inline SVG. The styles and the script, page.js, are compiled into
+// the program (assets.h), so that the report is one file.
 
 #ifndef BPOOL_LAB_INTERNAL_REPORT_FINDINGS_H_
 #define BPOOL_LAB_INTERNAL_REPORT_FINDINGS_H_
@@ -23,9 +26,10 @@ inline constexpr size_t kMaxStepFrames = 64;
 
 inline constexpr size_t kDefaultReportSteps = 100;
 
-struct StudyOptions {
+struct FindingsOptions {
   std::vector<std::string> policies;  // The optimum is added.
-  // In frames. None or one is filled up to a curve that suits the trace.
+  // In frames. If there are fewer than two, sizes that suit the trace are
+  // added, to make a curve.
   std::vector<size_t> sizes;
   size_t steps = kDefaultReportSteps;  // From 1 to kMaxExplainedSteps.
   size_t step_frames = 0;     // 0 chooses a pool that the steps overflow.
@@ -57,9 +61,10 @@ struct Findings {
 };
 
 // Simulates each policy at each size, on all cores.
-absl::StatusOr<Findings> Study(const std::string& trace_name,
-                               const StoredTrace& trace, PageNamer page_name,
-                               const StudyOptions& options);
+absl::StatusOr<Findings> GatherFindings(const std::string& trace_name,
+                                        const StoredTrace& trace,
+                                        PageNamer page_name,
+                                        const FindingsOptions& options);
 
 }  // namespace bpool::internal
 

@@ -21,7 +21,7 @@
 namespace bpool::internal {
 namespace {
 
-// "1 frame", "2,000 frames".
+// A chart, with a description for screen readers.
 std::string Figure(const std::string& description, const std::string& svg) {
   return absl::Substitute(
       R"(<div class="figure"><svg class="chart" role="img" aria-label="$0">

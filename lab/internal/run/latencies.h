@@ -11,7 +11,10 @@
 
 namespace bpool::internal {
 
-// A histogram of durations in fixed memory, exact to one part in 32.
+// A histogram of durations in fixed memory, exact to one part in 32. Like a
+// floating-point number, a duration in nanoseconds is shifted right until it is
+// below kSteps. The shift picks a row of buckets, and what is left the bucket
+// in that row.
 class Latencies {
  public:
   uint64_t count() const { return count_; }

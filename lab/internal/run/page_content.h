@@ -40,7 +40,9 @@ class PageContent {
   }
 
  private:
-  // Both are odd, so no two pages or versions agree in any word.
+  // The first word is the page and version times kSpread, and each further word
+  // adds kStep. Multiplying by an odd number is one to one, so two contents
+  // differ in their first word, and hence in every word.
   static constexpr uint64_t kSpread = 0xD1342543DE82EF95;
   static constexpr uint64_t kStep = 0x9E3779B97F4A7C15;
 

@@ -1,3 +1,7 @@
+// This folder drives real pools on real files, where sim/ only counts. Every
+// page holds a content that follows from its number and from how often it was
+// written (page_content.h), so each fetch also checks the pool.
+
 #ifndef BPOOL_LAB_INTERNAL_RUN_REPLAY_H_
 #define BPOOL_LAB_INTERNAL_RUN_REPLAY_H_
 

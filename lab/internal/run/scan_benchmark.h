@@ -1,3 +1,8 @@
+// Measures what a table scan does to the lookups beside it. A new pool is
+// warmed with a hot set of pages. Lookups in that set are then timed before,
+// during and after one scan of a larger table. A last phase, on another new
+// pool, loops over a table that just fails to fit.
+
 #ifndef BPOOL_LAB_INTERNAL_RUN_SCAN_BENCHMARK_H_
 #define BPOOL_LAB_INTERNAL_RUN_SCAN_BENCHMARK_H_
 

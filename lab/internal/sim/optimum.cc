@@ -27,8 +27,11 @@ void AppendUses(std::span<const Reference> references, LastUses& last_uses,
   }
 }
 
-// The frames play a knock-out tournament, which the furthest next use wins. An
-// entry is that time with the frame in its low bits, or 0 for an empty frame.
+// Keeps the frames in a tournament tree: each leaf is a frame, and each node
+// holds the larger of its two children, so the root is the victim. An entry is
+// the time of the frame's next use times kMaxFrames, plus the frame's index. So
+// comparing entries compares times, and the winner names its frame. An empty
+// frame's entry is 0.
 class Optimum final : public Replacer {
  public:
   explicit Optimum(std::span<const uint32_t> next_uses)
@@ -48,11 +51,11 @@ class Optimum final : public Replacer {
     return {};
   }
 
-  void OnRemove(FrameId frame, Removal /*why*/) override { Enter(frame, 0); }
+  void OnRemove(FrameId frame, Removal /*why*/) override { SetEntry(frame, 0); }
 
   // A simulator pins nothing.
   FrameId ChooseVictim(PageId /*incoming*/, CanEvict /*can_evict*/) override {
-    Because(tree_[1] / kMaxFrames >= kNever
+    Because(tree_[1] / kMaxFrames >= kAfterTheEnd
                 ? "is never used again"
                 : "is the page whose next use is furthest away");
     return FrameOf(tree_[1]);
@@ -71,8 +74,9 @@ class Optimum final : public Replacer {
 
  private:
   // Later than any request.
-  static constexpr uint64_t kNever = uint64_t{1} << 32;
-  static_assert(kMaxFrames < std::numeric_limits<uint64_t>::max() / 2 / kNever);
+  static constexpr uint64_t kAfterTheEnd = uint64_t{1} << 32;
+  static_assert(kMaxFrames <
+                std::numeric_limits<uint64_t>::max() / 2 / kAfterTheEnd);
 
   static FrameId FrameOf(uint64_t entry) {
     return ToFrameId(entry % kMaxFrames);
@@ -82,13 +86,17 @@ class Optimum final : public Replacer {
   // another will follow.
   bool Schedule(FrameId frame) {
     const uint32_t next_use = next_uses_[now_];
-    const uint64_t time = next_use != 0 ? next_use : 2 * kNever - now_;
-    Enter(frame, time * kMaxFrames + ToIndex(frame));
+    // A page that is never used again gets a time after the end. The earlier
+    // its last use, the later that time, so the least recently used goes first.
+    const uint64_t time = next_use != 0 ? next_use : 2 * kAfterTheEnd - now_;
+    SetEntry(frame, time * kMaxFrames + ToIndex(frame));
     ++now_;
     return next_use != 0;
   }
 
-  void Enter(FrameId frame, uint64_t entry) {
+  // Sets a leaf, and mends the nodes above it until one does not change. `node
+  // ^ 1` is the node's sibling.
+  void SetEntry(FrameId frame, uint64_t entry) {
     size_t node = tree_.size() / 2 + ToIndex(frame);
     while (std::exchange(tree_[node], entry) != entry && node > 1) {
       entry = std::max(entry, tree_[node ^ 1]);

@@ -1,4 +1,7 @@
-// Belady's optimum: evict the page whose next use is furthest away.
+// Belady's optimum: evict the page whose next use is furthest away. It takes
+// two passes. FindNextUses reads the whole trace and notes when each request's
+// page is next used. The replacer then counts the requests as they come, and
+// looks each up in that list.
 
 #ifndef BPOOL_LAB_INTERNAL_SIM_OPTIMUM_H_
 #define BPOOL_LAB_INTERNAL_SIM_OPTIMUM_H_

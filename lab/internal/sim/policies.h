@@ -23,8 +23,8 @@ constexpr const char* QueueOrder(std::string_view policy) {
   return policy == kOptimum ? "soonest needed first" : "newest first";
 }
 
-// MakeReplacer for references that come one by one. It says why `opt` is not
-// to be had.
+// MakeReplacer for a pool that learns of each reference only as it comes. For
+// `opt` the error says why it cannot be had, and where it can.
 absl::StatusOr<std::unique_ptr<Replacer>> MakeLiveReplacer(
     std::string_view policy);
 

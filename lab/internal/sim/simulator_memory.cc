@@ -6,7 +6,7 @@
 namespace bpool::internal {
 
 absl::Status CheckMemoryToSimulate(uint64_t frames) {
-  // Covers the simulator and lru-k:history=16.
+  // Enough for the simulator and a policy as large as lru-k:history=16.
   constexpr uint64_t kBytesPerFrame = 512;
   static const uint64_t limit = MemoryLimit();
   if (frames <= limit / kBytesPerFrame) return absl::OkStatus();

@@ -16,7 +16,7 @@
 namespace bpool::internal {
 namespace {
 
-// Keeps the counters of simulators on different cores off each other's lines.
+// Keeps simulators that run on different cores from sharing a cache line.
 struct alignas(128) PaddedSimulator {
   Simulator simulator;
 };

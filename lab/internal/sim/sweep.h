@@ -1,3 +1,7 @@
+// A sweep simulates many pools on one trace. Reading a trace can cost more than
+// simulating it, so it is read once, a batch at a time, and each batch goes to
+// all the simulators, which share the cores.
+
 #ifndef BPOOL_LAB_INTERNAL_SIM_SWEEP_H_
 #define BPOOL_LAB_INTERNAL_SIM_SWEEP_H_
 

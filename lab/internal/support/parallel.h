@@ -10,7 +10,8 @@ namespace bpool::internal {
 
 // Calls `task` with each number below `tasks`, handing them out in order to at
 // most `threads` threads, of which the caller's is one. After an error no
-// further task starts, and that of the lowest task is returned.
+// further task starts. The result is the error of the lowest task that failed.
+// A std::exception counts as an error.
 absl::Status ParallelFor(size_t tasks, size_t threads,
                          absl::FunctionRef<absl::Status(size_t)> task);
 

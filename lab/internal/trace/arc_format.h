@@ -11,8 +11,9 @@ namespace bpool::internal {
 // stands for `count` consecutive pages.
 std::unique_ptr<LineParser> MakeArcParser();
 
-// Four numbers a line could be any table, so it takes the extension .lis or
-// request numbers that count the lines. `sample` must not be empty.
+// Four numbers a line could be any table. So this is true only for a file with
+// the extension .lis, or one whose request numbers count its lines. `sample`
+// must not be empty.
 bool LooksLikeArc(const Sample& sample, bool has_arc_extension);
 
 }  // namespace bpool::internal

@@ -1,3 +1,5 @@
+// Cuts a line of a trace into words or fields, and reads the values in them.
+
 #ifndef BPOOL_LAB_INTERNAL_TRACE_FIELDS_H_
 #define BPOOL_LAB_INTERNAL_TRACE_FIELDS_H_
 

@@ -1,3 +1,10 @@
+// Most traces are text, and all forms of text are read in the same way. A
+// LineReader cuts the input into lines. OpenTrace looks at a Sample of the
+// first lines to choose a LineParser: for reference strings (text_format.h),
+// tables (table_format.h) or ARC's form (arc_format.h). A LineTrace then feeds
+// every line to that parser. Where the sample can be read in two ways, nothing
+// is guessed: the error names the flag that would settle it.
+
 #ifndef BPOOL_LAB_INTERNAL_TRACE_LINE_TRACE_H_
 #define BPOOL_LAB_INTERNAL_TRACE_LINE_TRACE_H_
 

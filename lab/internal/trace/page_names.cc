@@ -13,7 +13,7 @@ std::string PageNames::Name(PageId page) const {
                                      : names_[page.value()];
 }
 
-absl::StatusOr<PageId> PageNames::IdOfUncommon(std::string_view text) {
+absl::StatusOr<PageId> PageNames::IdOfOtherText(std::string_view text) {
   if (text.empty()) return absl::DataLossError("the page is empty");
   if (kind_ == PageKind::kNumbers) {
     BPOOL_ASSIGN_OR_RETURN(const uint64_t number, ParsePageNumber(text));
@@ -26,7 +26,8 @@ absl::StatusOr<PageId> PageNames::IdOfUncommon(std::string_view text) {
     return absl::DataLossError(
         absl::StrCat("the name ", Quote(text), " has a control character"));
   }
-  // Neither can be seen, and each would make a page differ from its like.
+  // A no-break space and a byte-order mark are invisible, so either would make
+  // two pages of names that look the same.
   if (text.find("\xc2\xa0") != std::string_view::npos ||
       text.find("\xef\xbb\xbf") != std::string_view::npos) {
     return absl::DataLossError(

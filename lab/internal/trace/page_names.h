@@ -30,14 +30,15 @@ class PageNames {
         return PageId(*number);
       }
     }
-    return IdOfUncommon(text);
+    return IdOfOtherText(text);
   }
 
   // Requires that `page` came from Id.
   std::string Name(PageId page) const;
 
  private:
-  absl::StatusOr<PageId> IdOfUncommon(std::string_view text);
+  // For a name, or a number that is not plain digits.
+  absl::StatusOr<PageId> IdOfOtherText(std::string_view text);
 
   const PageKind kind_;
   std::deque<std::string> names_;  // By id. A deque never moves them.

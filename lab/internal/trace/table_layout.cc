@@ -72,8 +72,9 @@ struct Header {
   Fields names;
 };
 
-// Whether `header` is more than a title, or a row, that has a column's name in
-// it. With `numbers`, a number must stand below that name.
+// Whether `header` really heads the rows. A title, or a row of data, may also
+// contain a word such as "page". With `numbers`, a number must stand below that
+// word, which is in `column`.
 bool HeadsRows(const Sample& sample, const Header& header, size_t column,
                bool numbers) {
   const Fields below = Row(sample, header.index + 1, header.separator);
@@ -92,6 +93,7 @@ bool HeadsRows(const Sample& sample, const Header& header, size_t column,
 
 std::optional<Header> FindHeader(const Sample& sample, Names page_names) {
   const size_t lines = std::min(sample.lines.size(), kMaxLinesAboveHeader + 1);
+  // A header with numbers below it is the surer sign, so look for that first.
   for (const bool numbers : {true, false}) {
     for (size_t i = 0; i < lines; ++i) {
       for (const char separator : kSeparators) {
@@ -129,9 +131,9 @@ std::optional<Header> FindUnknownHeader(const Sample& sample) {
 }
 
 // The sample, split into its header and rows.
-class Table {
+class SampledTable {
  public:
-  Table(const Sample& sample, const std::optional<Header>& header)
+  SampledTable(const Sample& sample, const std::optional<Header>& header)
       : sample_(sample),
         header_(header.value_or(Header{.separator = GuessSeparator(sample)})) {
     for (size_t i = header ? header->index + 1 : 0; i < sample.lines.size();
@@ -174,8 +176,8 @@ class Table {
   }
 
   // The column that the user gave with `flag`, by name or by number.
-  absl::StatusOr<size_t> Given(const std::string& column,
-                               const char* flag) const {
+  absl::StatusOr<size_t> FindGivenColumn(const std::string& column,
+                                         const char* flag) const {
     if (const std::optional<uint64_t> number = ParseDigits(column)) {
       if (*number >= 1 && *number <= width_) return *number - 1;
       return Unclear(absl::StrCat("there is no column ", column,
@@ -209,9 +211,9 @@ class Table {
   size_t width_ = 0;
 };
 
-absl::StatusOr<size_t> FindPageColumn(const Table& table,
+absl::StatusOr<size_t> FindPageColumn(const SampledTable& table,
                                       const std::string& given) {
-  if (!given.empty()) return table.Given(given, "--column");
+  if (!given.empty()) return table.FindGivenColumn(given, "--column");
   std::vector<size_t> columns = table.Named(kPageNames);
   if (columns.empty()) {
     const std::vector<size_t> ops = table.ColumnsOfOps();
@@ -222,11 +224,12 @@ absl::StatusOr<size_t> FindPageColumn(const Table& table,
   return table.OnlyOne(columns, "may hold the pages", "--column");
 }
 
-absl::Status FindOpColumn(const Table& table, const std::string& given,
+absl::Status FindOpColumn(const SampledTable& table, const std::string& given,
                           TableLayout& layout) {
   if (given == "none") return absl::OkStatus();
   if (!given.empty()) {
-    BPOOL_ASSIGN_OR_RETURN(layout.op_column, table.Given(given, "--op-column"));
+    BPOOL_ASSIGN_OR_RETURN(layout.op_column,
+                           table.FindGivenColumn(given, "--op-column"));
     layout.op_is_flag = true;
     return absl::OkStatus();
   }
@@ -259,7 +262,7 @@ absl::StatusOr<TableLayout> FindTableLayout(const Sample& sample,
   if (!header) header = FindHeader(sample, kPageNames);
   if (!header) header = FindUnknownHeader(sample);
 
-  const Table table(sample, header);
+  const SampledTable table(sample, header);
   TableLayout layout = {
       .separator = table.separator(),
       .header_line = header ? sample.lines[header->index].number : 0,

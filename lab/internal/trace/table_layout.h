@@ -1,3 +1,9 @@
+// Works out from a table's first lines how to read the rest. It looks for a
+// header that names a page column, under each separator in turn and below any
+// titles. The header, or else the values, then show which columns hold the
+// pages and the operations. If more than one column could, the error asks for a
+// flag.
+
 #ifndef BPOOL_LAB_INTERNAL_TRACE_TABLE_LAYOUT_H_
 #define BPOOL_LAB_INTERNAL_TRACE_TABLE_LAYOUT_H_
 

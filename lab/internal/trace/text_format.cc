@@ -12,6 +12,8 @@
 namespace bpool::internal {
 namespace {
 
+// What the sample showed about a file. An "op" is the R or W that says whether
+// a request reads or writes.
 struct TextLayout {
   PageKind kind = PageKind::kNumbers;
   bool has_ops = true;  // Else R and W are pages like any other.
@@ -92,7 +94,8 @@ class TextParser final : public LineParser {
   }
 
   const TextLayout layout_;
-  // Whether an op stands before its page, once a line's end has shown it.
+  // Whether an op stands before its page or after it. Unknown until a line
+  // begins or ends with one.
   std::optional<bool> ops_lead_;
   Fields words_;
 };
@@ -178,7 +181,8 @@ absl::StatusOr<bool> JudgeLineShape(const Sample& sample,
                             "or give --format text or --column N"));
   }
 
-  // A few lines of another width are faults in a table, not a reference string.
+  // If three quarters of the lines have the same number of pages, and that is
+  // more than one, this may be a table with a few faulty rows.
   for (const auto& [pages, alike] : lines_by_pages) {
     if (pages < 2 || alike.size() * 4 < lines.size() * 3) continue;
     return sample.Unclear(

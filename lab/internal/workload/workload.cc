@@ -35,7 +35,8 @@ uint64_t Scatter(uint64_t rank, uint64_t pages) {
   return rank * 2'654'435'761 % pages;
 }
 
-// Reads a key that counts some of the `pages`.
+// Reads a key whose value is a number of pages from 1 to `pages`. Its default
+// is `per_thousand` thousandths of them.
 absl::StatusOr<uint64_t> PartOf(uint64_t pages, Spec& spec,
                                 std::string_view key, uint64_t per_thousand) {
   return spec.Integer(key, std::max<uint64_t>(1, pages * per_thousand / 1000),

@@ -1,3 +1,7 @@
+// Generated traces. Each kind of workload is a function that reads its keys and
+// returns a pattern, which gives the reference for each moment. The references
+// are made as they are read, so a workload of any length takes no memory.
+
 #ifndef BPOOL_LAB_INTERNAL_WORKLOAD_WORKLOAD_H_
 #define BPOOL_LAB_INTERNAL_WORKLOAD_WORKLOAD_H_
 

@@ -24,8 +24,11 @@ class ZipfSampler {
 
   double n_;
   double exponent_;
+  // A draw is uniform between these two values of Area.
   double first_area_;
   double last_area_;
+  // A draw that lies no further than this below its rank is always accepted,
+  // which spares most draws the exact test.
   double sure_distance_;
 };
 

@@ -5,6 +5,8 @@
 #include <limits>
 #include <optional>
 
+#include "bpool/replacer/internal/structures/quota.h"
+
 namespace bpool::internal {
 namespace {
 
@@ -70,7 +72,8 @@ QuietPeriod AdaptiveReplacer::OnHit(const Access& access) {
     if (visits_ - page.admitted_at < correlated_period_) return {};
   } else if (const uint32_t age = model_.AgeOf(sighting);
              age < correlated_period_) {
-    // One less, as a thread of the pool's learns of a miss at its next one.
+    // Ask for quiet for the rest of the period. It is one miss less, as a
+    // thread of the pool learns that time has passed only at its next miss.
     return {correlated_period_ - age - 1};
   }
   Because("gains in popularity, and its wait for a reference starts anew");
@@ -83,6 +86,7 @@ void AdaptiveReplacer::OnRemove(FrameId frame, Removal why) {
   Page& page = pages_[frame];
   const Sighting sighting = residents_[page.slot].sighting;
   const bool watched = IsWatched(page.slot);
+  // The last resident fills the gap.
   residents_[page.slot] = residents_.back();
   pages_[residents_.back().frame].slot = page.slot;
   residents_.pop_back();
@@ -96,8 +100,9 @@ void AdaptiveReplacer::OnRemove(FrameId frame, Removal why) {
     model_.DiscountWait(sighting);
     if (forgotten) model_.CountWait(*forgotten);
   }
-  // Only now, so that a pool that asks again gets the same victim.
-  hand_ += kPagesPerSearch;
+  // The sample moves on here and not in ChooseVictim, so that a pool that asks
+  // again gets the same victim.
+  sample_start_ += kPagesPerSearch;
   runner_up_ = next_runner_up_;
 }
 
@@ -114,12 +119,12 @@ FrameId AdaptiveReplacer::ChooseVictim(PageId /*incoming*/,
   for (const FrameId frame : newcomers_) consider_frame(frame);
   consider_frame(runner_up_);
 
-  hand_ %= residents_.size();
-  size_t slot = hand_;
+  sample_start_ %= residents_.size();
+  size_t slot = sample_start_;
   for (size_t seen = 0; seen < residents_.size(); ++seen) {
     if (seen >= kPagesPerSearch) {
       if (search.best != kNoFrame) break;
-      hand_ = slot;  // All so far are pinned.
+      sample_start_ = slot;  // All so far are pinned.
     }
     Consider(residents_[slot], can_evict, search);
     if (++slot == residents_.size()) slot = 0;
@@ -135,7 +140,7 @@ size_t AdaptiveReplacer::PeekVictims(std::span<FrameId> frames) const {
   if (count == 0) return 0;
   const size_t pages_per_victim =
       std::min(kPagesPerSearch, residents_.size() / count);
-  size_t slot = hand_ % residents_.size();
+  size_t slot = sample_start_ % residents_.size();
   for (FrameId& frame : frames.first(count)) {
     Search search;
     for (size_t i = 0; i < pages_per_victim; ++i) {
@@ -162,8 +167,9 @@ std::vector<ReplacerQueue> AdaptiveReplacer::Queues() const {
 
 bool AdaptiveReplacer::IsSequential(const Access& access) {
   const PageId previous(access.page.value() - 1);
-  const bool follows = trail_[previous.value() % trail_.size()] == previous;
-  trail_[access.page.value() % trail_.size()] = access.page;
+  const bool follows =
+      recent_pages_[previous.value() % recent_pages_.size()] == previous;
+  recent_pages_[access.page.value() % recent_pages_.size()] = access.page;
   return follows || access.hint == AccessHint::kScan;
 }
 

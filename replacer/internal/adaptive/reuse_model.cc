@@ -9,13 +9,15 @@ namespace {
 constexpr float kHalfLife = 16;
 constexpr float kOneReference = 256;
 
-// A kind with little to show is taken to be like all pages together, with the
-// weight of this many pages, ...
+// A kind with few observations is taken to be like all pages together. That
+// assumption weighs as much as this many observed pages.
 constexpr float kPriorPages = 16;
-// ... except that a page that has come back is this much likelier to again.
+// It also assumes that a page that has come back once is this many times
+// likelier to come back again.
 constexpr float kReuseBonus = 3;
 
-// No more is of use, and the series in Promises needs a bound.
+// A "chance" is references for each band's length of waiting, and can pass 1.
+// The approximation in Promises needs it bounded, and more is of no use.
 constexpr float kHighestChance = 3;
 
 float Fading(float misses, float frames) {
@@ -43,7 +45,9 @@ Sighting ReuseModel::SeenAgain(Sighting earlier, bool sequential) const {
       std::min(kOneReference + static_cast<float>(earlier.popularity) *
                                    Fading(age, frames_),
                float{UINT16_MAX});
-  // Three levels to a factor of four.
+  // The level is a logarithm of the popularity: three levels to a factor of
+  // four. Each level has four kinds, by whether the page waited longer than the
+  // pool is large, and by whether it is part of a scan.
   const size_t level = std::min(
       kPopularityLevels - 1,
       static_cast<size_t>(1.5F * std::log2(popularity / kOneReference)));
@@ -69,8 +73,9 @@ void ReuseModel::EndCensus() {
   const auto elapsed = static_cast<float>(now_ - last_census_);
   last_census_ = now_;
   misses_ += elapsed;
-  // Often at first, when each census has much to add. The lower bounds keep the
-  // work for each miss constant.
+  // A census comes often at first, when each has much to add. The period is at
+  // least in proportion to the pool, which keeps the work for each miss
+  // constant.
   census_period_ = static_cast<uint32_t>(
       std::max(32.0F, std::clamp(misses_ / 32, frames_ / 16, frames_)));
 
@@ -78,7 +83,8 @@ void ReuseModel::EndCensus() {
   Fit(CloseTallies());
 
   const float fading = Fading(elapsed, frames_);
-  // Without this, a figure that only fades would end as a slow denormal.
+  // A figure that only fades is cut to 0. It would otherwise end as a denormal
+  // float, with which arithmetic is slow.
   const auto fade = [fading](float& figure) {
     figure = figure < 1e-6F ? 0 : figure * fading;
   };
@@ -90,7 +96,8 @@ void ReuseModel::EndCensus() {
   }
 }
 
-// In the units of PositionOf, which start at 1.
+// The inverse of PositionOf: 1 plus the age at which `band` starts, in units of
+// 1/128 of the pool's size.
 float ReuseModel::StartOf(size_t band) {
   return std::bit_cast<float>(std::bit_cast<uint32_t>(1.0F) +
                               static_cast<uint32_t>(band) * kBandWidth);
@@ -175,7 +182,9 @@ ReuseModel::Tally ReuseModel::CloseTallies() {
 }
 
 void ReuseModel::Fit(const Tally& all) {
-  // Where the past misleads, as our losses to LRU near our wins, lean on LRU.
+  // If the losses to LRU come near the wins, the past is a poor guide. Every
+  // chance then gets a floor that falls with age, which makes the ranking more
+  // like LRU's.
   const float loss_ratio =
       std::min(1.0F, losses_ / (wins_ + watched_frames_ / 100));
   const float doubt = 2 * std::pow(loss_ratio, 4.0F);

@@ -9,14 +9,14 @@
 
 namespace bpool::internal {
 
-// What is known of a page since its last counted reference.
+// What is known of a page as of its last counted reference.
 struct Sighting {
   bool is_first() const { return popularity == 0; }
 
-  uint32_t time = 0;
+  uint32_t time = 0;  // Of that reference, by ReuseModel::now().
   // Its references after the first, fading with time, in 256ths.
   uint16_t popularity = 0;
-  uint8_t kind = 0;
+  uint8_t kind = 0;  // Pages of one kind share their statistics.
 };
 
 // Learns how long each kind of page waits for its next reference, and from that
@@ -31,8 +31,8 @@ struct Sighting {
 // with age, that ranks pages as LRU does. In a loop it rises, which gives MRU.
 class ReuseModel {
  public:
-  // The caller counts one page in `stride`. What was learnt is kept, as ages go
-  // by the pool's size.
+  // The caller reports only one page in `stride`. What was learnt survives a
+  // resize, as ages are measured in multiples of the pool's size.
   void SetCapacity(size_t frames, size_t stride);
 
   // The clock counts misses, and may wrap. Tick returns true if a census is
@@ -46,15 +46,19 @@ class ReuseModel {
   Sighting SeenFirst(bool sequential, bool pool_is_filling) const;
   Sighting SeenAgain(Sighting earlier, bool sequential) const;
 
-  // Counts the page's wait since the last census, when it stops being watched.
+  // A census adds to the tallies the time that each watched page has waited
+  // since the census before. These two correct that for a page that stops or
+  // starts being watched in between: the first adds its wait so far, and the
+  // second takes off what the next census would credit it in excess.
   void CountWait(Sighting page) { AddWait(page, 1); }
-  // Offsets that part of the wait for a page that starts to be watched.
   void DiscountWait(Sighting page) { AddWait(page, -1); }
   // Counts the wait, and the reference that ends it.
   void CountReuse(Sighting page, bool hit);
   void CountInCensus(Sighting page);
   void EndCensus();
 
+  // Hits to be expected for each unit of time in the pool. It is interpolated
+  // between the start of the page's band and that of the next.
   float Promise(Sighting page) const {
     const uint32_t position = PositionOf(AgeOf(page));
     const size_t band = position / kBandWidth;
@@ -85,12 +89,17 @@ class ReuseModel {
 
   struct Kind {
     Tally tally;
-    // Whole bands not yet in the tally: waits through all bands below this one.
+    // A wait that ends in band b has also passed through all bands below it. To
+    // keep counting it cheap, it is noted only here, at b, and CloseTallies
+    // adds it to those bands.
     ByBand passed = {};
     ByBand promise = {};
   };
 
-  // The bits of a float are a piecewise linear logarithm of it.
+  // Where an age lies among the bands: position / kBandWidth is the band, and
+  // the remainder says how far into it. The bits of a positive float, read as
+  // an integer, grow by 2^23 each time it doubles, and evenly in between. So
+  // they serve as a cheap logarithm, with four bands of 2^21 to a doubling.
   uint32_t PositionOf(uint32_t age) const {
     const float units = static_cast<float>(age) * units_per_miss_;
     return std::min<uint32_t>(
@@ -99,11 +108,13 @@ class ReuseModel {
   }
   static float StartOf(size_t band);
   static float PriorChance(size_t band);
+  // From the chance of a reference in each band, the promise at its start.
   static ByBand Promises(const ByBand& chances);
 
   void AddWait(Sighting page, float weight);
   void FindLruReach();
   Tally CloseTallies();
+  // Works out every kind's promises anew. `all` is the sum of their tallies.
   void Fit(const Tally& all);
 
   float frames_ = 1;
@@ -115,8 +126,10 @@ class ReuseModel {
   float misses_ = 0;  // Up to the last census; never wraps.
   std::array<Kind, kKinds> kinds_;
 
-  // How we fare against LRU, which would hold every page younger than its
-  // reach: our hits beyond that, and our misses within it.
+  // How the policy fares against LRU, which would hold exactly the pages that
+  // are younger than some age, its reach. That is found from `census_`, the
+  // watched pages by age. A hit on an older page is a win, and a miss on a
+  // younger one a loss.
   ByBand census_ = {};
   uint32_t lru_reach_ = ~uint32_t{0};
   float wins_ = 0;

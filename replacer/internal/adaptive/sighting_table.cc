@@ -13,6 +13,7 @@ uint64_t MixBits(PageId page) {
   return (once ^ (once >> 32)) * kGoldenRatio;
 }
 
+// Always odd, as 0 marks an empty entry.
 uint32_t TagOf(PageId page) {
   return static_cast<uint32_t>(MixBits(page)) * 2 + 1;
 }
@@ -25,6 +26,7 @@ void SightingTable::SetCapacity(size_t pages) {
 }
 
 size_t SightingTable::SetOf(PageId page) const {
+  // Scales 32 bits of the hash to the number of sets without a division.
   return ((MixBits(page) >> 32) * sets_.size()) >> 32;
 }
 

@@ -13,8 +13,10 @@
 
 namespace bpool::internal {
 
-// The last sightings of evicted pages, in half the memory of a GhostList. It
-// keeps a hash of each page, so about one look-up in 2^28 finds another page's
+// The last sightings of evicted pages, in half the memory of a GhostList. It is
+// laid out like a processor's cache: a page's hash picks a set of eight
+// entries, and a full set drops its oldest. An entry has a tag of 31 bits in
+// place of the page's id, so about one look-up in 2^28 finds another page's
 // sighting, which costs a poor guess and no more.
 class SightingTable {
  public:

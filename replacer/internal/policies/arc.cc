@@ -89,7 +89,8 @@ void ArcReplacer::AdaptTo(PageId missed) {
   t1_target_ = std::clamp(t1_target_, 0.0, static_cast<double>(capacity_));
 }
 
-// T1 with its ghosts fits the pool, and so do all ghosts together.
+// The paper's two bounds: T1 and B1 together hold no more pages than the pool
+// has frames, and neither do B1 and B2.
 void ArcReplacer::TrimGhosts() {
   b1_.TrimTo(capacity_ - std::min(capacity_, t1_.size()));
   b2_.TrimTo(capacity_ - b1_.size());

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "bpool/replacer/frame_list.h"
+#include "bpool/replacer/internal/structures/by_frame.h"
 #include "bpool/replacer/internal/structures/ghost_list.h"
-#include "bpool/replacer/internal/structures/sizing.h"
 #include "bpool/replacer/replacer.h"
 
 namespace bpool::internal {
@@ -27,7 +27,8 @@ class ArcReplacer final : public Replacer {
   std::vector<ReplacerQueue> Queues() const override;
 
  private:
-  // Moves the target, once for each miss.
+  // Moves T1's target if `missed` is a ghost. ChooseVictim and OnAdmit both
+  // call this for one miss, and `adapted_to_` keeps it from counting twice.
   void AdaptTo(PageId missed);
   void TrimGhosts();
 

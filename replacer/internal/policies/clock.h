@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "bpool/replacer/frame_list.h"
-#include "bpool/replacer/internal/structures/sizing.h"
+#include "bpool/replacer/internal/structures/by_frame.h"
 #include "bpool/replacer/replacer.h"
 
 namespace bpool::internal {

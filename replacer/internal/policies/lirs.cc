@@ -1,6 +1,7 @@
 #include "bpool/replacer/internal/policies/lirs.h"
 
 #include "bpool/replacer/internal/policies/reasons.h"
+#include "bpool/replacer/internal/structures/quota.h"
 
 namespace bpool::internal {
 namespace {

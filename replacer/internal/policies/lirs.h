@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "bpool/replacer/frame_list.h"
+#include "bpool/replacer/internal/structures/by_frame.h"
 #include "bpool/replacer/internal/structures/ghost_list.h"
-#include "bpool/replacer/internal/structures/sizing.h"
 #include "bpool/replacer/replacer.h"
 
 namespace bpool::internal {
@@ -39,6 +39,8 @@ class LirsReplacer final : public Replacer {
   bool IsOnStack(uint64_t referenced_at) const;
   // Puts a frame that is in neither list into one, by its previous reference.
   void Place(FrameId frame);
+  // Moves the least recent LIR pages to the HIR queue until the rest fit their
+  // quota.
   void DemoteExcess();
 
   size_t lir_quota_ = 0;

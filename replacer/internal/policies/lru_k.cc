@@ -4,6 +4,7 @@
 
 #include "bpool/base/status_macros.h"
 #include "bpool/replacer/internal/policies/reasons.h"
+#include "bpool/replacer/internal/structures/quota.h"
 
 namespace bpool::internal {
 
@@ -53,7 +54,9 @@ QuietPeriod LruKReplacer::OnHit(const Access& access) {
   if (hot_.Contains(access.frame)) {
     Because("becomes the most recent hot page");
     hot_.MoveToNewest(access.frame);
-    // The whole period would blur the order enough to cost 3% more misses.
+    // Ask for quiet for a quarter of the correlated period, rounded up. The
+    // whole period would blur the hot list's order enough to cost 3% more
+    // misses.
     return {(correlated_period_ + 3) / 4};
   }
 

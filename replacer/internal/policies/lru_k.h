@@ -9,8 +9,8 @@
 
 #include "absl/status/statusor.h"
 #include "bpool/replacer/frame_list.h"
+#include "bpool/replacer/internal/structures/by_frame.h"
 #include "bpool/replacer/internal/structures/ghost_list.h"
-#include "bpool/replacer/internal/structures/sizing.h"
 #include "bpool/replacer/replacer.h"
 #include "bpool/replacer/spec.h"
 
@@ -30,7 +30,8 @@ class LruKReplacer final : public Replacer {
     bool hard_cap = false;
   };
 
-  // More touches than a page has rows: this many are steady use, not a scan.
+  // After this many correlated references, the next counts after all. That is
+  // more than a page has rows, so it shows steady use and not a scan.
   static constexpr uint16_t kLongestBurst = 512;
 
   static absl::StatusOr<std::unique_ptr<Replacer>> Create(Spec& spec);
@@ -66,9 +67,11 @@ class LruKReplacer final : public Replacer {
   ByFrame<ColdPage> cold_pages_;  // Stale for hot frames.
   GhostList<uint8_t> history_;    // With their references.
 
-  // The clock of the correlated period. It ticks when references turn from one
-  // page that is not hot to another, so it runs without misses, and neither the
-  // rows of one page nor lookups of hot pages can hurry it.
+  // References to a cold page within its correlated period count as one, so
+  // that a scan that reads a page row by row does not make it hot. This is the
+  // clock of that period. It ticks when references turn from one page that is
+  // not hot to another. So it runs without misses, and neither the rows of one
+  // page nor lookups of hot pages can hurry it.
   uint32_t visits_ = 0;
   PageId last_visited_;
 };

@@ -5,11 +5,13 @@
 
 #include "bpool/base/status_macros.h"
 #include "bpool/replacer/internal/policies/reasons.h"
+#include "bpool/replacer/internal/structures/quota.h"
 
 namespace bpool::internal {
 namespace {
 
-// Added to a time, puts a page behind all with fewer than K references.
+// Added to the rank of a page with K references, so that all pages with fewer
+// are evicted before it.
 constexpr uint64_t kHasKReferences = uint64_t{1} << 63;
 
 }  // namespace
@@ -59,7 +61,8 @@ QuietPeriod ExactLruKReplacer::OnHit(const Access& access) {
     Because("is within its correlated period, so the reference does not count");
   } else {
     Because("has the time of this reference noted");
-    // The burst of correlated references that has ended shrinks to an instant.
+    // A burst of correlated references has ended. It counts as one instant, so
+    // the earlier times move forward by its length.
     const uint64_t burst = page.last - page.times.back();
     for (uint64_t& time : page.times) time += burst;
     CountReference(page);

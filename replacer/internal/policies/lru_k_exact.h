@@ -10,9 +10,9 @@
 #include "absl/container/inlined_vector.h"
 #include "absl/status/statusor.h"
 #include "bpool/replacer/frame_list.h"
+#include "bpool/replacer/internal/structures/by_frame.h"
 #include "bpool/replacer/internal/structures/ghost_list.h"
 #include "bpool/replacer/internal/structures/ranked_frames.h"
-#include "bpool/replacer/internal/structures/sizing.h"
 #include "bpool/replacer/replacer.h"
 #include "bpool/replacer/spec.h"
 

@@ -1,6 +1,7 @@
 #include "bpool/replacer/internal/policies/s3_fifo.h"
 
 #include "bpool/replacer/internal/policies/reasons.h"
+#include "bpool/replacer/internal/structures/quota.h"
 
 namespace bpool::internal {
 namespace {
@@ -57,7 +58,8 @@ FrameId S3FifoReplacer::ChooseVictim(PageId /*incoming*/, CanEvict can_evict) {
   const bool main_first = main_.size() > main_quota_;
   FrameList& first = main_first ? main_ : small_;
   FrameList& second = main_first ? small_ : main_;
-  // Each round but the last uses up a hit, which pays for it.
+  // Each round but the last uses up a hit, so there are no more rounds in all
+  // than hits and misses.
   while (true) {
     const FrameId frame = FrameList::FindVictimIn({&first, &second}, can_evict);
     if (frame == kNoFrame) return kNoFrame;

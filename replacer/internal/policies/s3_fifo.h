@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "bpool/replacer/frame_list.h"
+#include "bpool/replacer/internal/structures/by_frame.h"
 #include "bpool/replacer/internal/structures/ghost_list.h"
-#include "bpool/replacer/internal/structures/sizing.h"
 #include "bpool/replacer/replacer.h"
 
 namespace bpool::internal {

@@ -13,8 +13,9 @@
 
 namespace bpool::internal {
 
-// Remembers evicted pages, each with a note, and forgets the oldest first.
-// Only SetCapacity allocates.
+// Remembers evicted pages ("ghosts"), each with a note, and forgets the oldest
+// first. A ghost occupies a slot, which is numbered with a FrameId so that a
+// FrameList can keep the slots in order. Only SetCapacity allocates.
 template <typename Note = std::monostate>
 class GhostList {
  public:

@@ -8,14 +8,15 @@
 #include <utility>
 #include <vector>
 
-#include "bpool/replacer/internal/structures/sizing.h"
+#include "bpool/replacer/internal/structures/by_frame.h"
 #include "bpool/replacer/replacer.h"
 
 namespace bpool::internal {
 
-// Frames in order of rank, with the lowest as the victim. The counterpart
-// of FrameList, whose comments hold here too, in logarithmic time. It allocates
-// only when it holds more frames than ever before.
+// Frames in order of rank, with the lowest as the victim. Its methods do what
+// those of FrameList with the same names do, but in logarithmic time. It keeps
+// the nodes of removed frames for reuse, and so allocates only when it holds
+// more frames than ever before.
 class RankedFrames {
  public:
   // The second number breaks ties.

@@ -42,7 +42,7 @@ TEST(ExplainTest, TheOptimumLooksAhead) {
 TEST(ExplainTest, HasWordsForAPolicyThatSaysNothing) {
   const std::vector<Reference> references = {
       {PageId(1)}, {PageId(1)}, {PageId(2)}};
-  const auto steps = Must(TakeSteps(
+  const auto steps = Must(NarrateAll(
       std::make_unique<StubbornReplacer>(FrameId{0}, kNoFrame), 1, references,
       [](PageId page) { return absl::StrCat("p", page.value()); }));
   EXPECT_EQ(steps[0].reason, "There is a free frame. p1 enters the pool.");

@@ -22,10 +22,11 @@ namespace {
 using testing::ElementsAre;
 using testing::HasSubstr;
 
-Findings FindingsOf(const std::string& source, const StudyOptions& options) {
+Findings FindingsOf(const std::string& source, const FindingsOptions& options) {
   const std::unique_ptr<Trace> trace = Must(OpenTrace(source));
   const auto name = [&trace](PageId page) { return trace->PageName(page); };
-  return Must(Study(source, Must(StoredTrace::Store(*trace)), name, options));
+  return Must(
+      GatherFindings(source, Must(StoredTrace::Store(*trace)), name, options));
 }
 
 TEST(FindingsTest, CountsAsASweepDoes) {
