@@ -3,10 +3,10 @@
 
 #include "absl/strings/str_cat.h"
 #include "bpool/base/status_macros.h"
+#include "bpool/base/with_commas.h"
 #include "bpool/cli/internal/command.h"
-#include "bpool/cli/internal/table.h"
+#include "bpool/cli/internal/output/table.h"
 #include "bpool/engine/salvage.h"
-#include "bpool/lab/internal/with_commas.h"
 
 namespace bpool::internal {
 namespace {

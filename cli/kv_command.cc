@@ -10,16 +10,17 @@
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
 #include "bpool/base/status_macros.h"
+#include "bpool/base/with_commas.h"
 #include "bpool/cli/internal/command.h"
-#include "bpool/cli/internal/pool_flags.h"
-#include "bpool/cli/internal/progress.h"
-#include "bpool/cli/internal/sizes.h"
-#include "bpool/cli/internal/table.h"
-#include "bpool/cli/internal/tsv.h"
+#include "bpool/cli/internal/flags/pool_flags.h"
+#include "bpool/cli/internal/flags/sizes.h"
+#include "bpool/cli/internal/kv/tsv.h"
+#include "bpool/cli/internal/output/progress.h"
+#include "bpool/cli/internal/output/table.h"
 #include "bpool/engine/salvage.h"
 #include "bpool/engine/store.h"
-#include "bpool/lab/internal/policies.h"
-#include "bpool/lab/internal/with_commas.h"
+#include "bpool/lab/internal/commands/pools.h"
+#include "bpool/lab/internal/commands/text_file.h"
 
 namespace bpool::internal {
 namespace {
@@ -71,7 +72,7 @@ class KvCommand final : public Command {
 
   absl::Status Run(const Console& console) override {
     BPOOL_ASSIGN_OR_RETURN(const Action action, ParseAction());
-    BPOOL_RETURN_IF_ERROR(MakeLiveReplacer(options_.pool.policy).status());
+    BPOOL_RETURN_IF_ERROR(CheckPolicy(PoolKind::kReal, options_.pool.policy));
     BPOOL_ASSIGN_OR_RETURN(const uint64_t bytes,
                            ParseBytes("--memory", memory_));
     options_.pool.frames = bytes / kStorePageSize;
@@ -193,7 +194,7 @@ class KvCommand final : public Command {
 
   absl::Status Load(const Console& console) {
     const std::string& path = operands_[0];
-    BPOOL_ASSIGN_OR_RETURN(std::string text, ReadTsvFile(path));
+    BPOOL_ASSIGN_OR_RETURN(std::string text, ReadTextFile(path));
     BPOOL_ASSIGN_OR_RETURN(
         const std::vector<Record> records,
         ParseTsv(path == "-" ? "standard input" : path, text));

@@ -1,7 +1,5 @@
 #include "bpool/cli/program.h"
 
-#include <unistd.h>
-
 #include <CLI/CLI.hpp>
 #include <algorithm>
 #include <exception>
@@ -12,8 +10,9 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "bpool/base/port/process.h"
 #include "bpool/cli/internal/command.h"
-#include "bpool/cli/internal/table.h"
+#include "bpool/cli/internal/output/table.h"
 
 namespace bpool {
 namespace {
@@ -90,7 +89,8 @@ int Execute(Command& command, const Console& console) {
 int RunProgram(int argc, const char* const* argv) {
   const std::vector<std::string> arguments(argv + (argc > 0 ? 1 : 0),
                                            argv + argc);
-  return RunProgram(arguments, {.show_progress = isatty(STDERR_FILENO) != 0});
+  return RunProgram(arguments,
+                    {.show_progress = internal::StandardErrorIsTerminal()});
 }
 
 int RunProgram(std::span<const std::string> arguments, const Console& console) {
@@ -126,6 +126,7 @@ int RunProgram(std::span<const std::string> arguments, const Console& console) {
         console);
   }
   try {
+    // CLI11 takes its arguments last first.
     app.parse(std::vector<std::string>(arguments.rbegin(), arguments.rend()));
   } catch (const CLI::Success& help_or_version) {
     return app.exit(help_or_version, console.out, console.err);

@@ -11,47 +11,64 @@ foreach(asset chart.css page.css page.js)
 endforeach()
 configure_file(internal/report/assets.cc.in report_assets.cc @ONLY)
 
+# Only the lab and the program need these files of base/port/, so they are
+# compiled here and not into the library.
 add_library(bpool_lab STATIC
   "${CMAKE_CURRENT_BINARY_DIR}/report_assets.cc"
+  ../base/port/child_process.cc
+  ../base/port/input_file.cc
+  ../base/port/paths.cc
+  ../base/port/process.cc
+  ../base/port/temp_file.cc
+  ../base/port/utf8_converter.cc
   conformance.cc
-  internal/arc_format.cc
+  internal/commands/conform.cc
+  internal/commands/diff.cc
+  internal/commands/explain.cc
+  internal/commands/pools.cc
+  internal/commands/report.cc
+  internal/commands/run.cc
+  internal/commands/scan.cc
+  internal/commands/sim.cc
+  internal/commands/text_file.cc
+  internal/commands/traces.cc
   internal/conformance/isolation.cc
   internal/conformance/mock_pool.cc
   internal/conformance/script.cc
   internal/conformance/transcript.cc
-  internal/decompress.cc
-  internal/difference.cc
-  internal/explain.cc
-  internal/explain_json.cc
-  internal/fields.cc
-  internal/input.cc
-  internal/line_reader.cc
-  internal/line_trace.cc
-  internal/optimum.cc
-  internal/oracle_general.cc
-  internal/page_content.cc
-  internal/page_names.cc
-  internal/parallel.cc
-  internal/policies.cc
-  internal/replay.cc
+  internal/explain/difference.cc
+  internal/explain/explained_step.cc
+  internal/explain/narrator.cc
+  internal/input/decompress.cc
+  internal/input/input.cc
+  internal/input/text_encoding.cc
   internal/report/access_pattern.cc
   internal/report/charts.cc
   internal/report/findings.cc
   internal/report/markup.cc
   internal/report/page.cc
   internal/report/plot.cc
-  internal/scan_benchmark.cc
-  internal/simulator_memory.cc
-  internal/steps.cc
-  internal/stored_trace.cc
-  internal/sweep.cc
-  internal/table_format.cc
-  internal/table_layout.cc
-  internal/temp_file.cc
-  internal/text_encoding.cc
-  internal/text_format.cc
-  internal/workload.cc
-  internal/zipf.cc
+  internal/run/page_content.cc
+  internal/run/replay.cc
+  internal/run/scan_benchmark.cc
+  internal/run/scratch_disk.cc
+  internal/sim/optimum.cc
+  internal/sim/policies.cc
+  internal/sim/simulator_memory.cc
+  internal/sim/sweep.cc
+  internal/support/parallel.cc
+  internal/trace/arc_format.cc
+  internal/trace/fields.cc
+  internal/trace/line_reader.cc
+  internal/trace/line_trace.cc
+  internal/trace/oracle_general.cc
+  internal/trace/page_names.cc
+  internal/trace/stored_trace.cc
+  internal/trace/table_format.cc
+  internal/trace/table_layout.cc
+  internal/trace/text_format.cc
+  internal/workload/workload.cc
+  internal/workload/zipf.cc
   open_trace.cc
   simulator.cc
   trace.cc)
@@ -63,4 +80,4 @@ target_link_libraries(bpool_lab
   PRIVATE absl::cleanup absl::flat_hash_set absl::str_format bpool::zstd LibLZMA::LibLZMA
           ZLIB::ZLIB $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 # A fused multiply-add rounds differently, and only some processors have one.
-set_source_files_properties(internal/zipf.cc PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
+set_source_files_properties(internal/workload/zipf.cc PROPERTIES COMPILE_OPTIONS -ffp-contract=off)

@@ -3,19 +3,20 @@
 #include <algorithm>
 #include <cmath>
 #include <memory>
-#include <mutex>
 #include <set>
 #include <span>
 #include <thread>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "bpool/base/mutex.h"
 #include "bpool/base/status_macros.h"
-#include "bpool/lab/internal/optimum.h"
-#include "bpool/lab/internal/parallel.h"
-#include "bpool/lab/internal/policies.h"
+#include "bpool/base/thread_annotations.h"
 #include "bpool/lab/internal/report/markup.h"
-#include "bpool/lab/internal/simulator_memory.h"
+#include "bpool/lab/internal/sim/optimum.h"
+#include "bpool/lab/internal/sim/policies.h"
+#include "bpool/lab/internal/sim/simulator_memory.h"
+#include "bpool/lab/internal/support/parallel.h"
 
 namespace bpool::internal {
 namespace {
@@ -52,7 +53,7 @@ void ChooseSizes(const std::vector<size_t>& given, Findings& findings) {
       findings.sizes.begin());
 }
 
-size_t ChooseStepFrames(const StudyOptions& options,
+size_t ChooseStepFrames(const FindingsOptions& options,
                         std::span<const Reference> references) {
   if (options.step_frames > 0) return options.step_frames;
   if (!options.sizes.empty() && std::ranges::min(options.sizes) <= kSmallPool) {
@@ -77,7 +78,8 @@ std::vector<PolicyFindings> ListPolicies(const std::vector<std::string>& given,
   return policies;
 }
 
-absl::Status Blame(const std::string& policy, const absl::Status& status) {
+absl::Status WithPolicyName(const std::string& policy,
+                            const absl::Status& status) {
   return {status.code(), absl::StrCat(policy, ": ", status.message())};
 }
 
@@ -112,7 +114,28 @@ absl::StatusOr<PolicyFindings::Run> RunOverTime(
   return run;
 }
 
-// Unlike a Sweep, this has only one simulator in memory for each thread.
+// Adds up the progress of runs on several threads, and reports their average,
+// one call at a time.
+class JointProgress {
+ public:
+  JointProgress(ProgressCallback report, size_t runs)
+      : report_(std::move(report)), runs_(runs) {}
+
+  void Add(uint64_t requests) BPOOL_EXCLUDES(mutex_) {
+    const MutexLock lock(mutex_);
+    requests_ += requests;
+    if (report_) report_(requests_ / runs_);
+  }
+
+ private:
+  Mutex mutex_;
+  const ProgressCallback report_ BPOOL_GUARDED_BY(mutex_);
+  const size_t runs_;
+  uint64_t requests_ BPOOL_GUARDED_BY(mutex_) = 0;
+};
+
+// Simulates each policy at each size. A report has too many of these runs to
+// hold side by side, as a Sweep would, so each thread takes one at a time.
 absl::Status RunAll(const StoredTrace& trace, const NextUses& next_uses,
                     const ProgressCallback& progress, Findings& findings) {
   const size_t policies = findings.policies.size();
@@ -123,13 +146,11 @@ absl::Status RunAll(const StoredTrace& trace, const NextUses& next_uses,
     --threads;
   }
 
-  std::mutex mutex;
-  uint64_t done = 0;
+  JointProgress joint_progress(progress, runs);
   const ProgressCallback on_batch = [&](uint64_t requests) {
-    const std::lock_guard lock(mutex);
-    done += requests;
-    if (progress) progress(done / runs);
+    joint_progress.Add(requests);
   };
+
   return ParallelFor(runs, threads, [&](size_t index) -> absl::Status {
     PolicyFindings& policy = findings.policies[index % policies];
     // The largest first, as it is the likeliest not to fit.
@@ -138,14 +159,14 @@ absl::Status RunAll(const StoredTrace& trace, const NextUses& next_uses,
                            MakeSimulatedReplacer(policy.policy, next_uses));
     absl::StatusOr<PolicyFindings::Run> run =
         RunOverTime(trace, std::move(replacer), findings.sizes[size], on_batch);
-    if (!run.ok()) return Blame(policy.policy, run.status());
+    if (!run.ok()) return WithPolicyName(policy.policy, run.status());
     policy.runs[size] = *std::move(run);
     return absl::OkStatus();
   });
 }
 
 absl::Status StepThrough(const StoredTrace& trace, const NextUses& next_uses,
-                         PageNamer name, const StudyOptions& options,
+                         PageNamer name, const FindingsOptions& options,
                          Findings& findings) {
   static_assert(kMaxExplainedSteps <= Trace::kBatchSize);
   std::vector<Reference> references;
@@ -156,8 +177,8 @@ absl::Status StepThrough(const StoredTrace& trace, const NextUses& next_uses,
     BPOOL_ASSIGN_OR_RETURN(auto replacer,
                            MakeSimulatedReplacer(policy.policy, next_uses));
     auto steps =
-        TakeSteps(std::move(replacer), findings.step_frames, references, name);
-    if (!steps.ok()) return Blame(policy.policy, steps.status());
+        NarrateAll(std::move(replacer), findings.step_frames, references, name);
+    if (!steps.ok()) return WithPolicyName(policy.policy, steps.status());
     policy.steps = *std::move(steps);
   }
   return absl::OkStatus();
@@ -165,9 +186,10 @@ absl::Status StepThrough(const StoredTrace& trace, const NextUses& next_uses,
 
 }  // namespace
 
-absl::StatusOr<Findings> Study(const std::string& trace_name,
-                               const StoredTrace& trace, PageNamer page_name,
-                               const StudyOptions& options) {
+absl::StatusOr<Findings> GatherFindings(const std::string& trace_name,
+                                        const StoredTrace& trace,
+                                        PageNamer page_name,
+                                        const FindingsOptions& options) {
   Findings findings = {.trace = trace_name,
                        .requests = trace.requests(),
                        .pages = trace.pages().size()};

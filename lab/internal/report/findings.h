@@ -1,4 +1,7 @@
-// The numbers behind a report.
+// A report is made in two steps. GatherFindings runs the simulations, and
+// returns the numbers. Then page.h turns those into HTML, with the charts of
+// charts.h as inline SVG. The styles and the script, page.js, are compiled into
+// the program (assets.h), so that the report is one file.
 
 #ifndef BPOOL_LAB_INTERNAL_REPORT_FINDINGS_H_
 #define BPOOL_LAB_INTERNAL_REPORT_FINDINGS_H_
@@ -9,11 +12,11 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "bpool/lab/internal/explain.h"
-#include "bpool/lab/internal/progress_callback.h"
+#include "bpool/lab/internal/explain/explained_step.h"
+#include "bpool/lab/internal/explain/narrator.h"
 #include "bpool/lab/internal/report/access_pattern.h"
-#include "bpool/lab/internal/steps.h"
-#include "bpool/lab/internal/stored_trace.h"
+#include "bpool/lab/internal/support/progress_callback.h"
+#include "bpool/lab/internal/trace/stored_trace.h"
 #include "bpool/lab/simulator.h"
 
 namespace bpool::internal {
@@ -21,11 +24,14 @@ namespace bpool::internal {
 // The most frames that a step-through shows.
 inline constexpr size_t kMaxStepFrames = 64;
 
-struct StudyOptions {
+inline constexpr size_t kDefaultReportSteps = 100;
+
+struct FindingsOptions {
   std::vector<std::string> policies;  // The optimum is added.
-  // In frames. None or one is filled up to a curve that suits the trace.
+  // In frames. If there are fewer than two, sizes that suit the trace are
+  // added, to make a curve.
   std::vector<size_t> sizes;
-  size_t steps = 100;         // From 1 to kMaxExplainedSteps.
+  size_t steps = kDefaultReportSteps;  // From 1 to kMaxExplainedSteps.
   size_t step_frames = 0;     // 0 chooses a pool that the steps overflow.
   ProgressCallback progress;  // Up to the requests. Called on any one thread.
 };
@@ -55,9 +61,10 @@ struct Findings {
 };
 
 // Simulates each policy at each size, on all cores.
-absl::StatusOr<Findings> Study(const std::string& trace_name,
-                               const StoredTrace& trace, PageNamer page_name,
-                               const StudyOptions& options);
+absl::StatusOr<Findings> GatherFindings(const std::string& trace_name,
+                                        const StoredTrace& trace,
+                                        PageNamer page_name,
+                                        const FindingsOptions& options);
 
 }  // namespace bpool::internal
 

@@ -12,16 +12,16 @@
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/substitute.h"
-#include "bpool/lab/internal/policies.h"
+#include "bpool/base/with_commas.h"
 #include "bpool/lab/internal/report/assets.h"
 #include "bpool/lab/internal/report/charts.h"
 #include "bpool/lab/internal/report/markup.h"
-#include "bpool/lab/internal/with_commas.h"
+#include "bpool/lab/internal/sim/policies.h"
 
 namespace bpool::internal {
 namespace {
 
-// "1 frame", "2,000 frames".
+// A chart, with a description for screen readers.
 std::string Figure(const std::string& description, const std::string& svg) {
   return absl::Substitute(
       R"(<div class="figure"><svg class="chart" role="img" aria-label="$0">
