@@ -96,13 +96,12 @@ void RunPowerCuts(uint64_t seed, uint64_t cuts) {
 
 TEST(StoreCrashTest, PowerCuts) { RunPowerCuts(0, 30); }
 
-// scripts/power-cuts sets the count, and gives each of its processes a seed.
+// scripts/power-cuts sets the count.
 TEST(StoreCrashExhaustiveTest, SeededPowerCuts) {
   constexpr uint64_t kCutsPerSeed = 100;
   const char* const wanted = std::getenv("BPOOL_POWER_CUTS");
-  const char* const first = std::getenv("BPOOL_FIRST_SEED");
   const uint64_t cuts = wanted != nullptr ? std::stoull(wanted) : 2000;
-  uint64_t seed = first != nullptr ? std::stoull(first) : 1;
+  uint64_t seed = 1;
   testing::internal::CaptureStderr();  // A pool without power complains.
   for (uint64_t done = 0; done < cuts && !HasFailure(); done += kCutsPerSeed) {
     RunPowerCuts(seed++, std::min(kCutsPerSeed, cuts - done));
