@@ -84,8 +84,7 @@ class PageFile {
 
   // No page has a higher LSN, if torn-write protection was always on. A log
   // that ends before this number has lost records that the pages depend on.
-  // In a file that bpool 0.1 wrote, pages that have not changed since are not
-  // counted.
+  // Pages that were last written in format 1 are not counted.
   Lsn newest_lsn() const;
 
   // Every allocated page is below this number. It never shrinks.

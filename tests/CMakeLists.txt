@@ -7,7 +7,7 @@ add_library(bpool_test_support STATIC
   support/image_disk.cc
   support/pool_fixture.cc
   support/temp_dir.cc)
-target_compile_definitions(bpool_test_support PRIVATE
+target_compile_definitions(bpool_test_support PUBLIC
   BPOOL_FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")
 bpool_configure_target(bpool_test_support)
 # Optimising the tests themselves further takes longer than it saves.
