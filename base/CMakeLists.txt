@@ -1,19 +1,19 @@
 bpool_expose_headers()
 target_sources(bpool PRIVATE
   bytes.cc
-  port/descriptor.cc
-  port/file.cc
-  port/file_place.cc
-  port/fork.cc
-  port/memory_region.cc
-  port/system_error.cc
-  port/thread.cc)
+  port/io/descriptor.cc
+  port/io/file.cc
+  port/io/file_place.cc
+  port/memory/memory_region.cc
+  port/process/fork.cc
+  port/process/thread.cc
+  port/system_error.cc)
 
 if(BpoolUring_FOUND)
-  target_sources(bpool PRIVATE port/io_uring.cc)
+  target_sources(bpool PRIVATE port/io/io_uring.cc)
   target_link_libraries(bpool PRIVATE bpool::uring)
 else()
-  target_sources(bpool PRIVATE port/no_io_uring.cc)
+  target_sources(bpool PRIVATE port/io/no_io_uring.cc)
 endif()
 
 include(CheckCXXSymbolExists)

@@ -1,26 +1,26 @@
 bpool_expose_headers()
 target_sources(bpool PRIVATE
   buffer_pool.cc
-  internal/async_reads.cc
-  internal/background_writer.cc
   internal/closing.cc
-  internal/directory.cc
-  internal/fetcher.cc
-  internal/file_table.cc
-  internal/frame.cc
-  internal/frame_ring.cc
-  internal/frame_table.cc
-  internal/hit_feed.cc
-  internal/hit_log.cc
+  internal/hit/frame.cc
+  internal/hit/frame_table.cc
+  internal/hit/hit_log.cc
+  internal/hit/pin_tracker.cc
+  internal/hit/waiting.cc
   internal/page_copy.cc
   internal/page_lifetime.cc
-  internal/pin_tracker.cc
-  internal/pool_state.cc
+  internal/read/async_reads.cc
+  internal/read/fetcher.cc
+  internal/read/frame_ring.cc
   internal/read_ahead.cc
   internal/resizing.cc
-  internal/unsynced_changes.cc
-  internal/waiting.cc
-  internal/write_back.cc
+  internal/state/directory.cc
+  internal/state/file_table.cc
+  internal/state/hit_feed.cc
+  internal/state/pool_state.cc
+  internal/state/unsynced_changes.cc
+  internal/write/background_writer.cc
+  internal/write/write_back.cc
   page_guard.cc
   scan.cc
   trace_recorder.cc

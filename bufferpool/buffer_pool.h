@@ -12,7 +12,7 @@
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
-#include "bpool/bufferpool/internal/hit_path.h"
+#include "bpool/bufferpool/internal/hit/hit_path.h"
 #include "bpool/bufferpool/optimistic_read.h"
 #include "bpool/bufferpool/options.h"
 #include "bpool/bufferpool/page_guard.h"
@@ -175,6 +175,6 @@ class BufferPool {
 
 }  // namespace bpool
 
-#include "bpool/bufferpool/internal/buffer_pool_inline.h"
+#include "bpool/bufferpool/internal/hit/buffer_pool_inline.h"
 
 #endif  // BPOOL_BUFFERPOOL_BUFFER_POOL_H_

@@ -6,8 +6,8 @@
 #include <cstdint>
 #include <span>
 
-#include "bpool/base/port/racy_read.h"
-#include "bpool/bufferpool/internal/frame.h"
+#include "bpool/base/port/memory/racy_read.h"
+#include "bpool/bufferpool/internal/hit/frame.h"
 #include "bpool/storage/page_image.h"
 
 namespace bpool {

@@ -15,7 +15,7 @@
 #include <utility>
 
 #include "absl/status/statusor.h"
-#include "bpool/bufferpool/internal/hit_path.h"
+#include "bpool/bufferpool/internal/hit/hit_path.h"
 #include "bpool/storage/page_id.h"
 #include "bpool/storage/page_image.h"
 

@@ -11,7 +11,7 @@
 #include <optional>
 
 #include "absl/status/statusor.h"
-#include "bpool/base/port/fork.h"
+#include "bpool/base/port/process/fork.h"
 #include "bpool/bufferpool/buffer_pool.h"
 
 namespace bpool {

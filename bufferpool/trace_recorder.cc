@@ -7,7 +7,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "bpool/base/mutex.h"
-#include "bpool/base/port/file_place.h"
+#include "bpool/base/port/io/file_place.h"
 #include "bpool/base/status_macros.h"
 
 namespace bpool {

@@ -11,7 +11,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
-#include "bpool/base/port/file_place.h"
+#include "bpool/base/port/io/file_place.h"
 #include "bpool/base/port/system_error.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/bufferpool/internal/pool.h"

@@ -1,4 +1,4 @@
-#include "bpool/base/port/process.h"
+#include "bpool/base/port/process/process.h"
 #include "bpool/cli/program.h"
 
 int main(int argc, char** argv) {

@@ -10,7 +10,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
-#include "bpool/base/port/process.h"
+#include "bpool/base/port/process/process.h"
 #include "bpool/cli/internal/command.h"
 #include "bpool/cli/internal/output/table.h"
 

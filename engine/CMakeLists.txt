@@ -8,6 +8,7 @@ add_library(bpool_engine STATIC
   internal/log/log_check.cc
   internal/log/log_format_1.cc
   internal/log/log_reader.cc
+  internal/pager/free_list.cc
   internal/pager/inspection.cc
   internal/pager/opening.cc
   internal/pager/pager.cc
@@ -17,7 +18,6 @@ add_library(bpool_engine STATIC
   internal/salvage/remains.cc
   internal/salvage/surviving_records.cc
   internal/tree/bulk_load.cc
-  internal/tree/free_list.cc
   internal/tree/overflow.cc
   internal/tree/range_scan.cc
   internal/tree/reshape.cc

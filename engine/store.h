@@ -7,7 +7,7 @@
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
-#include "bpool/base/port/fork.h"
+#include "bpool/base/port/process/fork.h"
 #include "bpool/bufferpool/stats.h"
 #include "bpool/engine/types.h"
 #include "bpool/storage/disk_manager.h"

@@ -15,11 +15,11 @@ configure_file(internal/report/assets.cc.in report_assets.cc @ONLY)
 # compiled here and not into the library.
 add_library(bpool_lab STATIC
   "${CMAKE_CURRENT_BINARY_DIR}/report_assets.cc"
-  ../base/port/child_process.cc
-  ../base/port/input_file.cc
-  ../base/port/paths.cc
-  ../base/port/process.cc
-  ../base/port/temp_file.cc
+  ../base/port/io/input_file.cc
+  ../base/port/io/paths.cc
+  ../base/port/io/temp_file.cc
+  ../base/port/process/child_process.cc
+  ../base/port/process/process.cc
   ../base/port/utf8_converter.cc
   conformance.cc
   internal/commands/conform.cc

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "bpool/base/port/memory_region.h"
+#include "bpool/base/port/memory/memory_region.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/storage/internal/io/io_threads.h"
 

@@ -10,7 +10,7 @@
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
-#include "bpool/base/port/fork.h"
+#include "bpool/base/port/process/fork.h"
 
 namespace bpool {
 namespace internal {

@@ -9,8 +9,8 @@
 #include <span>
 #include <string>
 
-#include "bpool/base/port/file.h"
-#include "bpool/base/port/file_place.h"
+#include "bpool/base/port/io/file.h"
+#include "bpool/base/port/io/file_place.h"
 #include "bpool/storage/disk_manager.h"
 
 namespace bpool {

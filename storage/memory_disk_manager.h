@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "bpool/base/mutex.h"
-#include "bpool/base/port/memory_region.h"
+#include "bpool/base/port/memory/memory_region.h"
 #include "bpool/storage/disk_manager.h"
 
 namespace bpool {

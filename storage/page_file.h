@@ -9,7 +9,7 @@
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
-#include "bpool/base/port/fork.h"
+#include "bpool/base/port/process/fork.h"
 #include "bpool/storage/disk_manager.h"
 #include "bpool/storage/file_disk_manager.h"
 #include "bpool/storage/page_id.h"

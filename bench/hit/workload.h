@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "bpool/base/bytes.h"
-#include "bpool/base/port/memory_region.h"
+#include "bpool/base/port/memory/memory_region.h"
 #include "bpool/bench/comparison.h"
 #include "bpool/storage/page_file.h"
 

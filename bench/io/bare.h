@@ -10,7 +10,7 @@
 #include <span>
 
 #include "absl/functional/function_ref.h"
-#include "bpool/base/port/memory_region.h"
+#include "bpool/base/port/memory/memory_region.h"
 #include "bpool/bench/io/table.h"
 
 namespace bpool::bench {

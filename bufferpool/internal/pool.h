@@ -11,11 +11,11 @@
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "bpool/bufferpool/buffer_pool.h"
-#include "bpool/bufferpool/internal/async_reads.h"
-#include "bpool/bufferpool/internal/background_writer.h"
-#include "bpool/bufferpool/internal/fetcher.h"
-#include "bpool/bufferpool/internal/pool_state.h"
-#include "bpool/bufferpool/internal/write_back.h"
+#include "bpool/bufferpool/internal/read/async_reads.h"
+#include "bpool/bufferpool/internal/read/fetcher.h"
+#include "bpool/bufferpool/internal/state/pool_state.h"
+#include "bpool/bufferpool/internal/write/background_writer.h"
+#include "bpool/bufferpool/internal/write/write_back.h"
 
 namespace bpool::internal {
 

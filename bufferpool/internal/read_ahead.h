@@ -9,8 +9,8 @@
 #include <utility>
 
 #include "absl/status/statusor.h"
-#include "bpool/bufferpool/internal/frame_ring.h"
 #include "bpool/bufferpool/internal/pool.h"
+#include "bpool/bufferpool/internal/read/frame_ring.h"
 
 namespace bpool::internal {
 

@@ -1,8 +1,6 @@
 bpool_add_tests(durability_test
   crash_test.cc
   damage_test.cc
-  hazard_test.cc
-  log_test.cc
   process_test.cc
   sector_test.cc
   system_test.cc)

@@ -10,8 +10,8 @@
 
 #include "absl/strings/str_cat.h"
 #include "bpool/storage/check.h"
-#include "bpool/tests/durability/backend_test.h"
 #include "bpool/tests/storage/page_file_helpers.h"
+#include "bpool/tests/support/backend_test.h"
 
 namespace bpool {
 namespace {

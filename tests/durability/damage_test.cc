@@ -6,8 +6,8 @@
 #include "bpool/bufferpool/scan.h"
 #include "bpool/storage/check.h"
 #include "bpool/storage/internal/format/file_header.h"
-#include "bpool/tests/durability/backend_test.h"
 #include "bpool/tests/storage/page_file_helpers.h"
+#include "bpool/tests/support/backend_test.h"
 #include "bpool/tests/support/image_disk.h"
 
 namespace bpool {

@@ -11,8 +11,8 @@
 
 #include "bpool/bufferpool/scan.h"
 #include "bpool/bufferpool/warm_up.h"
-#include "bpool/tests/durability/backend_test.h"
 #include "bpool/tests/storage/page_file_helpers.h"
+#include "bpool/tests/support/backend_test.h"
 #include "bpool/tests/support/child_process.h"
 
 namespace bpool {

@@ -18,7 +18,7 @@
 #include <thread>
 
 #include "bpool/bufferpool/scan.h"
-#include "bpool/tests/durability/backend_test.h"
+#include "bpool/tests/support/backend_test.h"
 
 namespace bpool {
 namespace {

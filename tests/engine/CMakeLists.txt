@@ -9,7 +9,3 @@ bpool_add_tests(engine_tests
   store_test.cc
   stored_formats_test.cc)
 target_link_libraries(engine_tests PRIVATE bpool::engine)
-if(BPOOL_BUILD_CLI)
-  target_sources(engine_tests PRIVATE kv_command_test.cc)
-  target_link_libraries(engine_tests PRIVATE bpool::program)
-endif()

@@ -4,7 +4,7 @@
 
 #include "absl/strings/str_format.h"
 #include "bpool/engine/internal/format/node.h"
-#include "bpool/engine/internal/tree/free_list.h"
+#include "bpool/engine/internal/pager/free_list.h"
 #include "bpool/tests/engine/store_helpers.h"
 #include "bpool/tests/support/pool_fixture.h"
 #include "bpool/tests/support/temp_dir.h"

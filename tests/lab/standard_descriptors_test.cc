@@ -12,9 +12,9 @@
 #include <string>
 
 #include "absl/functional/function_ref.h"
-#include "bpool/base/port/child_process.h"
-#include "bpool/base/port/paths.h"
-#include "bpool/base/port/temp_file.h"
+#include "bpool/base/port/io/paths.h"
+#include "bpool/base/port/io/temp_file.h"
+#include "bpool/base/port/process/child_process.h"
 #include "bpool/tests/support/status_matchers.h"
 #include "bpool/tests/support/temp_dir.h"
 #include "gtest/gtest.h"

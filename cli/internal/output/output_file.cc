@@ -5,8 +5,8 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
-#include "bpool/base/port/file_place.h"
-#include "bpool/base/port/paths.h"
+#include "bpool/base/port/io/file_place.h"
+#include "bpool/base/port/io/paths.h"
 #include "bpool/base/status_macros.h"
 
 namespace bpool::internal {

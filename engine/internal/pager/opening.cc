@@ -8,8 +8,8 @@
 
 #include "absl/strings/str_cat.h"
 #include "bpool/base/status_macros.h"
+#include "bpool/engine/internal/pager/free_list.h"
 #include "bpool/engine/internal/pager/pager.h"
-#include "bpool/engine/internal/tree/free_list.h"
 
 namespace bpool::internal {
 namespace {

@@ -7,7 +7,7 @@
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
-#include "bpool/base/port/file_place.h"
+#include "bpool/base/port/io/file_place.h"
 #include "bpool/engine/internal/format/store_header.h"
 #include "bpool/storage/file_disk_manager.h"
 

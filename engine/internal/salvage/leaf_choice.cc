@@ -8,7 +8,7 @@
 #include <tuple>
 
 #include "bpool/engine/internal/format/node.h"
-#include "bpool/engine/internal/tree/free_list.h"
+#include "bpool/engine/internal/pager/free_list.h"
 
 namespace bpool::internal {
 namespace {

@@ -9,8 +9,8 @@
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
 #include "bpool/engine/internal/format/overflow_reference.h"
+#include "bpool/engine/internal/pager/free_list.h"
 #include "bpool/engine/internal/pager/pager.h"
-#include "bpool/engine/internal/tree/free_list.h"
 
 namespace bpool::internal {
 

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "bpool/base/status_macros.h"
-#include "bpool/engine/internal/tree/free_list.h"
+#include "bpool/engine/internal/pager/free_list.h"
 
 namespace bpool::internal {
 namespace {

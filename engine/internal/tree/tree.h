@@ -22,8 +22,8 @@
 #include "bpool/base/mutex.h"
 #include "bpool/engine/internal/format/node.h"
 #include "bpool/engine/internal/format/overflow_reference.h"
+#include "bpool/engine/internal/pager/free_list.h"
 #include "bpool/engine/internal/pager/pager.h"
-#include "bpool/engine/internal/tree/free_list.h"
 
 namespace bpool::internal {
 

@@ -5,7 +5,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
-#include "bpool/base/port/child_process.h"
+#include "bpool/base/port/process/child_process.h"
 #include "bpool/base/status_macros.h"
 
 namespace bpool::internal {

@@ -4,7 +4,7 @@
 #include <type_traits>
 
 #include "absl/strings/str_cat.h"
-#include "bpool/base/port/child_process.h"
+#include "bpool/base/port/process/child_process.h"
 
 namespace bpool::internal {
 

@@ -3,7 +3,7 @@
 #include <cstring>
 #include <utility>
 
-#include "bpool/base/port/input_file.h"
+#include "bpool/base/port/io/input_file.h"
 #include "bpool/base/status_macros.h"
 
 namespace bpool::internal {

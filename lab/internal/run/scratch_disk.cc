@@ -1,6 +1,6 @@
 #include "bpool/lab/internal/run/scratch_disk.h"
 
-#include "bpool/base/port/temp_file.h"
+#include "bpool/base/port/io/temp_file.h"
 #include "bpool/base/status_macros.h"
 
 namespace bpool::internal {

@@ -6,7 +6,7 @@
 
 #include "absl/container/flat_hash_set.h"
 #include "bpool/base/bytes.h"
-#include "bpool/base/port/temp_file.h"
+#include "bpool/base/port/io/temp_file.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/storage/file_disk_manager.h"
 

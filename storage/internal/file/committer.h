@@ -8,7 +8,7 @@
 #include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
 #include "bpool/base/mutex.h"
-#include "bpool/base/port/memory_region.h"
+#include "bpool/base/port/memory/memory_region.h"
 #include "bpool/base/unshared_status.h"
 #include "bpool/storage/disk_manager.h"
 #include "bpool/storage/internal/file/metadata_loader.h"

@@ -12,7 +12,7 @@
 
 #include "absl/status/statusor.h"
 #include "bpool/base/mutex.h"
-#include "bpool/base/port/memory_region.h"
+#include "bpool/base/port/memory/memory_region.h"
 #include "bpool/storage/internal/format/file_header.h"
 #include "bpool/storage/page_id.h"
 

@@ -9,8 +9,8 @@
 
 #include "absl/status/statusor.h"
 #include "bpool/base/mutex.h"
-#include "bpool/base/port/file.h"
-#include "bpool/base/port/io_uring.h"
+#include "bpool/base/port/io/file.h"
+#include "bpool/base/port/io/io_uring.h"
 #include "bpool/storage/disk_manager.h"
 
 namespace bpool::internal {

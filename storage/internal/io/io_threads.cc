@@ -4,7 +4,7 @@
 #include <chrono>
 #include <utility>
 
-#include "bpool/base/port/thread.h"
+#include "bpool/base/port/process/thread.h"
 
 namespace bpool::internal {
 namespace {

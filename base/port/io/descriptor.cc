@@ -1,0 +1,87 @@
+#include "bpool/base/port/io/descriptor.h"
+
+#include <fcntl.h>
+#include <pthread.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <set>
+#include <vector>
+
+#include "bpool/base/mutex.h"
+
+namespace bpool::internal {
+namespace {
+
+// The library's open descriptors. A fork holds the lock, so a child finds each
+// descriptor either listed or not yet open.
+struct OpenDescriptors {
+  static OpenDescriptors& Get() {
+    static OpenDescriptors* const all = [] {
+      pthread_atfork(BeforeFork, AfterForkInParent, AfterForkInChild);
+      return new OpenDescriptors;
+    }();
+    return *all;
+  }
+
+  // The analysis cannot follow a lock from one handler to the next.
+  static void BeforeFork() BPOOL_NO_THREAD_SAFETY_ANALYSIS {
+    Get().mutex.Lock();
+  }
+  static void AfterForkInParent() BPOOL_NO_THREAD_SAFETY_ANALYSIS {
+    Get().mutex.Unlock();
+  }
+  static void AfterForkInChild() BPOOL_NO_THREAD_SAFETY_ANALYSIS {
+    for (const int number : Get().numbers) close(number);
+    Get().numbers.clear();
+    Get().mutex.Unlock();
+  }
+
+  Mutex mutex;
+  std::set<int> numbers BPOOL_GUARDED_BY(mutex);
+};
+
+// Occupies those of descriptors 0 to 2 that are closed, with something that
+// cannot be written, and returns them. Moving a file to a higher number after
+// opening it would be too late: another thread may print in between.
+std::vector<int> PlugStandardDescriptors() {
+  std::vector<int> plugs;
+  for (int number = 0; number <= STDERR_FILENO; ++number) {
+    if (fcntl(number, F_GETFD) >= 0) continue;
+    if (const int plug = open("/", O_PATH | O_CLOEXEC); plug >= 0) {
+      plugs.push_back(plug);
+    }
+  }
+  return plugs;
+}
+
+}  // namespace
+
+Descriptor Descriptor::Open(absl::FunctionRef<int()> open) {
+  Descriptor opened;
+  OpenDescriptors& all = OpenDescriptors::Get();
+  const MutexLock lock(all.mutex);
+  const std::vector<int> plugs = PlugStandardDescriptors();
+  opened.number_ = open();
+  const int error = errno;
+  for (const int plug : plugs) close(plug);
+  if (opened.valid()) all.numbers.insert(opened.number_);
+  errno = error;
+  return opened;
+}
+
+int Descriptor::Close() {
+  int error = 0;
+  CloseWith([&] { error = close(number_) == 0 ? 0 : errno; });
+  return error;
+}
+
+void Descriptor::CloseWith(absl::FunctionRef<void()> close) {
+  if (!valid()) return;
+  OpenDescriptors& all = OpenDescriptors::Get();
+  const MutexLock lock(all.mutex);
+  close();
+  all.numbers.erase(std::exchange(number_, -1));
+}
+
+}  // namespace bpool::internal

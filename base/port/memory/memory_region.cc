@@ -1,0 +1,86 @@
+#include "bpool/base/port/memory/memory_region.h"
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <fstream>
+
+#include "absl/strings/str_cat.h"
+
+namespace bpool::internal {
+namespace {
+
+constexpr size_t kHugePageSize = size_t{2} << 20;
+
+size_t SystemPageSize() { return static_cast<size_t>(sysconf(_SC_PAGESIZE)); }
+
+size_t RoundUp(size_t value, size_t unit) {
+  return (value + unit - 1) / unit * unit;
+}
+
+}  // namespace
+
+absl::StatusOr<MemoryRegion> MemoryRegion::Map(size_t bytes, Pages pages) {
+  const bool huge = pages == Pages::kHuge && bytes >= kHugePageSize;
+  const size_t size = RoundUp(std::max<size_t>(bytes, 1), SystemPageSize());
+  const size_t slack = huge ? kHugePageSize : 0;
+  void* const mapped = mmap(nullptr, size + slack, PROT_READ | PROT_WRITE,
+                            MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  if (mapped == MAP_FAILED) {
+    return absl::ResourceExhaustedError(
+        absl::StrCat("out of memory: the system refused ", bytes, " bytes"));
+  }
+
+  auto* start = static_cast<std::byte*>(mapped);
+  if (huge) {
+    const auto address = reinterpret_cast<uintptr_t>(start);
+    const size_t head = RoundUp(address, kHugePageSize) - address;
+    if (head > 0) munmap(start, head);
+    start += head;
+    munmap(start + size, slack - head);
+  }
+  if (madvise(start, size, MADV_WIPEONFORK) != 0) {
+    madvise(start, size, MADV_DONTFORK);  // Before Linux 4.14.
+  }
+  MemoryRegion region;
+  region.bytes_ = {start, size};
+  if (huge) region.Prefer(Pages::kHuge);
+  return region;
+}
+
+void MemoryRegion::Prefer(Pages pages) const {
+  // Only advice, so it may fail.
+  madvise(bytes_.data(), bytes_.size(),
+          pages == Pages::kHuge ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
+}
+
+void MemoryRegion::Release(std::span<std::byte> part) {
+  const size_t unit = SystemPageSize();
+  const auto address = reinterpret_cast<uintptr_t>(part.data());
+  part = part.subspan(std::min(part.size(), RoundUp(address, unit) - address));
+  const size_t size = part.size() / unit * unit;
+  if (size == 0) return;
+  // The first call splits huge pages. Without it, the kernel would keep the
+  // freed part of one until memory runs short.
+  madvise(part.data(), size, MADV_COLD);
+  madvise(part.data(), size, MADV_DONTNEED);
+}
+
+MemoryRegion::~MemoryRegion() {
+  if (!bytes_.empty()) munmap(bytes_.data(), bytes_.size());
+}
+
+uint64_t MemoryLimit() {
+  uint64_t limit =
+      static_cast<uint64_t>(sysconf(_SC_PHYS_PAGES)) * SystemPageSize();
+  for (const char* path : {"/sys/fs/cgroup/memory.max",
+                           "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
+    if (uint64_t bytes = 0; std::ifstream(path) >> bytes) {
+      limit = std::min(limit, bytes);
+    }
+  }
+  return limit;
+}
+
+}  // namespace bpool::internal

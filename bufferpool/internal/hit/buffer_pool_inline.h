@@ -1,0 +1,81 @@
+// The hit path of BufferPool. It is inline because a call would cost a good
+// part of a hit, and would keep the guard in memory instead of registers.
+
+#ifndef BPOOL_BUFFERPOOL_INTERNAL_HIT_BUFFER_POOL_INLINE_H_
+#define BPOOL_BUFFERPOOL_INTERNAL_HIT_BUFFER_POOL_INLINE_H_
+
+#include "bpool/bufferpool/buffer_pool.h"
+
+namespace bpool {
+
+// In a large pool a hit is a chain of cache misses, and the processor overlaps
+// as many hits as fit its window of instructions. So every instruction counts,
+// and results are built in place from scalars: a struct that is built and then
+// copied is read back wider than it was written, which stops all overlap.
+
+[[gnu::always_inline]] inline bool BufferPool::CountIfQuiet(
+    internal::HitPath& path, const internal::Frame& frame) {
+  internal::HitLog& log = path.logs.ForInlineHit();
+  if (!log.IsQuiet(frame)) [[unlikely]]
+    return false;
+  if (log.Count()) [[unlikely]]
+    DrainHits();
+  return true;
+}
+
+// Lets the compiler see that the result's address goes nowhere.
+[[gnu::always_inline]] inline absl::Status BufferPool::TakeError(
+    absl::Status* error) {
+  absl::Status status = std::move(*error);
+  delete error;
+  if (status.ok()) __builtin_unreachable();
+  return status;
+}
+
+template <typename Guard>
+[[gnu::always_inline]] inline absl::StatusOr<Guard> BufferPool::Fetch(
+    PageId page, const FetchOptions& options, Caller caller) {
+  constexpr internal::LatchMode kMode = Guard::kLatchMode;
+  internal::HitPath& path = hit_path_;
+  auto [frame, state] = path.frames.Probe(page, &internal::Frame::state);
+  auto ticket = internal::PinTracker::Ticket::kNone;
+  if (frame != nullptr && frame->template TryAcquire<kMode>(page, state))
+      [[likely]] {
+    if (!CountIfQuiet(path, *frame)) {
+      RecordHit(*frame, page, options.hint,
+                kMode == internal::LatchMode::kExclusive);
+      if (path.track_pins) ticket = path.pins.Add(page, caller);
+    }
+  } else {
+    const Fetched fetched = FetchSlowly(page, kMode, options);
+    if (fetched.error != nullptr) return TakeError(fetched.error);
+    frame = &path.frames[fetched.frame];
+    if (path.track_pins) ticket = path.pins.Add(page, caller);
+  }
+  return absl::StatusOr<Guard>(absl::in_place, path, *frame,
+                               path.frames.ImageOf(*frame), ticket);
+}
+
+[[gnu::always_inline]] inline absl::StatusOr<OptimisticRead>
+BufferPool::FetchOptimistic(PageId page, const FetchOptions& options) {
+  internal::HitPath& path = hit_path_;
+  auto [frame, version] = path.frames.Probe(page, &internal::Frame::version);
+  if (frame != nullptr && version % 2 == 0) [[likely]] {
+    if (!CountIfQuiet(path, *frame))
+      RecordHit(*frame, page, options.hint, false);
+  } else {
+    constexpr internal::LatchMode kShared = internal::LatchMode::kShared;
+    const Fetched fetched = FetchSlowly(page, kShared, options);
+    if (fetched.error != nullptr) return TakeError(fetched.error);
+    frame = &path.frames[fetched.frame];
+    version = frame->version.load(std::memory_order_relaxed);
+    frame->Release<kShared>();
+  }
+  return absl::StatusOr<OptimisticRead>(
+      absl::in_place, *frame, version,
+      std::span(path.frames.ImageOf(*frame), path.frames.page_size()));
+}
+
+}  // namespace bpool
+
+#endif  // BPOOL_BUFFERPOOL_INTERNAL_HIT_BUFFER_POOL_INLINE_H_
