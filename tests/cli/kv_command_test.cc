@@ -119,7 +119,8 @@ TEST_F(KvCommandTest, ScanLoadsBackToTheSameBytes) {
 
 TEST_F(KvCommandTest, AReadRecoversACrashedStore) {
   WriteCrashedStore();
-  EXPECT_EQ(Kv({"get", "key000099"}), std::string(100, 'c') + "\n");
+  EXPECT_EQ(Kv({"get", "key000099"}),
+            absl::StrCat(std::string(100, 'c'), "\n"));
   EXPECT_FALSE(std::filesystem::exists(file_ + "-wal"));
 }
 

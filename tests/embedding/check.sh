@@ -53,4 +53,8 @@ done
 build fetch_content -DCMAKE_UNITY_BUILD=ON -DBPOOL_IO_URING=OFF -DBPOOL_URL="file://$root" \
   -DBPOOL_COMMIT="$(git -C "$root" rev-parse HEAD)" "${disabled[@]}"
 expect "hello" fetch_content/build/readme_example
+if [[ -n $(find fetch_content/build -name 'libbpool_*') ]]; then
+  echo "a program that links only bpool::bpool built more than that" >&2
+  exit 1
+fi
 echo "embedding: ok"
