@@ -1,9 +1,12 @@
 bpool_expose_headers()
 target_sources(bpool PRIVATE
   bytes.cc
+  emergency_memory.cc
+  exceptions.cc
   port/io/descriptor.cc
   port/io/file.cc
   port/io/file_place.cc
+  port/memory/memory_limit.cc
   port/memory/memory_region.cc
   port/process/fork.cc
   port/process/thread.cc

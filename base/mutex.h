@@ -40,6 +40,7 @@ class BPOOL_LOCKABLE SharedMutex {
   void Unlock() BPOOL_RELEASE() { mutex_.unlock(); }
   void LockShared() BPOOL_ACQUIRE_SHARED() { mutex_.lock_shared(); }
   void UnlockShared() BPOOL_RELEASE_SHARED() { mutex_.unlock_shared(); }
+  void AssumeHeld() const BPOOL_ASSERT_HELD() {}  // As for a Mutex.
 
  private:
   std::shared_mutex mutex_;

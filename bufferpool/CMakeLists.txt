@@ -2,23 +2,31 @@ bpool_expose_headers()
 target_sources(bpool PRIVATE
   buffer_pool.cc
   internal/closing.cc
+  internal/flushing.cc
   internal/hit/frame.cc
+  internal/hit/frame_groups.cc
   internal/hit/frame_table.cc
-  internal/hit/hit_log.cc
+  internal/hit/page_table.cc
+  internal/hit/pin_census.cc
   internal/hit/pin_tracker.cc
-  internal/hit/waiting.cc
+  internal/hit/sleepers.cc
+  internal/hit/thread_table.cc
+  internal/invariants.cc
   internal/page_copy.cc
   internal/page_lifetime.cc
   internal/read/async_reads.cc
   internal/read/fetcher.cc
   internal/read/frame_ring.cc
+  internal/read/prefetcher.cc
   internal/read_ahead.cc
   internal/resizing.cc
+  internal/state/admitter.cc
   internal/state/directory.cc
   internal/state/file_table.cc
-  internal/state/hit_feed.cc
-  internal/state/pool_state.cc
-  internal/state/unsynced_changes.cc
+  internal/state/guarded_replacer.cc
+  internal/state/open_file.cc
+  internal/state/replacer_feed.cc
+  internal/state/shared_state.cc
   internal/write/background_writer.cc
   internal/write/write_back.cc
   page_guard.cc

@@ -4,7 +4,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "bpool/base/status_macros.h"
-#include "bpool/bufferpool/internal/pool.h"
+#include "bpool/bufferpool/internal/pool_parts.h"
 #include "bpool/storage/internal/format/file_header.h"
 
 namespace bpool {
@@ -12,7 +12,8 @@ namespace {
 
 using internal::FileUse;
 using internal::FrameState;
-using internal::PoolLock;
+using internal::MutexLock;
+using internal::PoolParts;
 
 absl::Status CheckOptions(const BufferPoolOptions& options) {
   BPOOL_RETURN_IF_ERROR(internal::CheckPageSize(options.page_size));
@@ -45,40 +46,51 @@ FrameInfo Describe(FrameId id, PageId page, FrameState state) {
           .page = page,
           .pin_count = static_cast<uint32_t>((state & internal::kPins) /
                                              internal::kOnePin),
-          .dirty = (state & (internal::kDirty | internal::kWriting)) != 0,
+          .dirty = (state & internal::kUnwritten) != 0,
           .loading = (state & internal::kLoading) != 0};
+}
+
+// Holds the error of a slow fetch until TakeError, which follows at once. So
+// the error needs no memory, and the thread no destructor for it.
+absl::Status* HoldError(absl::Status error) {
+  alignas(absl::Status) constinit thread_local std::byte
+      room[sizeof(absl::Status)] = {};
+  return new (room) absl::Status(std::move(error));
 }
 
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<BufferPool>> BufferPool::Create(
     const BufferPoolOptions& options) {
-  BPOOL_RETURN_IF_ERROR(CheckOptions(options));
-  BPOOL_ASSIGN_OR_RETURN(std::unique_ptr<Replacer> replacer,
-                         ReplacerFor(options));
-  BPOOL_ASSIGN_OR_RETURN(
-      internal::FrameTable table,
-      internal::FrameTable::Create(std::max(options.frames, options.max_frames),
-                                   options.page_size));
-  return std::unique_ptr<BufferPool>(
-      new BufferPool(std::make_unique<internal::Pool>(options, std::move(table),
-                                                      std::move(replacer))));
+  return internal::CatchOutOfMemory(
+      [&]() -> absl::StatusOr<std::unique_ptr<BufferPool>> {
+        BPOOL_RETURN_IF_ERROR(CheckOptions(options));
+        BPOOL_ASSIGN_OR_RETURN(std::unique_ptr<Replacer> replacer,
+                               ReplacerFor(options));
+        auto parts = std::make_unique<PoolParts>(options, std::move(replacer));
+        internal::Directory& directory = parts->state.directory;
+        {
+          const MutexLock lock(directory.replacer_mutex);
+          BPOOL_RETURN_IF_ERROR(directory.SetCapacity(options.frames));
+        }
+        return std::unique_ptr<BufferPool>(new BufferPool(std::move(parts)));
+      });
 }
 
-BufferPool::BufferPool(std::unique_ptr<internal::Pool> pool)
-    : pool_(std::move(pool)), hit_path_(pool_->state.hit_path) {}
+BufferPool::BufferPool(std::unique_ptr<PoolParts> parts)
+    : parts_(std::move(parts)), state_(parts_->state) {}
 
 BufferPool::~BufferPool() {
-  if (CheckNotInherited().ok()) {
-    internal::ShutDown(std::move(pool_));
+  if (state_.process.inherited()) {
+    internal::KeepForEver(parts_.release());
   } else {
-    internal::KeepForEver(pool_.release());
+    internal::ShutDown(std::move(parts_));
   }
 }
 
 absl::StatusOr<FileId> BufferPool::OpenFile(const std::string& path,
                                             OpenMode mode) {
-  BPOOL_RETURN_IF_ERROR(CheckNotInherited());
+  BPOOL_RETURN_IF_ERROR(state_.process.Check());
   BPOOL_ASSIGN_OR_RETURN(
       std::unique_ptr<PageFile> file,
       PageFile::Open(path, {.mode = mode, .page_size = page_size()}));
@@ -87,167 +99,155 @@ absl::StatusOr<FileId> BufferPool::OpenFile(const std::string& path,
 
 absl::StatusOr<FileId> BufferPool::AttachFile(std::unique_ptr<PageFile> file,
                                               LogHook log_hook) {
-  BPOOL_RETURN_IF_ERROR(CheckNotInherited());
-  if (file == nullptr) return absl::InvalidArgumentError("the file is null");
-  if (file->page_size() != page_size()) {
-    return absl::InvalidArgumentError(
-        absl::StrCat(file->name(), " has a page size of ", file->page_size(),
-                     ", and the pool of ", page_size()));
-  }
-  const PoolLock lock(pool_->state.mutex);
-  return pool_->state.files.Add(std::move(file), std::move(log_hook));
+  return parts_->PublicCall([&]() -> absl::StatusOr<FileId> {
+    if (file == nullptr) return absl::InvalidArgumentError("the file is null");
+    if (file->page_size() != page_size()) {
+      return absl::InvalidArgumentError(
+          absl::StrCat(file->name(), " has a page size of ", file->page_size(),
+                       ", and the pool of ", page_size()));
+    }
+    return parts_->state.files.Add(std::move(file), std::move(log_hook));
+  });
 }
 
 absl::StatusOr<PageNumber> BufferPool::PageCount(FileId file) const {
-  BPOOL_RETURN_IF_ERROR(CheckNotInherited());
-  const PoolLock lock(pool_->state.mutex);
-  BPOOL_ASSIGN_OR_RETURN(const auto* open, pool_->state.files.Find(file));
-  return open->pages->page_count();
+  return parts_->PublicCall([&]() -> absl::StatusOr<PageNumber> {
+    BPOOL_ASSIGN_OR_RETURN(const FileUse use, parts_->state.files.Use(file));
+    return use->pages->page_count();
+  });
 }
 
 bool BufferPool::IsAllocated(PageId page) const {
-  if (!CheckNotInherited().ok()) return false;
-  const PoolLock lock(pool_->state.mutex);
-  return pool_->state.files.FindAllocated(page).ok();
+  if (state_.process.inherited()) return false;
+  const FileUse use = parts_->state.files.TryUse(page.file());
+  return !use.empty() && use->pages->IsAllocated(page.number());
 }
 
 absl::Status BufferPool::CheckCrashSafety(FileId file) const {
-  BPOOL_RETURN_IF_ERROR(CheckNotInherited());
-  BPOOL_ASSIGN_OR_RETURN(const FileUse use, FileUse::Begin(pool_->state, file));
-  return use->pages->CheckCrashSafety();
+  return parts_->PublicCall([&] {
+    BPOOL_ASSIGN_OR_RETURN(const FileUse use, parts_->state.files.Use(file));
+    return use->pages->CheckCrashSafety();
+  });
 }
 
 absl::Status BufferPool::CloseFile(FileId file) {
-  BPOOL_RETURN_IF_ERROR(CheckNotInherited());
-  return internal::CloseFile(*pool_, file);
+  return parts_->PublicCall([&] { return internal::CloseFile(*parts_, file); });
 }
 
 absl::Status BufferPool::Close() {
-  BPOOL_RETURN_IF_ERROR(CheckNotInherited());
-  BPOOL_RETURN_IF_ERROR(internal::CheckNoPins(*pool_, std::nullopt));
-  return pool_->state.ForEachFile([&](FileId id) { return CloseFile(id); });
+  return parts_->PublicCall([&] { return internal::CloseAll(*parts_); });
 }
 
 absl::StatusOr<ExclusiveGuard> BufferPool::NewPage(FileId file,
                                                    const FetchOptions& options,
                                                    Caller caller) {
-  BPOOL_RETURN_IF_ERROR(CheckNotInherited());
-  BPOOL_ASSIGN_OR_RETURN(const auto fetched,
-                         internal::NewPage(*pool_, file, options, nullptr));
-  return pool_->Adopt<ExclusiveGuard>(fetched.frame, caller);
+  BPOOL_ASSIGN_OR_RETURN(const FrameId frame, parts_->PublicCall([&] {
+    return internal::NewPage(*parts_, file, options, nullptr);
+  }));
+  return parts_->Adopt<ExclusiveGuard>(frame, caller);
 }
 
 absl::Status BufferPool::DeletePage(PageId page, Lsn lsn) {
-  BPOOL_RETURN_IF_ERROR(CheckNotInherited());
-  return internal::DeletePage(*pool_, page, lsn);
+  return parts_->PublicCall(
+      [&] { return internal::DeletePage(*parts_, page, lsn); });
 }
 
 absl::Status BufferPool::CopyPage(PageId page, std::span<std::byte> data) {
-  BPOOL_RETURN_IF_ERROR(CheckNotInherited());
-  return internal::CopyPage(*pool_, page, data);
+  return parts_->PublicCall(
+      [&] { return internal::CopyPage(*parts_, page, data); });
 }
 
 void BufferPool::Prefetch(std::span<const PageId> pages) {
-  if (!CheckNotInherited().ok()) return;
-  pool_->fetcher.Prefetch(pages);
+  if (!state_.process.inherited()) parts_->prefetcher.Prefetch(pages);
 }
 
 absl::Status BufferPool::FlushPage(PageId page) {
-  BPOOL_RETURN_IF_ERROR(CheckNotInherited());
-  internal::PoolState& state = pool_->state;
-  BPOOL_ASSIGN_OR_RETURN(const FileUse file,
-                         FileUse::Begin(state, page.file()));
-  BPOOL_RETURN_IF_ERROR(file->parts().CheckAllocated(page.number()));
-  PoolLock lock(state.mutex);
-  internal::Placement resident = {page, state.frames().Find(page)};
-  lock.unlock();
-  if (resident.frame != kNoFrame) {
-    BPOOL_RETURN_IF_ERROR(pool_->write_back.WriteAll({&resident, 1}));
-  }
-  return internal::WriteBack::Sync(*file);
+  return parts_->PublicCall([&] { return internal::FlushPage(*parts_, page); });
 }
 
 absl::Status BufferPool::FlushFile(FileId file) {
-  BPOOL_RETURN_IF_ERROR(CheckNotInherited());
-  BPOOL_ASSIGN_OR_RETURN(const FileUse use, FileUse::Begin(pool_->state, file));
-  absl::Status status = pool_->write_back.Flush(file, *use);
-  const PoolLock lock(pool_->state.mutex);
-  pool_->background_writer.ForgetErrorIfHealed();
-  return status;
+  return parts_->PublicCall([&] { return internal::FlushFile(*parts_, file); });
 }
 
 absl::Status BufferPool::FlushAll() {
-  BPOOL_RETURN_IF_ERROR(CheckNotInherited());
-  return pool_->state.ForEachFile([&](FileId id) { return FlushFile(id); });
+  return parts_->PublicCall([&] { return internal::FlushAll(*parts_); });
 }
 
 absl::StatusOr<Lsn> BufferPool::OldestUnsyncedLsn(FileId file) {
-  BPOOL_RETURN_IF_ERROR(CheckNotInherited());
-  BPOOL_ASSIGN_OR_RETURN(const FileUse use, FileUse::Begin(pool_->state, file));
-  return pool_->write_back.OldestUnsynced(file, *use);
+  return parts_->PublicCall([&]() -> absl::StatusOr<Lsn> {
+    BPOOL_ASSIGN_OR_RETURN(const FileUse use, parts_->state.files.Use(file));
+    return parts_->write_back.OldestUnsynced(*use);
+  });
 }
 
 absl::Status BufferPool::Resize(size_t frames) {
-  BPOOL_RETURN_IF_ERROR(CheckNotInherited());
-  return internal::Resize(*pool_, frames);
+  return parts_->PublicCall([&] { return internal::Resize(*parts_, frames); });
 }
 
 PoolStats BufferPool::Stats() const {
-  if (!CheckNotInherited().ok()) return {};
-  internal::PoolState& state = pool_->state;
-  PoolLock lock(state.mutex);
-  PoolStats stats = {.hits = state.directory.hit_feed().hits(),
-                     .misses = state.misses,
+  using internal::Counter;
+  if (state_.process.inherited()) return {};
+  internal::SharedState& state = parts_->state;
+  PoolStats stats = {.misses = state.threads.Total(Counter::kMisses),
                      .evictions = state.directory.evictions(),
-                     .reads = state.reads,
-                     .writes = pool_->write_back.writes(),
-                     .failed_writes = pool_->write_back.failed_writes(),
-                     .write_stalls = state.write_stalls,
+                     .reads = state.threads.Total(Counter::kReads),
+                     .writes = parts_->write_back.writes(),
+                     .failed_writes = parts_->write_back.failed_writes(),
+                     .write_stalls = state.threads.Total(Counter::kWriteStalls),
                      .frames = state.directory.capacity(),
-                     .resident = state.directory.resident()};
-  lock.unlock();
-  state.ForEachResident([&](FrameId id, PageId page, FrameState frame_state) {
-    const FrameInfo info = Describe(id, page, frame_state);
-    if (info.pin_count > 0) ++stats.pinned;
-    if (info.dirty) ++stats.dirty;
-  });
+                     .pinned = state.census.CountPinned(),
+                     .dirty = state.files.CountUnwrittenPages()};
+  const MutexLock lock(state.directory.replacer_mutex);
+  stats.hits = state.directory.feed.hits();
+  stats.resident = state.directory.CountResident();
   return stats;
 }
 
 std::vector<FrameInfo> BufferPool::Snapshot() const {
-  if (!CheckNotInherited().ok()) return {};
+  if (state_.process.inherited()) return {};
+  size_t end = 0;
+  {
+    const MutexLock lock(parts_->state.directory.replacer_mutex);
+    end = parts_->state.directory.free_frames.end();
+  }
   std::vector<FrameInfo> frames;
-  pool_->state.ForEachResident([&](FrameId id, PageId page, FrameState state) {
-    frames.push_back(Describe(id, page, state));
-  });
+  if (!internal::TryAllocating([&] { frames.reserve(end); })) return {};
+  for (size_t i = 0; i < end; ++i) {
+    if (const auto look = state_.frames.Look(ToFrameId(i))) {
+      frames.push_back(Describe(ToFrameId(i), look->page, look->state));
+    }
+  }
   return frames;
 }
 
 std::optional<FrameInfo> BufferPool::Inspect(PageId page) const {
-  if (!CheckNotInherited().ok()) return std::nullopt;
-  const PoolLock lock(pool_->state.mutex);
-  const FrameId id = hit_path_.frames.Find(page);
-  if (id == kNoFrame) return std::nullopt;
-  return Describe(id, page, hit_path_.frames[id].state.load());
+  if (state_.process.inherited()) return std::nullopt;
+  while (true) {
+    const FrameId id = state_.page_table.Find(page);
+    if (id == kNoFrame) return std::nullopt;
+    const auto look = state_.frames.Look(id);
+    if (look && look->page == page) return Describe(id, page, look->state);
+  }
 }
 
-BufferPool::Fetched BufferPool::FetchSlowly(PageId page,
-                                            internal::LatchMode mode,
-                                            const FetchOptions& options) {
-  if (absl::Status usable = CheckNotInherited(); !usable.ok()) {
-    return {.error = new absl::Status(std::move(usable))};
-  }
-  const auto fetched = pool_->fetcher.Fetch({page, mode, options});
-  if (!fetched.ok()) return {.error = new absl::Status(fetched.status())};
+BufferPool::SlowFetch BufferPool::FetchSlowly(PageId page,
+                                              internal::LatchMode mode,
+                                              const FetchOptions& options) {
+  auto fetched = parts_->PublicCall([&] {
+    return parts_->fetcher.Fetch({page, mode, options});
+  });
+  if (!fetched.ok()) return {.error = HoldError(std::move(fetched).status())};
   return {.frame = fetched->frame};
 }
 
 void BufferPool::RecordHit(const internal::Frame& frame, PageId page,
                            AccessHint hint, bool is_write) {
-  pool_->state.RecordPlainHit(
-      {page, hit_path_.frames.IdOf(frame), hint, is_write});
+  internal::SharedState& state = internal::SharedState::Of(state_);
+  const Access access = {page, state.frames.IdOf(frame), hint, is_write};
+  state.RecordHit(access, /*report=*/true);
+  state.Trace(access);
 }
 
-void BufferPool::DrainHits() { pool_->state.DrainHits(); }
+void BufferPool::DrainHits() { parts_->state.DrainHits(); }
 
 }  // namespace bpool

@@ -12,7 +12,7 @@
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
-#include "bpool/bufferpool/internal/hit/hit_path.h"
+#include "bpool/bufferpool/internal/hit/inline_state.h"
 #include "bpool/bufferpool/optimistic_read.h"
 #include "bpool/bufferpool/options.h"
 #include "bpool/bufferpool/page_guard.h"
@@ -22,11 +22,14 @@
 
 namespace bpool {
 namespace internal {
-struct Pool;
+struct PoolParts;
 }  // namespace internal
 
 // Caches the pages of any number of page files in a fixed set of frames. Every
 // function is thread-safe. For scans and bulk loads, see scan.h.
+//
+// When memory runs short, calls give ResourceExhausted and the pool stays
+// usable. Flushing still works.
 //
 // In a forked child, an inherited pool holds no pages, calls fail with
 // FailedPrecondition, and destructors touch nothing. An inherited guard shows
@@ -69,7 +72,8 @@ class BufferPool {
   absl::Status CloseFile(FileId file);
   absl::Status Close();
 
-  // Allocates a page of zeros, with the lowest free number.
+  // Allocates a page of zeros, with the lowest free number. Nobody else sees
+  // it before the guard is released.
   absl::StatusOr<ExclusiveGuard> NewPage(
       FileId file, const FetchOptions& options = kDefaults,
       Caller caller = Caller::current());
@@ -86,8 +90,10 @@ class BufferPool {
   //   FailedPrecondition  the file is read-only, or this thread has been
   //                       waiting two seconds for its own exclusive guard
   //   Unavailable         the file is being closed, which may yet fail
-  //   the disk's error    from this read, or from writing another page back;
-  //                       a full disk is ResourceExhausted too
+  //   the disk's error    from this read, or from writing back another page of
+  //                       this file; a full disk is ResourceExhausted too.
+  //                       Another file's error comes only if no frame can be
+  //                       had without writing to that file.
   absl::StatusOr<SharedGuard> FetchShared(
       PageId page, const FetchOptions& options = kDefaults,
       Caller caller = Caller::current()) {
@@ -119,7 +125,7 @@ class BufferPool {
 
   // Write what is dirty and sync, so that every change that was released before
   // the call is durable. They wait for exclusive guards on those pages. A page
-  // whose write fails stays dirty.
+  // whose write fails stays dirty. FlushAll works on several files at once.
   absl::Status FlushPage(PageId page);
   absl::Status FlushFile(FileId file);
   absl::Status FlushAll();
@@ -134,43 +140,45 @@ class BufferPool {
   // ResourceExhausted, and the old size, if more than `frames` are pinned.
   absl::Status Resize(size_t frames);
 
-  size_t page_size() const { return hit_path_.frames.page_size(); }
+  size_t page_size() const { return state_.frames.page_size(); }
 
-  // These two look at every frame. The snapshot leaves out the free ones.
+  // Looks only at the frames that were used since the last call. The next hit
+  // on each of those is a little slower.
   PoolStats Stats() const;
+
+  // Looks at every frame, and leaves out the free ones. Empty if memory is
+  // short.
   std::vector<FrameInfo> Snapshot() const;
 
   // Empty if the page is not resident. Counts as no reference.
   std::optional<FrameInfo> Inspect(PageId page) const;
 
  private:
-  friend struct internal::Pool;
+  friend struct internal::PoolParts;
 
   // The outcome of a fetch that was not a plain hit. It fits in registers.
-  struct Fetched {
+  struct SlowFetch {
     FrameId frame = kNoFrame;
-    absl::Status* error = nullptr;  // Owned.
+    absl::Status* error = nullptr;  // For TakeError, on the same thread.
   };
 
   static constexpr FetchOptions kDefaults = {};
 
-  explicit BufferPool(std::unique_ptr<internal::Pool> pool);
-
-  absl::Status CheckNotInherited() const { return hit_path_.process.Check(); }
+  explicit BufferPool(std::unique_ptr<internal::PoolParts> parts);
 
   template <typename Guard>
   absl::StatusOr<Guard> Fetch(PageId page, const FetchOptions& options,
                               Caller caller);
-  Fetched FetchSlowly(PageId page, internal::LatchMode mode,
-                      const FetchOptions& options);
+  SlowFetch FetchSlowly(PageId page, internal::LatchMode mode,
+                        const FetchOptions& options);
   static absl::Status TakeError(absl::Status* error);
-  bool CountIfQuiet(internal::HitPath& path, const internal::Frame& frame);
+  bool CountIfQuiet(internal::InlineState& pool, const internal::Frame& frame);
   void RecordHit(const internal::Frame& frame, PageId page, AccessHint hint,
                  bool is_write);
   void DrainHits();
 
-  std::unique_ptr<internal::Pool> pool_;
-  internal::HitPath& hit_path_;
+  std::unique_ptr<internal::PoolParts> parts_;
+  internal::InlineState& state_;
 };
 
 }  // namespace bpool

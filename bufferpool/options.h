@@ -44,7 +44,7 @@ struct BufferPoolOptions {
 #endif
 
   // If set, is told of every page that the pool hands out. Hits then take the
-  // pool's lock. See docs/traces.md.
+  // replacer's lock. See docs/traces.md.
   std::shared_ptr<TraceRecorder> recorder = nullptr;
 };
 

@@ -30,7 +30,8 @@ class ReadAhead;
 class Scan {
  public:
   // Gives the next page to read, or nothing at the end. It is called well ahead
-  // of Next, on the scan's thread, and may use the pool.
+  // of Next, on the scan's thread, and may use the pool. Its exceptions reach
+  // the caller of done or Next.
   using PageSource = std::function<std::optional<PageId>()>;
 
   // The allocated pages of `file` in [begin, end).

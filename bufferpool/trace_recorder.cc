@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "bpool/base/exceptions.h"
 #include "bpool/base/mutex.h"
 #include "bpool/base/port/io/file_place.h"
 #include "bpool/base/status_macros.h"
@@ -22,9 +23,11 @@ class TraceFile {
 
   ~TraceFile() {
     if (!file_.descriptor().valid()) return;
-    if (const absl::Status status = Close(); !status.ok()) {
-      std::fprintf(stderr, "bpool: %s\n",
-                   std::string(status.message()).c_str());
+    const absl::Status status = CatchOutOfMemory([&] { return Close(); });
+    if (!status.ok()) {
+      std::fprintf(stderr, "bpool: %.*s\n",
+                   static_cast<int>(status.message().size()),
+                   status.message().data());
     }
   }
 
@@ -50,11 +53,17 @@ class TraceFile {
 
   void WritePending() BPOOL_REQUIRES(mutex_) {
     std::string_view rest = pending_;
-    error_.Update(file_.Append(rest));
+    error_.Update(CatchOutOfMemory([&] {
+      mutex_.AssumeHeld();
+      return file_.Append(rest);
+    }));
     const std::string_view done(pending_.data(), pending_.size() - rest.size());
     whole_lines_size_ += done.rfind('\n') + 1;  // Adds 0 if there is no line.
     // Part of a line would read as another page.
-    if (!rest.empty()) file_.Truncate(whole_lines_size_).IgnoreError();
+    TryAllocating([&] {
+      mutex_.AssumeHeld();
+      if (!rest.empty()) file_.Truncate(whole_lines_size_).IgnoreError();
+    });
     pending_.clear();
   }
 
@@ -69,16 +78,19 @@ class TraceFile {
 
 absl::StatusOr<std::shared_ptr<TraceRecorder>> TraceRecorder::Create(
     const std::string& path) {
-  absl::StatusOr<internal::File> file = internal::FilePlace(path).Open(
-      {.write = true, .create = true, .must_be_new = true});
-  if (!file.ok()) {
-    return absl::Status(
-        file.status().code(),
-        absl::StrCat("cannot create the trace: ", file.status().message()));
-  }
-  return std::shared_ptr<TraceRecorder>(
-      new TraceRecorder(internal::Owned<internal::TraceFile>(
-          new internal::TraceFile(*std::move(file)))));
+  return internal::CatchOutOfMemory(
+      [&]() -> absl::StatusOr<std::shared_ptr<TraceRecorder>> {
+        absl::StatusOr<internal::File> file = internal::FilePlace(path).Open(
+            {.write = true, .create = true, .must_be_new = true});
+        if (!file.ok()) {
+          return absl::Status(file.status().code(),
+                              absl::StrCat("cannot create the trace: ",
+                                           file.status().message()));
+        }
+        return std::shared_ptr<TraceRecorder>(
+            new TraceRecorder(internal::Owned<internal::TraceFile>(
+                new internal::TraceFile(*std::move(file)))));
+      });
 }
 
 TraceRecorder::TraceRecorder(internal::Owned<internal::TraceFile> file)
@@ -92,7 +104,7 @@ void TraceRecorder::Record(PageId page, bool is_write) {
 
 absl::Status TraceRecorder::Close() {
   BPOOL_RETURN_IF_ERROR(CheckNotInherited(file_));
-  return file_->Close();
+  return internal::CatchOutOfMemory([&] { return file_->Close(); });
 }
 
 }  // namespace bpool

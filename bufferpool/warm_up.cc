@@ -14,11 +14,12 @@
 #include "bpool/base/port/io/file_place.h"
 #include "bpool/base/port/system_error.h"
 #include "bpool/base/status_macros.h"
-#include "bpool/bufferpool/internal/pool.h"
+#include "bpool/bufferpool/internal/pool_parts.h"
 
 namespace bpool {
 namespace {
 
+using internal::PoolParts;
 using internal::SystemError;
 
 constexpr char kFirstLine[] = "# bpool resident pages, format 1";
@@ -63,32 +64,36 @@ absl::StatusOr<std::vector<PageId>> ReadList(const std::string& path,
   return pages;
 }
 
-}  // namespace
-
-absl::Status SaveResidentPages(const BufferPool& pool, FileId file,
-                               const std::string& list_path) {
-  BPOOL_RETURN_IF_ERROR(pool.PageCount(file).status());
+absl::Status SaveList(internal::SharedState& pool, FileId file,
+                      const std::string& list_path) {
+  BPOOL_ASSIGN_OR_RETURN(const internal::FileUse use, pool.files.Use(file));
   if (std::ifstream old(list_path); old) {
     if (ReadLine(old).value_or(kFirstLine) != kFirstLine)
       return NotAList(list_path);
   }
   std::array<std::string, 2> lines;  // Of pages that were hit, and of the rest.
-  internal::PoolState& inside = internal::Pool::Of(pool).state;
   {
-    const internal::PoolLock lock(inside.mutex);
-    inside.directory.hit_feed().DrainAll();
+    const internal::MutexLock lock(pool.directory.replacer_mutex);
+    pool.directory.Gather();
   }
-  inside.ForEachResident([&](FrameId, PageId page, internal::FrameState state) {
-    if (page.file() != file) return;
-    absl::StrAppend(&lines[(state & internal::kNeverHit) == 0 ? 0 : 1],
-                    page.number(), "\n");
-  });
+  std::vector<internal::Placement> pages;
+  for (internal::PagesOfFile walk(pool.frames, *use,
+                                  internal::PagesOfFile::Kind::kResident);
+       walk.Next();) {
+    pages.insert(pages.end(), walk.pages().begin(), walk.pages().end());
+  }
+  std::ranges::reverse(pages);
+  for (const auto [page, frame] : pages) {
+    const bool was_hit =
+        (pool.frames[frame].state.load() & internal::kNeverHit) == 0;
+    absl::StrAppend(&lines[was_hit ? 0 : 1], page.number(), "\n");
+  }
   return internal::FilePlace(list_path).Replace(
       absl::StrCat(kFirstLine, "\n", lines[0], lines[1]));
 }
 
-absl::StatusOr<size_t> WarmUp(BufferPool& pool, FileId file,
-                              const std::string& list_path) {
+absl::StatusOr<size_t> LoadList(BufferPool& pool, FileId file,
+                                const std::string& list_path) {
   BPOOL_RETURN_IF_ERROR(pool.PageCount(file).status());
   const PoolStats stats = pool.Stats();
   const size_t free_frames =
@@ -97,20 +102,34 @@ absl::StatusOr<size_t> WarmUp(BufferPool& pool, FileId file,
                          ReadList(list_path, pool, file, free_frames));
   std::ranges::sort(pages);
 
-  internal::Pool& inside = internal::Pool::Of(pool);
+  PoolParts& inside = PoolParts::Of(pool);
   size_t loaded = 0;
   for (std::span rest(pages); !rest.empty();) {
     const auto batch =
         rest.first(std::min(rest.size(), kWarmUpBatchBytes / pool.page_size()));
     rest = rest.subspan(batch.size());
     pool.Prefetch(batch);
-    internal::PoolLock lock(inside.state.mutex);
     for (const PageId page : batch) {
-      inside.async_reads.Finish(page, lock);
-      if (inside.state.frames().Find(page) != kNoFrame) ++loaded;
+      inside.async_reads.Finish(page);
+      if (inside.state.page_table.Find(page) != kNoFrame) ++loaded;
     }
   }
   return loaded;
+}
+
+}  // namespace
+
+absl::Status SaveResidentPages(const BufferPool& pool, FileId file,
+                               const std::string& list_path) {
+  PoolParts& parts = PoolParts::Of(pool);
+  return parts.PublicCall(
+      [&] { return SaveList(parts.state, file, list_path); });
+}
+
+absl::StatusOr<size_t> WarmUp(BufferPool& pool, FileId file,
+                              const std::string& list_path) {
+  return PoolParts::Of(pool).PublicCall(
+      [&] { return LoadList(pool, file, list_path); });
 }
 
 }  // namespace bpool

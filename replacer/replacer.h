@@ -67,8 +67,9 @@ struct ReplacerQueue {
 // its OnAdmit until its OnRemove.
 //
 // Calls never overlap, so an implementation needs no locks. It must not call
-// the pool, nor throw. Hits arrive in batches: in order on one thread, and a
-// little late on several.
+// the pool, nor throw: a pool stops using one that does. Hits arrive in
+// batches: in order on one thread, and a little late on several. While several
+// threads miss, so do admissions, and victims are asked for several at a time.
 class Replacer {
  public:
   virtual ~Replacer() = default;
@@ -89,8 +90,9 @@ class Replacer {
 
   // Returns the frame to empty for `incoming`. It must be one that `can_evict`
   // accepts, and kNoFrame only if there is none. This is a proposal: OnRemove
-  // follows if the pool takes it, and the pool may ask again instead. In a
-  // shrink, `incoming` is PageId().
+  // follows if the pool takes it, and the pool may ask again instead.
+  // `incoming` is PageId() in a shrink, and when threads take frames ahead of
+  // their misses.
   virtual FrameId ChooseVictim(PageId incoming, CanEvict can_evict) = 0;
 
   // Asked before every admission, for policies that evict while frames are

@@ -7,11 +7,13 @@ target_sources(bpool PRIVATE
   internal/file/committer.cc
   internal/file/metadata_loader.cc
   internal/file/page_file_parts.cc
+  internal/file/page_writer.cc
   internal/file/space_reserver.cc
   internal/format/allocation_map.cc
   internal/format/file_header.cc
   internal/format/journal.cc
   internal/format/page_seal.cc
+  internal/io/guarded_disk.cc
   internal/io/io_batch.cc
   internal/io/io_ring.cc
   internal/io/io_threads.cc

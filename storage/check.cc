@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "bpool/base/emergency_memory.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/storage/internal/file/page_file_parts.h"
 #include "bpool/storage/internal/io/io_batch.h"

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 
-#include "bpool/base/port/memory/memory_region.h"
+#include "bpool/base/emergency_memory.h"
+#include "bpool/base/exceptions.h"
 #include "bpool/base/status_macros.h"
+#include "bpool/storage/internal/io/guarded_disk.h"
 #include "bpool/storage/internal/io/io_threads.h"
 
 namespace bpool {
@@ -25,14 +27,14 @@ absl::Status DiskManager::Perform(const IoRequest& request) {
 
 void DiskManager::Start(std::span<IoRequest* const> batch) {
   // A child has none of the threads.
-  CheckNotInherited().ok() ? threads_->Start(batch) : PerformAll(batch);
+  if (!CheckNotInherited().ok() ||
+      !internal::TryAllocating([&] { threads_->Start(batch); })) {
+    PerformAll(batch);
+  }
 }
 
 void DiskManager::PerformAll(std::span<IoRequest* const> batch) {
-  for (IoRequest* request : batch) {
-    request->status = Perform(*request);
-    request->done.store(true, std::memory_order_release);
-  }
+  for (IoRequest* request : batch) internal::PerformAndFinish(*this, *request);
 }
 
 void DiskManager::Wait(const IoRequest& request) {

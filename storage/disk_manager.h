@@ -36,6 +36,9 @@ struct IoRequest {
 // functions. It must be thread-safe; transfers in flight never overlap unless
 // all are reads.
 //
+// An exception from a disk counts as an error of that call. If Start throws,
+// the requests that are not done are taken never to have begun.
+//
 // In a forked child, the library's own disks that it inherited fail every call
 // with FailedPrecondition.
 class DiskManager {

@@ -4,7 +4,8 @@
 #include <optional>
 #include <utility>
 
-#include "bpool/base/port/memory/memory_region.h"
+#include "bpool/base/emergency_memory.h"
+#include "bpool/base/exceptions.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/storage/internal/io/io_ring.h"
 
@@ -14,7 +15,10 @@ using internal::File;
 
 absl::StatusOr<std::shared_ptr<FileDiskManager>> FileDiskManager::Open(
     const std::string& path, OpenMode mode, const FileIoOptions& options) {
-  return OpenAt(internal::FilePlace(path), mode, options, /*owner_only=*/false);
+  return internal::CatchOutOfMemory([&] {
+    return OpenAt(internal::FilePlace(path), mode, options,
+                  /*owner_only=*/false);
+  });
 }
 
 absl::StatusOr<std::shared_ptr<FileDiskManager>> FileDiskManager::OpenAt(
@@ -45,8 +49,7 @@ absl::StatusOr<std::shared_ptr<FileDiskManager>> FileDiskManager::OpenAt(
     disk->memory_alignment_ = alignment.value_or(1);
   }
   if (options.backend == IoBackend::kIoUring) {
-    BPOOL_ASSIGN_OR_RETURN(auto ring, internal::IoRing::Create(*disk, file));
-    disk->ring_.reset(ring.release());
+    BPOOL_RETURN_IF_ERROR(disk->JoinRing());
   }
   if (options.backend != IoBackend::kAutomatic) {
     std::call_once(disk->backend_chosen_, [] {});
@@ -88,15 +91,21 @@ absl::Status FileDiskManager::Perform(const IoRequest& request) {
 }
 
 void FileDiskManager::Start(std::span<IoRequest* const> batch) {
-  Ring() != nullptr ? ring_->Start(batch) : DiskManager::Start(batch);
+  internal::IoRing* const ring = Ring();
+  if (ring == nullptr) {
+    DiskManager::Start(batch);
+  } else if (!internal::TryAllocating([&] { ring->Start(file_, batch); })) {
+    PerformAll(batch);
+  }
 }
 
 void FileDiskManager::Wait(const IoRequest& request) {
-  Ring() != nullptr ? ring_->Wait(request) : DiskManager::Wait(request);
+  Ring() != nullptr ? Ring()->Wait(*this, request) : DiskManager::Wait(request);
 }
 
 bool FileDiskManager::Poll(const IoRequest& request) {
-  return Ring() != nullptr ? ring_->Poll(request) : DiskManager::Poll(request);
+  return Ring() != nullptr ? Ring()->Poll(*this, request)
+                           : DiskManager::Poll(request);
 }
 
 absl::Status FileDiskManager::ReserveSpace(uint64_t offset, uint64_t size) {
@@ -107,14 +116,18 @@ absl::Status FileDiskManager::ReserveSpace(uint64_t offset, uint64_t size) {
   return DiskManager::ReserveSpace(offset, size);
 }
 
+absl::Status FileDiskManager::JoinRing() {
+  return internal::CatchOutOfMemory([&]() -> absl::Status {
+    BPOOL_ASSIGN_OR_RETURN(auto ring, internal::IoRing::Share());
+    ring_.reset(new std::shared_ptr<internal::IoRing>(std::move(ring)));
+    return absl::OkStatus();
+  });
+}
+
 internal::IoRing* FileDiskManager::Ring() {
   if (!CheckNotInherited().ok()) return nullptr;
-  std::call_once(backend_chosen_, [&] {
-    if (auto ring = internal::IoRing::Create(*this, file_); ring.ok()) {
-      ring_.reset(ring->release());
-    }
-  });
-  return ring_.get();
+  std::call_once(backend_chosen_, [&] { JoinRing().IgnoreError(); });
+  return ring_ != nullptr ? ring_->get() : nullptr;
 }
 
 bool FileDiskManager::NeedsBounce(const IoRequest& request) const {

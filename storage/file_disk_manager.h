@@ -79,6 +79,7 @@ class FileDiskManager final : public DiskManager {
  private:
   explicit FileDiskManager(internal::File file);
 
+  absl::Status JoinRing();
   // Null if threads do the batches.
   internal::IoRing* Ring();
   bool NeedsBounce(const IoRequest& request) const;
@@ -91,7 +92,7 @@ class FileDiskManager final : public DiskManager {
 
   // Set up at the first batch, which many files never see.
   std::once_flag backend_chosen_;
-  internal::Owned<internal::IoRing> ring_;
+  internal::Owned<std::shared_ptr<internal::IoRing>> ring_;
 };
 
 }  // namespace bpool

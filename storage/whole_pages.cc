@@ -6,7 +6,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/str_cat.h"
-#include "bpool/base/port/memory/memory_region.h"
+#include "bpool/base/emergency_memory.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/storage/internal/file/metadata_loader.h"
 #include "bpool/storage/internal/format/page_seal.h"

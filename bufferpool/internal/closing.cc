@@ -1,146 +1,180 @@
 // Closing files and the pool.
 
 #include <cstdio>
+#include <memory>
+#include <span>
 #include <string>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
 #include "bpool/base/status_macros.h"
-#include "bpool/base/unshared_status.h"
-#include "bpool/bufferpool/internal/pool.h"
+#include "bpool/bufferpool/internal/pool_parts.h"
 
 namespace bpool::internal {
 namespace {
 
+using Entry = FileTable::Entry;
+
 constexpr size_t kPinnedPagesToName = 8;
 
-// Removes the file's pages that are idle and have no `keep` flag, and returns
-// whether that was all of them.
-bool DropPages(Pool& pool, FileId id, FrameState keep) {
-  PoolState& state = pool.state;
-  bool dropped_all = true;
-  const std::vector<Placement> pages =
-      state.Select([&](PageId page, FrameState) { return page.file() == id; });
-  // Backwards, so that the frames are handed out again in order of address.
-  for (size_t i = pages.size(); i-- > 0;) {
-    const auto [page, frame] = pages[i];
-    PoolLock lock(state.mutex);
-    if (!state.frames()[frame].Holds(page)) continue;
-    if (state.directory.TryRemove(frame, Removal::kDropped, keep)) {
-      std::atomic<Lsn>& first_change = state.frames().first_change(frame);
-      if (first_change.load() != 0) first_change = 0;
-    } else {
-      dropped_all = false;
-      pool.fetcher.AwaitIo(frame, lock).IgnoreError();
+PagesOfFile ResidentPages(PoolParts& pool, OpenFile& file) {
+  return {pool.state.frames, file, PagesOfFile::Kind::kResident};
+}
+
+absl::Status CheckNoPins(PoolParts& pool,
+                         std::span<const std::shared_ptr<Entry>> files) {
+  // The message names the pages in the order of their frames, and the walk goes
+  // the other way.
+  std::vector<std::string> named;
+  size_t count = 0;
+  for (size_t i = files.size(); i-- > 0;) {
+    Entry& file = *files[i];
+    for (PagesOfFile walk = ResidentPages(pool, file); walk.Next();) {
+      for (const auto [page, frame] : walk.pages()) {
+        const auto look = pool.state.frames.Look(frame);
+        if (!look || look->page != page || (look->state & kPins) == 0 ||
+            ++count > kPinnedPagesToName)
+          continue;
+        named.push_back(absl::StrCat("page ", page.number(), " of ", file.name,
+                                     pool.state.pins.Describe(page)));
+      }
     }
   }
+  if (count == 0) return absl::OkStatus();
+  return absl::FailedPreconditionError(absl::StrCat(
+      "cannot close while ", count, count == 1 ? " page is" : " pages are",
+      " pinned: ", absl::StrJoin(named.rbegin(), named.rend(), "; "),
+      count > kPinnedPagesToName ? "; ..." : "",
+      pool.state.track_pins ? "" : " (track_pins would say where)"));
+}
+
+// Removes the file's pages that have none of `obstacles`, and returns whether
+// that was all of them. The walk goes backwards, so the frames are handed out
+// again in order of address.
+bool DropPages(PoolParts& pool, OpenFile& file, FrameState obstacles) {
+  Directory& directory = pool.state.directory;
+  bool dropped_all = true;
+  for (PagesOfFile walk = ResidentPages(pool, file); walk.Next();) {
+    directory.replacer_mutex.LetWaitersGoFirst();
+    const MutexLock lock(directory.replacer_mutex);
+    for (const Placement& page : walk.pages()) {
+      const auto look = pool.state.frames.Look(page.frame);
+      if (!look || look->page != page.page ||
+          directory.TryRemove(page.frame, Removal::kDropped, obstacles))
+        continue;
+      dropped_all = false;
+      const MutexUnlock unlock(directory.replacer_mutex);
+      pool.fetcher.AwaitIo(page).IgnoreError();
+    }
+  }
+  // A removal that the walk did not see may still be using the file.
+  const MutexLock pass_through(directory.replacer_mutex);
   return dropped_all;
 }
 
 // Leaves no page of a closing file in the pool. Hits can still pin and change
 // its pages meanwhile, hence the loop.
-absl::Status FlushAndDrop(Pool& pool, FileId id, OpenFile& file) {
+absl::Status FlushAndDrop(PoolParts& pool, const std::shared_ptr<Entry>& file) {
+  const Committer& committer = file->parts().committer;
   while (true) {
-    BPOOL_RETURN_IF_ERROR(CheckNoPins(pool, id));
-    absl::Status flushed = pool.write_back.Flush(id, file);
+    BPOOL_RETURN_IF_ERROR(CheckNoPins(pool, {&file, 1}));
+    absl::Status flushed = pool.write_back.Flush(*file);
     // After a failed sync the dirty pages can never be written.
-    const bool hopeless = !file.parts().committer.refusal().ok();
+    const bool hopeless = !committer.refusal().ok();
     if (!flushed.ok() && !hopeless) return flushed;
-    if (hopeless) {
-      const PoolLock lock(pool.state.mutex);
-      file.lost_changes = true;
-    }
-    if (DropPages(pool, id, hopeless ? 0 : kDirty)) break;
+    if (hopeless) pool.state.files.NoteLostChanges(*file);
+    if (DropPages(pool, *file, kInUse | (hopeless ? 0 : kDirty))) break;
   }
   // Evictions may have written pages since the flush.
-  const absl::Status synced = WriteBack::Sync(file);
-  return file.parts().committer.refusal().ok() ? synced : absl::OkStatus();
+  const absl::Status synced = WriteBack::Sync(*file);
+  return committer.refusal().ok() ? synced : absl::OkStatus();
 }
 
 void Complain(const absl::Status& status) {
   if (status.ok()) return;
-  std::fprintf(stderr, "bpool: while destroying a pool: %s\n",
-               std::string(status.message()).c_str());
+  std::fprintf(stderr, "bpool: while destroying a pool: %.*s\n",
+               static_cast<int>(status.message().size()),
+               status.message().data());
+}
+
+// For a file with pinned pages or a failing disk, when the pool is destroyed. A
+// page that is latched exclusively may be half changed, and is the only kind
+// that is not worth a try. Returns whether a page is pinned.
+bool CloseByForce(PoolParts& pool, Entry& file) {
+  pool.write_back.FlushUnlessLatched(file);
+  bool pinned = false;
+  for (PagesOfFile walk = ResidentPages(pool, file); walk.Next();) {
+    for (const auto [page, frame] : walk.pages()) {
+      pool.async_reads.Finish(page);
+      pinned = pinned || (pool.state.frames[frame].state.load() & kPins) != 0;
+    }
+  }
+  pool.state.files.FinishClosing(file,
+                                 absl::OkStatus());  // It tries one more sync.
+  return pinned;
 }
 
 }  // namespace
 
-absl::Status CheckNoPins(Pool& pool, std::optional<FileId> file) {
-  PoolState& state = pool.state;
-  const std::vector<Placement> pinned =
-      state.Select([&](PageId page, FrameState frame_state) {
-        return (frame_state & kPins) != 0 &&
-               page.file() == file.value_or(page.file());
-      });
-  std::string pages;
-  size_t count = 0;
-  const PoolLock lock(state.mutex);
-  for (const auto [page, frame] : pinned) {
-    if (!state.frames()[frame].Holds(page) || ++count > kPinnedPagesToName) {
-      continue;
-    }
-    absl::StrAppend(&pages, count == 1 ? "" : "; ", "page ", page.number(),
-                    " of ", state.files.Get(page.file()).pages->name(),
-                    state.hit_path.pins.Describe(page));
+absl::Status CloseFile(PoolParts& pool, FileId id) {
+  FileTable& files = pool.state.files;
+  BPOOL_ASSIGN_OR_RETURN(const std::shared_ptr<Entry> file, files.Share(id));
+  BPOOL_RETURN_IF_ERROR(CheckNoPins(pool, {&file, 1}));
+  // A user of the file may be waiting for a frame.
+  BPOOL_RETURN_IF_ERROR(
+      files.BeginClosing(*file, [&] { pool.state.census.WakeWaiters(); }));
+  {
+    const MutexLock lock(pool.state.directory.replacer_mutex);
+    pool.state.directory.Gather();
   }
-  if (count == 0) return absl::OkStatus();
-  return absl::FailedPreconditionError(absl::StrCat(
-      "cannot close while ", count, count == 1 ? " page is" : " pages are",
-      " pinned: ", pages, count > kPinnedPagesToName ? "; ..." : "",
-      state.hit_path.track_pins ? "" : " (track_pins would say where)"));
-}
-
-absl::Status CloseFile(Pool& pool, FileId id) {
-  PoolState& state = pool.state;
-  BPOOL_RETURN_IF_ERROR(CheckNoPins(pool, id));
-  PoolLock lock(state.mutex);
-  BPOOL_ASSIGN_OR_RETURN(OpenFile* const file, state.files.FindToClose(id));
-  state.directory.hit_feed().DrainAll();
-  file->closing = true;
-  FrameReleases().Signal();  // A user of the file may be waiting for a frame.
-  state.file_released.wait(lock, [&] { return file->users == 0; });
-  lock.unlock();
-
-  absl::Status status = FlushAndDrop(pool, id, *file);
-  const bool closed = status.ok();
-  if (closed) {
-    status = file->parts().committer.refusal();
-    file->pages.reset();  // Nothing leads to it any more.
+  absl::Status status =
+      CatchOutOfMemory([&] { return FlushAndDrop(pool, file); });
+  if (!status.ok()) {
+    files.GiveUpClosing(*file);
+    return status;
   }
-  lock.lock();
-  state.file_released.notify_all();
-  if (closed) {
-    file->closed_with = Unshared(status);
-    state.files.Remove(id);
-    pool.background_writer.ForgetErrorIfHealed();
-  } else {
-    file->closing = false;
-  }
+  status = file->parts().committer.refusal();
+  files.FinishClosing(*file, status);
   return status;
 }
 
-void ShutDown(std::unique_ptr<Pool> owned) {
-  Pool& pool = *owned;
-  PoolState& state = pool.state;
-  pool.background_writer.Stop();
-  for (const auto& [id, file] : state.files.All())
-    Complain(CloseFile(pool, id));
-
-  // What is left has pinned pages or a failing disk. A page that is latched
-  // exclusively may be half changed, and is the only kind not worth a try.
-  std::vector<Placement> left =
-      state.Select([](PageId, FrameState) { return true; });
-  pool.write_back.WriteAvailable(left).IgnoreError();
-  bool pinned = false;
-  PoolLock lock(state.mutex);
-  for (const auto [page, frame] : left) {
-    pool.async_reads.Finish(page, lock);
-    pinned = pinned || (state.frames()[frame].state.load() & kPins) != 0;
+absl::Status CloseAll(PoolParts& pool) {
+  const auto files = pool.state.files.ShareAll();
+  BPOOL_RETURN_IF_ERROR(CheckNoPins(pool, files));
+  absl::Status first_error;
+  for (const std::shared_ptr<Entry>& file : files) {
+    first_error.Update(
+        UnlessClosed(pool, *file, [&] { return CloseFile(pool, file->id); }));
   }
-  auto files = state.files.All();
-  for (const auto& [id, file] : files) state.files.Remove(id);
-  lock.unlock();
-  files.clear();  // Each tries one more sync.
+  return first_error;
+}
+
+absl::Status UnlessClosed(PoolParts& pool, const Entry& file,
+                          absl::FunctionRef<absl::Status()> call) {
+  FileTable& files = pool.state.files;
+  while (true) {
+    if (auto outcome = files.AwaitClosing(file)) return *outcome;
+    absl::Status status = CatchOutOfMemory(call);
+    bool met_a_closing = false;
+    TryAllocating([&] {
+      met_a_closing =
+          !status.ok() &&
+          (status == FileTable::BeingClosed(file.id) ||
+           (status == FileTable::NotOpen(file.id) && files.AwaitClosing(file)));
+    });
+    if (!met_a_closing) return status;
+  }
+}
+
+void ShutDown(std::unique_ptr<PoolParts> owned) {
+  PoolParts& pool = *owned;
+  pool.background_writer.Stop();
+  bool pinned = false;
+  while (const std::shared_ptr<Entry> file = pool.state.files.ShareFirst()) {
+    Complain(CatchOutOfMemory([&] { return CloseFile(pool, file->id); }));
+    if (file->pages != nullptr && CloseByForce(pool, *file)) pinned = true;
+  }
   if (pinned) KeepForEver(owned.release());
 }
 

@@ -1,30 +1,26 @@
 // Copying a page out of the pool, or past it.
 
 #include <algorithm>
-#include <mutex>
 
 #include "absl/strings/str_cat.h"
+#include "bpool/base/emergency_memory.h"
 #include "bpool/base/status_macros.h"
-#include "bpool/bufferpool/internal/pool.h"
+#include "bpool/bufferpool/internal/pool_parts.h"
 
 namespace bpool::internal {
 namespace {
 
 // Reads the page from its file, unless it is resident. Returns whether it did.
-absl::StatusOr<bool> ReadIfAbsent(PoolState& state, PageId page,
+absl::StatusOr<bool> ReadIfAbsent(SharedState& state, PageId page,
                                   std::span<std::byte> data) {
-  BPOOL_ASSIGN_OR_RETURN(const FileUse file,
-                         FileUse::Begin(state, page.file()));
+  BPOOL_ASSIGN_OR_RETURN(const FileUse file, state.files.Use(page.file()));
   // The file has the latest version of a page that is absent. Another thread
   // may load and change the page right after this look, but cannot write it.
-  const std::lock_guard no_writes(file->frameless_read_mutex);
-  {
-    const PoolLock lock(state.mutex);
-    if (state.frames().Find(page) != kNoFrame) return false;
-    if (file->parts().map->State(page.number()) == PageState::kWritten)
-      ++state.reads;
-  }
-  const IoBuffer image(state.frames().page_size());
+  const MutexLock no_writes(file->frameless_read_mutex);
+  if (state.page_table.Find(page) != kNoFrame) return false;
+  if (file->parts().map->State(page.number()) == PageState::kWritten)
+    state.threads.Count(Counter::kReads);
+  const IoBuffer image(state.frames.page_size());
   BPOOL_RETURN_IF_ERROR(file->pages->Read(page.number(), image.bytes()));
   std::ranges::copy(image.bytes().first(data.size()), data.begin());
   return true;
@@ -32,8 +28,8 @@ absl::StatusOr<bool> ReadIfAbsent(PoolState& state, PageId page,
 
 }  // namespace
 
-absl::Status CopyPage(Pool& pool, PageId page, std::span<std::byte> data) {
-  FrameTable& frames = pool.state.frames();
+absl::Status CopyPage(PoolParts& pool, PageId page, std::span<std::byte> data) {
+  FrameTable& frames = pool.state.frames;
   if (data.size() != frames.page_size() - kPageTrailerSize) {
     return absl::InvalidArgumentError(
         absl::StrCat("a page has ", frames.page_size() - kPageTrailerSize,

@@ -2,71 +2,64 @@
 
 #include "absl/strings/str_cat.h"
 #include "bpool/base/status_macros.h"
-#include "bpool/bufferpool/internal/pool.h"
+#include "bpool/bufferpool/internal/pool_parts.h"
 
 namespace bpool::internal {
 namespace {
 
-absl::Status FreePage(OpenFile& file, PageNumber page, Lsn lsn) {
-  BPOOL_RETURN_IF_ERROR(file.pages->Free(page));
-  file.unsynced.NoteDeletion(lsn);
-  return absl::OkStatus();
+// Deletes the page, unless it is resident and in I/O. Returns its frame then.
+absl::StatusOr<FrameId> TryDelete(SharedState& state, OpenFile& file,
+                                  PageId page, Lsn lsn) {
+  PageFileParts& parts = file.parts();
+  BPOOL_RETURN_IF_ERROR(parts.CheckWritable());
+  parts.map->PrepareToChange(page.number());
+  const MutexLock lock(state.directory.replacer_mutex);
+  // Without this, a miss could load the page again before it is freed.
+  const PageTable::Bucket bucket(state.page_table, page);
+  BPOOL_RETURN_IF_ERROR(parts.CheckAllocated(page.number()));
+  const FrameId id = bucket.Find();
+  if (id != kNoFrame &&
+      !state.directory.TryRemove(id, Removal::kDropped, kInUse)) {
+    if ((state.frames[id].state.load() & kPins) == 0) return id;
+    return absl::FailedPreconditionError(
+        absl::StrCat("cannot delete page ", page.number(), " of ", file.name,
+                     ": it is pinned", state.pins.Describe(page)));
+  }
+  parts.map->Free(page.number());
+  file.unsynced.Add(lsn);
+  return kNoFrame;
 }
 
 }  // namespace
 
-absl::StatusOr<Fetcher::Fetched> NewPage(Pool& pool, FileId file,
-                                         FetchOptions options,
-                                         FrameRing* ring) {
-  BPOOL_ASSIGN_OR_RETURN(const FileUse use, FileUse::Begin(pool.state, file));
-  BPOOL_ASSIGN_OR_RETURN(const PageNumber number, use->pages->Allocate());
-  // A blank page "reads" as zeros with no I/O, so this is an ordinary fetch.
-  absl::StatusOr<Fetcher::Fetched> fetched =
-      pool.fetcher.Fetch({.page = {file, number},
-                          .mode = LatchMode::kExclusive,
-                          .options = options,
-                          .ring = ring,
-                          .counted = false});
-  if (!fetched.ok()) {
-    const PoolLock lock(pool.state.mutex);
-    // It stays allocated only if another thread has already found it.
-    if (pool.state.frames().Find({file, number}) == kNoFrame) {
-      use->pages->Free(number).IgnoreError();
-    }
-  }
-  return fetched;
+absl::StatusOr<FrameId> NewPage(PoolParts& pool, FileId file,
+                                FetchOptions options, FrameRing* ring) {
+  BPOOL_ASSIGN_OR_RETURN(const FileUse use, pool.state.files.Use(file));
+  BPOOL_ASSIGN_OR_RETURN(const PageNumber number, use->parts().ReservePage());
+  // A blank page "reads" as zeros with no I/O, so this is an ordinary miss.
+  const absl::StatusOr<Fetcher::Fetched> fetched = CatchOutOfMemory([&] {
+    return pool.fetcher.Fetch({.page = {file, number},
+                               .mode = LatchMode::kExclusive,
+                               .options = options,
+                               .ring = ring,
+                               .counted = false,
+                               .is_new = true});
+  });
+  if (fetched.ok()) return fetched->frame;
+  use->parts().map->Unreserve(number);
+  return fetched.status();
 }
 
-absl::Status DeletePage(Pool& pool, PageId page, Lsn lsn) {
-  PoolState& state = pool.state;
+absl::Status DeletePage(PoolParts& pool, PageId page, Lsn lsn) {
+  BPOOL_ASSIGN_OR_RETURN(const FileUse file, pool.state.files.Use(page.file()));
   // The allocation map can reach the disk at any time from here on.
-  if (lsn != 0) {
-    BPOOL_ASSIGN_OR_RETURN(const FileUse use,
-                           FileUse::Begin(state, page.file()));
-    if (use->log_hook) BPOOL_RETURN_IF_ERROR(use->log_hook(lsn));
-  }
-  PoolLock lock(state.mutex);
+  BPOOL_RETURN_IF_ERROR(file->CallLogHook(lsn));
+  BPOOL_RETURN_IF_ERROR(file->parts().CheckAllocated(page.number()));
   while (true) {
-    BPOOL_ASSIGN_OR_RETURN(OpenFile* const file,
-                           state.files.FindAllocated(page));
-    BPOOL_RETURN_IF_ERROR(file->parts().CheckWritable());
-    const FrameId id = state.frames().Find(page);
-    if (id == kNoFrame) return FreePage(*file, page.number(), lsn);
-
-    const FrameState seen = state.frames()[id].state.load();
-    if ((seen & kPins) != 0) {
-      return absl::FailedPreconditionError(absl::StrCat(
-          "cannot delete page ", page.number(), " of ", file->pages->name(),
-          ": it is pinned", state.hit_path.pins.Describe(page)));
-    }
-    if (state.directory.TryRemove(id, Removal::kDropped, /*keep=*/0)) {
-      // The page's last changes matter until its deletion is durable.
-      file->unsynced.BeginWrite(page.number(), state.frames().first_change(id));
-      absl::Status status = FreePage(*file, page.number(), lsn);
-      file->unsynced.EndWrite(page.number());
-      return status;
-    }
-    pool.fetcher.AwaitIo(id, lock).IgnoreError();
+    BPOOL_ASSIGN_OR_RETURN(const FrameId in_io,
+                           TryDelete(pool.state, *file, page, lsn));
+    if (in_io == kNoFrame) return absl::OkStatus();
+    pool.fetcher.AwaitIo({page, in_io}).IgnoreError();
   }
 }
 

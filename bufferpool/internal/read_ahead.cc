@@ -16,15 +16,15 @@ constexpr std::chrono::microseconds kPausePerRequest{2000};
 }  // namespace
 
 ReadAhead::~ReadAhead() {
-  PoolLock lock(pool_.state.mutex);
   for (const Placement& page : upcoming_) {
     if (page.frame == kNoFrame) continue;
-    pool_.async_reads.Finish(page.page, lock);
+    pool_.async_reads.Finish(page.page);
     ring_.Disown(page);
   }
 }
 
 absl::StatusOr<FrameId> ReadAhead::Next(absl::Duration wait) {
+  if (!Pull(1)) return absl::OutOfRangeError("the scan has no more pages");
   // Filling half the window at once, not page by page, makes the reads large.
   if (planned_ <= window_ / 2 && (!yielding_ || planned_ == 0)) {
     BPOOL_RETURN_IF_ERROR(FillWindow());
@@ -52,8 +52,12 @@ absl::StatusOr<FrameId> ReadAhead::Next(absl::Duration wait) {
 
 bool ReadAhead::Pull(size_t count) {
   while (upcoming_.size() < count && source_) {
-    if (const std::optional<PageId> page = source_()) {
-      upcoming_.push_back({*page});
+    // The source gives each page only once, so its page is kept until there is
+    // memory for it.
+    if (!pulled_) pulled_ = source_();
+    if (pulled_) {
+      upcoming_.push_back({*pulled_});
+      pulled_.reset();
     } else {
       source_ = nullptr;
     }
@@ -62,7 +66,8 @@ bool ReadAhead::Pull(size_t count) {
 }
 
 void ReadAhead::YieldToLookups() {
-  const uint64_t reads = pool_.fetcher.ReadsByOtherThreads();
+  const uint64_t reads =
+      pool_.state.threads.TotalOfOthers(Counter::kLookupReads);
   const uint64_t recent = reads - std::exchange(others_reads_, reads);
   // The count means nothing if the scan has moved to another thread.
   const bool same_thread = std::this_thread::get_id() ==
@@ -72,7 +77,7 @@ void ReadAhead::YieldToLookups() {
   last_fill_ = Clock::now();
   const size_t pages_read = std::exchange(pages_in_last_fill_, 0);
   if (!yielding_) return;
-  const size_t request = kMaxRequestBytes / pool_.state.frames().page_size();
+  const size_t request = kMaxRequestBytes / pool_.state.frames.page_size();
   window_ = std::min(window_, request);
   // The pause belongs to the next interval, whose reads it lets through.
   std::this_thread::sleep_for(kPausePerRequest * std::min(pages_read, request) /
@@ -83,34 +88,30 @@ absl::Status ReadAhead::FillWindow() {
   YieldToLookups();
   Pull(window_);
   if (planned_ == upcoming_.size()) return absl::OkStatus();
-  PoolState& state = pool_.state;
-  PoolLock lock(state.mutex);
   const size_t limit = ring_.Limit();
   const size_t end = std::min({window_, limit, upcoming_.size()});
   window_ = std::min(2 * window_, limit);
 
-  AsyncReads::Batch batch;
-  Room room;
-  for (; planned_ < end; ++planned_) {
-    Placement& next = upcoming_[planned_];
-    if (state.frames().Find(next.page) != kNoFrame) continue;
-    const absl::StatusOr<OpenFile*> file = state.files.Find(next.page.file());
-    if (!file.ok() || !AsyncReads::CanRead(**file, next.page.number()))
-      continue;
-    room = ring_.MakeRoom(next.page);
-    if (room.kind != Room::Kind::kFree) {
-      window_ = std::max<size_t>(planned_, 1);  // Make do with these frames.
-      break;
+  Outcome outcome;
+  {
+    AsyncReads::Batch batch(pool_.async_reads, end);
+    for (; planned_ < end; ++planned_) {
+      Placement& next = upcoming_[planned_];
+      outcome = batch.Admit({.page = next.page, .hint = AccessHint::kScan},
+                            kInRing, [&] { return ring_.MakeRoom(next.page); });
+      if (outcome.kind == Outcome::Kind::kTryAgain) continue;
+      if (!outcome.done()) {
+        window_ = std::max<size_t>(planned_, 1);  // Make do with these frames.
+        break;
+      }
+      next.frame = outcome.frame;
+      pool_.state.threads.Count(Counter::kMisses);
+      ++pages_in_last_fill_;
     }
-    next.frame = pool_.async_reads.Admit(
-        batch, **file, {.page = next.page, .hint = AccessHint::kScan}, kInRing);
-    ++state.misses;
-    ++pages_in_last_fill_;
   }
-  pool_.async_reads.Start(std::move(batch), lock);
-  if (room.kind != Room::Kind::kDirtyVictim) return absl::OkStatus();
-  lock.lock();
-  return pool_.fetcher.CleanFor(ring_, room.frame, lock);
+  if (outcome.kind != Outcome::Kind::kDirtyVictim) return absl::OkStatus();
+  return pool_.fetcher.CleanForRing(ring_, outcome,
+                                    upcoming_[planned_].page.file());
 }
 
 }  // namespace bpool::internal

@@ -9,7 +9,7 @@
 #include <utility>
 
 #include "absl/status/statusor.h"
-#include "bpool/bufferpool/internal/pool.h"
+#include "bpool/bufferpool/internal/pool_parts.h"
 #include "bpool/bufferpool/internal/read/frame_ring.h"
 
 namespace bpool::internal {
@@ -23,16 +23,22 @@ namespace bpool::internal {
 // time, and pauses in between.
 class ReadAhead {
  public:
-  ReadAhead(Pool& pool, std::function<std::optional<PageId>()> source)
+  ReadAhead(PoolParts& pool, std::function<std::optional<PageId>()> source)
       : pool_(pool), source_(std::move(source)), ring_(pool.state) {}
   ReadAhead(const ReadAhead&) = delete;
   ReadAhead& operator=(const ReadAhead&) = delete;
   ~ReadAhead();
 
-  Pool& pool() const { return pool_; }
-  bool done() { return !Pull(1); }
+  PoolParts& pool() const { return pool_; }
+  // False too if memory is short, so that Next gives the error.
+  bool done() {
+    bool has_next = true;
+    TryAllocating([&] { has_next = Pull(1); });
+    return !has_next;
+  }
 
-  // Requires !done(). The frame is pinned and latched shared for the caller.
+  // OutOfRange once done. The frame is pinned and latched shared for the
+  // caller.
   absl::StatusOr<FrameId> Next(absl::Duration wait);
 
  private:
@@ -41,8 +47,9 @@ class ReadAhead {
   void YieldToLookups();
   absl::Status FillWindow();
 
-  Pool& pool_;
+  PoolParts& pool_;
   std::function<std::optional<PageId>()> source_;  // Null after its last page.
+  std::optional<PageId> pulled_;
   FrameRing ring_;
   // The first `planned_` have been seen to. Those with a frame are being read
   // into it; the others were resident, or cannot be read ahead.
@@ -51,7 +58,7 @@ class ReadAhead {
   size_t window_ = 4;
 
   bool yielding_ = false;
-  // As of the last fill.
+  // YieldToLookups compares with these, which are as of the last fill.
   Clock::time_point last_fill_;
   size_t pages_in_last_fill_ = 0;
   uint64_t others_reads_ = 0;

@@ -1,114 +1,164 @@
-// Changing the number of frames. Frames never move, so a shrink frees whichever
-// ones the replacer gives up, and waits for no pin.
+// Changing the number of frames, while hits and misses go on. A shrink evicts
+// what the replacer gives up, and moves the other pages down into the frames
+// that stay. The memory that it gives back is then in one piece, whatever the
+// page size.
 
 #include <algorithm>
+#include <array>
+#include <vector>
 
+#include "absl/container/inlined_vector.h"
 #include "absl/strings/str_cat.h"
+#include "bpool/base/port/memory/memory_limit.h"
+#include "bpool/base/port/memory/memory_region.h"
 #include "bpool/base/status_macros.h"
-#include "bpool/bufferpool/internal/pool.h"
+#include "bpool/bufferpool/internal/pool_parts.h"
 
 namespace bpool::internal {
 namespace {
 
-// The lock is released after this many frames, so that misses can go on.
-constexpr size_t kFramesPerStep = 512;
+// The replacer's lock is released after this many frames.
+constexpr size_t kFramesPerStep = 64;
 
-// Dirty victims would be written one at a time, so clean their successors too.
-absl::Status CleanNextVictims(Pool& pool, PoolLock& lock) {
-  std::vector<Placement> dirty = pool.background_writer.FindDirtyVictims();
-  lock.unlock();
-  absl::Status status = pool.write_back.WriteAvailable(dirty);
-  lock.lock();
-  return status;
+absl::Status CannotShrink(size_t frames, const absl::Status& cause) {
+  return {cause.code(), absl::StrCat("cannot shrink to ", frames,
+                                     " frames: ", cause.message())};
 }
 
-// Returns with `lock` held.
-absl::Status EvictSurplus(Pool& pool, PoolLock& lock) {
+absl::Status SetCapacity(Directory& directory, size_t frames) {
+  const MutexLock lock(directory.replacer_mutex);
+  directory.Gather();
+  return directory.SetCapacity(frames);
+}
+
+bool HasSurplus(Directory& directory) {
+  const MutexLock lock(directory.replacer_mutex);
+  if (directory.spare_frames_granted > 0) directory.Gather();
+  return directory.free_frames.taken() > directory.capacity();
+}
+
+absl::Status EvictSurplus(PoolParts& pool) {
   Directory& directory = pool.state.directory;
-  for (size_t step = 1; directory.resident() > directory.capacity(); ++step) {
-    const Room room = directory.EvictOne(PageId());
-    BPOOL_RETURN_IF_ERROR(pool.fetcher.ClearTheWay(room, Deadline(), lock));
-    if (room.kind == Room::Kind::kDirtyVictim) {
-      BPOOL_RETURN_IF_ERROR(CleanNextVictims(pool, lock));
-    } else if (step % kFramesPerStep == 0) {
-      lock.unlock();
-      lock.lock();
+  for (size_t step = 1; HasSurplus(directory); ++step) {
+    Outcome outcome = pool.state.admitter.EvictOne();
+    outcome.is_last_resort =
+        true;  // A shrink waits for any file, and fails with it.
+    Fetcher::Attempts attempts(FileId{}, absl::ZeroDuration());
+    BPOOL_RETURN_IF_ERROR(pool.fetcher.RemoveObstacle(outcome, attempts));
+    if (outcome.kind == Outcome::Kind::kDirtyVictim) {
+      // They would be written one at a time, so clean its successors too.
+      std::vector<Placement> dirty = pool.background_writer.FindDirtyVictims();
+      BPOOL_RETURN_IF_ERROR(pool.write_back.WriteAvailable(dirty));
     }
+    if (step % kFramesPerStep == 0)
+      directory.replacer_mutex.LetWaitersGoFirst();
   }
   return absl::OkStatus();
 }
 
-// Spares the cache a shrink that is bound to fail.
-absl::Status CheckPinsFit(PoolState& state, size_t frames) {
-  size_t pinned = 0;
-  state.ForEachResident([&](FrameId, PageId, FrameState frame) {
-    if ((frame & kPins) != 0) ++pinned;
-  });
-  if (pinned <= frames) return absl::OkStatus();
-  return absl::ResourceExhaustedError(absl::StrCat(
-      "cannot shrink to ", frames, " frames: ", pinned, " are pinned"));
+// Only clean pages move, as a flush might overlook one that moved. A page whose
+// write fails just stays where it is.
+void CleanFrames(PoolParts& pool, size_t begin, size_t end) {
+  std::array<Placement, kFramesPerStep> dirty;
+  size_t count = 0;
+  for (size_t i = begin; i < end; ++i) {
+    const auto look = pool.state.frames.Look(ToFrameId(i));
+    if (look && (look->state & (kDirty | kPins | kWriteFailed)) == kDirty)
+      dirty[count++] = {look->page, ToFrameId(i)};
+  }
+  pool.write_back.WriteAvailable(std::span(dirty).first(count)).IgnoreError();
 }
 
-void ReleaseFreeFrames(PoolState& state) {
-  FrameTable& frames = state.frames();
-  // Or the kernel would fill the holes again, to rebuild its huge pages.
-  frames.image_memory().Prefer(MemoryRegion::Pages::kNormal);
-  for (size_t next = 0;;) {
-    const PoolLock lock(state.mutex);
-    const size_t end =
-        std::min(next + kFramesPerStep, state.directory.frames_used());
-    if (next >= end) return;
-    for (size_t first_free = next; first_free < end; first_free = ++next) {
-      while (next < end &&
-             (frames[ToFrameId(next)].state.load() & kResident) == 0) {
-        ++next;
-      }
-      MemoryRegion::Release({frames.image(ToFrameId(first_free)).data(),
-                             (next - first_free) * frames.page_size()});
-    }
-    next = end;
+// Moves the pages out of the frames from `limit` on, and gives their memory
+// back. A page that is in use stays, and its frame retires when it is evicted.
+void EmptyFramesFrom(PoolParts& pool, size_t limit) {
+  Directory& directory = pool.state.directory;
+  const FrameTable& frames = pool.state.frames;
+  size_t end = 0;
+  bool retired = false;
+  for (size_t cursor = 0; !retired;
+       directory.replacer_mutex.LetWaitersGoFirst()) {
+    const MutexLock lock(directory.replacer_mutex);
+    directory.Gather();
+    retired = directory.free_frames.RetireFrom(limit, cursor);
+    end = directory.free_frames.end();
   }
+  // First, or the kernel would fill the holes again to rebuild its huge pages.
+  frames.SetUsedFrames(limit);
+
+  size_t first_free =
+      limit;  // Of the run of free frames that goes on from here.
+  absl::InlinedVector<std::span<std::byte>, kFramesPerStep> runs;
+  const auto run_up_to = [&](size_t next) {
+    return std::span(
+        frames.image(FrameId{0}).data() + first_free * frames.page_size(),
+        (next - first_free) * frames.page_size());
+  };
+  for (size_t begin = limit; begin < end; begin += kFramesPerStep) {
+    const size_t step_end = std::min(begin + kFramesPerStep, end);
+    CleanFrames(pool, begin, step_end);
+    directory.replacer_mutex.LetWaitersGoFirst();
+    {
+      const MutexLock lock(directory.replacer_mutex);
+      for (size_t i = begin; i < step_end; ++i) {
+        directory.TryMove(ToFrameId(i));
+        if (!directory.free_frames.IsInService(ToFrameId(i))) continue;
+        runs.push_back(run_up_to(i));
+        first_free = i + 1;
+      }
+    }
+    for (const std::span<std::byte> run : runs) MemoryRegion::Release(run);
+    runs.clear();
+  }
+  if (first_free < end) MemoryRegion::Release(run_up_to(end));
+  const MutexLock lock(directory.replacer_mutex);
+  directory.free_frames.LowerEnd(first_free);
+}
+
+absl::Status Shrink(PoolParts& pool, size_t frames) {
+  Directory& directory = pool.state.directory;
+  // This spares the cache a shrink that is bound to fail.
+  if (const size_t pinned = pool.state.census.CountPinned(); pinned > frames) {
+    return CannotShrink(frames, absl::ResourceExhaustedError(
+                                    absl::StrCat(pinned, " are pinned")));
+  }
+  const size_t old_frames = directory.capacity();
+  BPOOL_RETURN_IF_ERROR(SetCapacity(directory, frames));
+  const absl::Status evicted =
+      CatchOutOfMemory([&] { return EvictSurplus(pool); });
+  if (evicted.ok()) {
+    EmptyFramesFrom(pool, frames);
+    return evicted;
+  }
+  const MutexLock lock(directory.replacer_mutex);
+  directory.RestoreCapacity(old_frames);
+  return CannotShrink(frames, evicted);
 }
 
 }  // namespace
 
 absl::Status CheckFitsInMemory(size_t frames, size_t page_size) {
   const uint64_t needed = FrameTable::BytesFor(frames, page_size);
-  if (needed <= MemoryLimit()) return absl::OkStatus();
+  const uint64_t limit = MemoryLimit();
+  if (needed <= limit) return absl::OkStatus();
   return absl::ResourceExhaustedError(absl::StrCat(
       "a pool of ", frames, " frames needs ", needed >> 20,
-      " MiB of memory, and this machine has ", MemoryLimit() >> 20, " MiB"));
+      " MiB of memory, and this machine has ", limit >> 20, " MiB"));
 }
 
-absl::Status Resize(Pool& pool, size_t frames) {
-  if (frames == 0 || frames > pool.max_frames) {
+absl::Status Resize(PoolParts& pool, size_t frames) {
+  SharedState& state = pool.state;
+  if (frames == 0 || frames > state.frames.max_frames()) {
     return absl::InvalidArgumentError(
         absl::StrCat("cannot resize to ", frames, " frames: the range is 1 to ",
-                     pool.max_frames, ", the pool's max_frames"));
+                     state.frames.max_frames(), ", the pool's max_frames"));
   }
-  PoolState& state = pool.state;
-  BPOOL_RETURN_IF_ERROR(CheckFitsInMemory(frames, state.frames().page_size()));
-  const std::lock_guard one_at_a_time(pool.resize_mutex);
-  const size_t old_frames = state.directory.capacity();  // Only we change it.
-  if (frames < old_frames) BPOOL_RETURN_IF_ERROR(CheckPinsFit(state, frames));
-
-  PoolLock lock(state.mutex);
-  state.directory.hit_feed().DrainAll();
-  state.directory.SetCapacity(frames);
-  if (frames >= old_frames) {
-    if (frames >= state.directory.frames_used()) {
-      state.frames().image_memory().Prefer(MemoryRegion::Pages::kHuge);
-    }
-    return absl::OkStatus();
-  }
-  if (const absl::Status status = EvictSurplus(pool, lock); !status.ok()) {
-    state.directory.SetCapacity(old_frames);
-    return {status.code(), absl::StrCat("cannot shrink to ", frames,
-                                        " frames: ", status.message())};
-  }
-  lock.unlock();
-  ReleaseFreeFrames(state);
-  return absl::OkStatus();
+  const MutexLock one_at_a_time(pool.resize_mutex);
+  if (frames < state.directory.capacity()) return Shrink(pool, frames);
+  BPOOL_RETURN_IF_ERROR(CheckFitsInMemory(frames, state.frames.page_size()));
+  state.frames.SetUsedFrames(frames);
+  state.page_table.GrowFor(frames);
+  return SetCapacity(state.directory, frames);
 }
 
 }  // namespace bpool::internal

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "bpool/base/port/memory/memory_region.h"
+#include "bpool/base/emergency_memory.h"
 #include "bpool/storage/file_disk_manager.h"
 #include "bpool/tests/support/pool_fixture.h"
 #include "bpool/tests/support/temp_dir.h"

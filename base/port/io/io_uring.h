@@ -26,7 +26,8 @@ class IoUring {
 
   virtual ~IoUring() = default;
 
-  // Queues a transfer for the next Submit. There must be room for it.
+  // Queues a transfer for the next Submit. There must be room for it. If
+  // this runs out of memory, it has queued nothing.
   virtual void Prepare(const File& file, bool reading, uint64_t offset,
                        File::Buffers buffers, void* tag) = 0;
 

@@ -44,6 +44,16 @@ inline bool Exceeds(const std::atomic<uint32_t>& word, uint32_t value) {
 #endif
 }
 
+// word.load(relaxed) & value
+inline uint32_t And(const std::atomic<uint32_t>& word, uint32_t value) {
+#ifdef BPOOL_LEAN_ATOMICS
+  asm volatile("and %1, %0" : "+r"(value) : "m"(word) : "cc");
+  return value;
+#else
+  return word.load(std::memory_order_relaxed) & value;
+#endif
+}
+
 // --word == 0, for a word that no other thread writes.
 inline bool CountDown(std::atomic<uint32_t>& word) {
 #ifdef BPOOL_LEAN_ATOMICS

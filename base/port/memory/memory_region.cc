@@ -4,7 +4,6 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <fstream>
 
 #include "absl/strings/str_cat.h"
 
@@ -22,7 +21,14 @@ size_t RoundUp(size_t value, size_t unit) {
 }  // namespace
 
 absl::StatusOr<MemoryRegion> MemoryRegion::Map(size_t bytes, Pages pages) {
-  const bool huge = pages == Pages::kHuge && bytes >= kHugePageSize;
+  absl::StatusOr<MemoryRegion> region = Reserve(bytes);
+  if (region.ok()) region->SetUsedSize(bytes, pages);
+  return region;
+}
+
+absl::StatusOr<MemoryRegion> MemoryRegion::Reserve(size_t bytes) {
+  // A region that could have huge pages starts on one.
+  const bool huge = bytes >= kHugePageSize;
   const size_t size = RoundUp(std::max<size_t>(bytes, 1), SystemPageSize());
   const size_t slack = huge ? kHugePageSize : 0;
   void* const mapped = mmap(nullptr, size + slack, PROT_READ | PROT_WRITE,
@@ -45,14 +51,19 @@ absl::StatusOr<MemoryRegion> MemoryRegion::Map(size_t bytes, Pages pages) {
   }
   MemoryRegion region;
   region.bytes_ = {start, size};
-  if (huge) region.Prefer(Pages::kHuge);
+  region.SetUsedSize(0);
   return region;
 }
 
-void MemoryRegion::Prefer(Pages pages) const {
-  // Only advice, so it may fail.
-  madvise(bytes_.data(), bytes_.size(),
+// All of this is only advice, so it may fail.
+void MemoryRegion::SetUsedSize(size_t bytes, Pages pages) const {
+  const size_t used = RoundUp(bytes, SystemPageSize());
+  madvise(bytes_.data(), used, MADV_DODUMP);
+  madvise(bytes_.data(), used,
           pages == Pages::kHuge ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
+  const std::span<std::byte> rest = bytes_.subspan(used);
+  madvise(rest.data(), rest.size(), MADV_DONTDUMP);
+  madvise(rest.data(), rest.size(), MADV_NOHUGEPAGE);
 }
 
 void MemoryRegion::Release(std::span<std::byte> part) {
@@ -69,18 +80,6 @@ void MemoryRegion::Release(std::span<std::byte> part) {
 
 MemoryRegion::~MemoryRegion() {
   if (!bytes_.empty()) munmap(bytes_.data(), bytes_.size());
-}
-
-uint64_t MemoryLimit() {
-  uint64_t limit =
-      static_cast<uint64_t>(sysconf(_SC_PHYS_PAGES)) * SystemPageSize();
-  for (const char* path : {"/sys/fs/cgroup/memory.max",
-                           "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
-    if (uint64_t bytes = 0; std::ifstream(path) >> bytes) {
-      limit = std::min(limit, bytes);
-    }
-  }
-  return limit;
 }
 
 }  // namespace bpool::internal

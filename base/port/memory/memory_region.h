@@ -3,17 +3,12 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <memory>
-#include <new>
 #include <span>
 #include <utility>
 
 #include "absl/status/statusor.h"
 
 namespace bpool::internal {
-
-// Enough for direct I/O on the file systems that we know.
-inline constexpr size_t kIoAlignment = 4096;
 
 // Zeroed address space that takes memory only where it is touched. A forked
 // child finds it zeroed again. Sharing it until the first write, as is usual,
@@ -22,7 +17,11 @@ class MemoryRegion {
  public:
   enum class Pages : uint8_t { kNormal, kHuge };
 
+  // Reserves address space, which stays out of core dumps until SetUsedSize.
   // ResourceExhausted if the system refuses.
+  static absl::StatusOr<MemoryRegion> Reserve(size_t bytes);
+
+  // Reserves `bytes`, and uses them all.
   static absl::StatusOr<MemoryRegion> Map(size_t bytes,
                                           Pages pages = Pages::kNormal);
 
@@ -43,37 +42,16 @@ class MemoryRegion {
     return {reinterpret_cast<T*>(bytes_.data()), bytes_.size() / sizeof(T)};
   }
 
-  void Prefer(Pages pages) const;
+  // Says that the first `bytes` are in use and the rest is only reserved. Only
+  // those go into a core dump, and only those get huge pages, so a small part
+  // of a large region takes little memory.
+  void SetUsedSize(size_t bytes, Pages pages = Pages::kNormal) const;
 
   // Gives the whole system pages within `part` back. They read as zeros again.
   static void Release(std::span<std::byte> part);
 
  private:
   std::span<std::byte> bytes_;
-};
-
-// The memory that this process may use: the machine's, or its control group's
-// limit if that is lower.
-uint64_t MemoryLimit();
-
-// A short-lived, uninitialised buffer that is fit for direct I/O.
-class IoBuffer {
- public:
-  explicit IoBuffer(size_t size)
-      : data_(new(std::align_val_t{kIoAlignment}) std::byte[size]),
-        size_(size) {}
-
-  std::span<std::byte> bytes() const { return {data_.get(), size_}; }
-
- private:
-  struct Delete {
-    void operator()(std::byte* data) const {
-      operator delete[](data, std::align_val_t{kIoAlignment});
-    }
-  };
-
-  std::unique_ptr<std::byte, Delete> data_;
-  size_t size_;
 };
 
 }  // namespace bpool::internal

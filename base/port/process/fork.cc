@@ -2,6 +2,10 @@
 
 #include <pthread.h>
 
+#include <new>
+
+#include "bpool/base/exceptions.h"
+
 namespace bpool::internal {
 
 constinit std::atomic<uint32_t> ProcessStamp::forks_so_far_ = 0;
@@ -13,8 +17,11 @@ ProcessStamp::ProcessStamp() {
 }
 
 absl::Status ProcessStamp::InheritedError() {
-  return absl::FailedPreconditionError(
-      "a forked child cannot use what its parent opened; it must open its own");
+  return CatchOutOfMemory([] {
+    return absl::FailedPreconditionError(
+        "a forked child cannot use what its parent opened; it must open its "
+        "own");
+  });
 }
 
 void KeepForEver(const void* object) {
@@ -24,7 +31,8 @@ void KeepForEver(const void* object) {
     const Kept* next;
   };
   static constinit std::atomic<const Kept*> first = nullptr;
-  auto* const kept = new Kept{object, first.load()};
+  auto* const kept = new (std::nothrow) Kept{object, first.load()};
+  if (kept == nullptr) return;
   while (!first.compare_exchange_weak(kept->next, kept)) {
   }
 }

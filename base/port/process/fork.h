@@ -65,6 +65,9 @@ absl::Status CheckNotInherited(const Owned<T>& object) {
 
 // The process's one T, which is made at first use and never destroyed. A child
 // gets a new one, as its parent's may have been locked at the fork.
+//
+// T must be in an unnamed namespace. The linker would otherwise share it
+// between two copies of the library in one process, which share nothing else.
 template <typename T>
 T& OnePerProcess() {
   struct Stamped {

@@ -14,11 +14,11 @@ namespace bpool {
 // copied is read back wider than it was written, which stops all overlap.
 
 [[gnu::always_inline]] inline bool BufferPool::CountIfQuiet(
-    internal::HitPath& path, const internal::Frame& frame) {
-  internal::HitLog& log = path.logs.ForInlineHit();
+    internal::InlineState& pool, const internal::Frame& frame) {
+  internal::ReferenceLog& log = pool.threads.LogForInlineHit();
   if (!log.IsQuiet(frame)) [[unlikely]]
     return false;
-  if (log.Count()) [[unlikely]]
+  if (log.CountHit()) [[unlikely]]
     DrainHits();
   return true;
 }
@@ -27,7 +27,7 @@ namespace bpool {
 [[gnu::always_inline]] inline absl::Status BufferPool::TakeError(
     absl::Status* error) {
   absl::Status status = std::move(*error);
-  delete error;
+  std::destroy_at(error);
   if (status.ok()) __builtin_unreachable();
   return status;
 }
@@ -36,44 +36,45 @@ template <typename Guard>
 [[gnu::always_inline]] inline absl::StatusOr<Guard> BufferPool::Fetch(
     PageId page, const FetchOptions& options, Caller caller) {
   constexpr internal::LatchMode kMode = Guard::kLatchMode;
-  internal::HitPath& path = hit_path_;
-  auto [frame, state] = path.frames.Probe(page, &internal::Frame::state);
+  internal::InlineState& pool = state_;
+  auto [frame, state] = pool.page_table.Probe(page, &internal::Frame::state);
   auto ticket = internal::PinTracker::Ticket::kNone;
   if (frame != nullptr && frame->template TryAcquire<kMode>(page, state))
       [[likely]] {
-    if (!CountIfQuiet(path, *frame)) {
+    if (!CountIfQuiet(pool, *frame)) {
       RecordHit(*frame, page, options.hint,
                 kMode == internal::LatchMode::kExclusive);
-      if (path.track_pins) ticket = path.pins.Add(page, caller);
+      if (pool.track_pins) ticket = pool.pins.Add(page, caller);
     }
   } else {
-    const Fetched fetched = FetchSlowly(page, kMode, options);
+    const SlowFetch fetched = FetchSlowly(page, kMode, options);
     if (fetched.error != nullptr) return TakeError(fetched.error);
-    frame = &path.frames[fetched.frame];
-    if (path.track_pins) ticket = path.pins.Add(page, caller);
+    frame = &pool.frames[fetched.frame];
+    if (pool.track_pins) ticket = pool.pins.Add(page, caller);
   }
-  return absl::StatusOr<Guard>(absl::in_place, path, *frame,
-                               path.frames.ImageOf(*frame), ticket);
+  return absl::StatusOr<Guard>(absl::in_place, pool, *frame,
+                               pool.frames.ImageOf(*frame), ticket);
 }
 
 [[gnu::always_inline]] inline absl::StatusOr<OptimisticRead>
 BufferPool::FetchOptimistic(PageId page, const FetchOptions& options) {
-  internal::HitPath& path = hit_path_;
-  auto [frame, version] = path.frames.Probe(page, &internal::Frame::version);
+  internal::InlineState& pool = state_;
+  auto [frame, version] =
+      pool.page_table.Probe(page, &internal::Frame::version);
   if (frame != nullptr && version % 2 == 0) [[likely]] {
-    if (!CountIfQuiet(path, *frame))
+    if (!CountIfQuiet(pool, *frame))
       RecordHit(*frame, page, options.hint, false);
   } else {
     constexpr internal::LatchMode kShared = internal::LatchMode::kShared;
-    const Fetched fetched = FetchSlowly(page, kShared, options);
+    const SlowFetch fetched = FetchSlowly(page, kShared, options);
     if (fetched.error != nullptr) return TakeError(fetched.error);
-    frame = &path.frames[fetched.frame];
+    frame = &pool.frames[fetched.frame];
     version = frame->version.load(std::memory_order_relaxed);
     frame->Release<kShared>();
   }
   return absl::StatusOr<OptimisticRead>(
       absl::in_place, *frame, version,
-      std::span(path.frames.ImageOf(*frame), path.frames.page_size()));
+      std::span(pool.frames.ImageOf(*frame), pool.frames.page_size()));
 }
 
 }  // namespace bpool

@@ -1,27 +1,29 @@
 #include "bpool/bufferpool/internal/hit/pin_tracker.h"
 
 #include "absl/strings/str_cat.h"
+#include "bpool/base/exceptions.h"
 
 namespace bpool::internal {
 
 PinTracker::Ticket PinTracker::Add(PageId page, std::source_location where) {
-  const std::lock_guard lock(mutex_);
-  while (true) {
-    const Ticket ticket{++last_ticket_};
-    if (ticket != Ticket::kNone &&
-        pins_.emplace(ticket, Pin{page, where}).second) {
-      return ticket;
-    }
-  }
+  const MutexLock lock(mutex_);
+  Ticket ticket = Ticket::kNone;
+  while (ticket == Ticket::kNone || pins_.contains(ticket))
+    ticket = Ticket{++last_ticket_};
+  const bool added = TryAllocating([&] {
+    mutex_.AssumeHeld();
+    pins_.emplace(ticket, Pin{page, where});
+  });
+  return added ? ticket : Ticket::kNone;
 }
 
 void PinTracker::Remove(Ticket ticket) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   pins_.erase(ticket);
 }
 
 std::string PinTracker::Describe(PageId page) const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   std::string places;
   for (const auto& [ticket, pin] : pins_) {
     if (pin.page != page) continue;

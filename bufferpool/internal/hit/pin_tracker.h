@@ -3,10 +3,10 @@
 
 #include <cstdint>
 #include <map>
-#include <mutex>
 #include <source_location>
 #include <string>
 
+#include "bpool/base/mutex.h"
 #include "bpool/storage/page_id.h"
 
 namespace bpool::internal {
@@ -16,10 +16,11 @@ class PinTracker {
  public:
   enum class Ticket : uint32_t { kNone = 0 };
 
+  // Gives kNone, and the pin goes untracked, if memory is short.
   Ticket Add(PageId page, std::source_location where);
   void Remove(Ticket ticket);
 
-  // ", pinned at FILE:LINE" for each known pin of `page`.
+  // ", at FILE:LINE" for each known pin of `page`.
   std::string Describe(PageId page) const;
 
  private:
@@ -28,9 +29,9 @@ class PinTracker {
     std::source_location where;
   };
 
-  mutable std::mutex mutex_;
-  std::map<Ticket, Pin> pins_;
-  uint32_t last_ticket_ = 0;
+  mutable Mutex mutex_;
+  std::map<Ticket, Pin> pins_ BPOOL_GUARDED_BY(mutex_);
+  uint32_t last_ticket_ BPOOL_GUARDED_BY(mutex_) = 0;
 };
 
 }  // namespace bpool::internal

@@ -1,185 +1,185 @@
 #include "bpool/bufferpool/internal/read/async_reads.h"
 
 #include <algorithm>
-#include <condition_variable>
 #include <iterator>
-#include <mutex>
-#include <span>
 #include <utility>
 
-#include "absl/container/inlined_vector.h"
+#include "bpool/base/exceptions.h"
 #include "bpool/storage/internal/io/io_batch.h"
 
 namespace bpool::internal {
 
-// One request, for consecutive pages of one file.
-struct AsyncReads::Read {
-  // One thread at a time moves a read from each stage to the next.
-  enum class Stage : uint8_t { kAdmitted, kStarted, kFinishing, kFinished };
+Outcome AsyncReads::Batch::Admit(const Access& access, FrameState flags,
+                                 absl::FunctionRef<Outcome()> make_room) {
+  constexpr Outcome kLeftOut = {Outcome::Kind::kTryAgain};
+  SharedState& pool = reads_.pool_;
+  if (pool.page_table.FindQuickly(access.page) != kNoFrame) return kLeftOut;
+  if (file_.empty() || file_->id != access.page.file())
+    file_ = pool.files.TryUse(access.page.file());
+  if (file_.empty()) return kLeftOut;
 
-  PageId PageAt(size_t index) const { return PageId(first.value() + index); }
-
-  void Enter(Stage next) {
-    const std::lock_guard lock(mutex);
-    stage = next;
-    stage_changed.notify_all();
+  // Under this lock no page is evicted. So if the page turns out to be absent,
+  // it has been absent, and unwritten, ever since these checks.
+  const MutexLock lock(pool.directory.replacer_mutex);
+  const PageFileParts& file = file_->parts();
+  if (file.map->State(access.page.number()) != PageState::kWritten ||
+      file.journal.Contains(access.page.number()) ||
+      pool.page_table.FindQuickly(access.page) != kNoFrame) {
+    return kLeftOut;
   }
-
-  // Returns true if the caller is to finish the read, and false once another
-  // thread has.
-  bool BecomeFinisher() {
-    std::unique_lock lock(mutex);
-    stage_changed.wait(lock, [&] {
-      return stage == Stage::kStarted || stage == Stage::kFinished;
-    });
-    if (stage == Stage::kFinished) return false;
-    stage = Stage::kFinishing;
-    return true;
-  }
-
-  // Holding `mutex` keeps the read from finishing, and so its file open.
-  bool IsDone() {
-    const std::lock_guard lock(mutex);
-    return stage == Stage::kStarted && file->disk.Poll(request);
-  }
-
-  PageFileParts* file = nullptr;
-  PageId first;
-  uint64_t evictions_at_start = 0;
-  std::list<std::shared_ptr<Read>>::iterator place_by_age;
-  absl::InlinedVector<FrameId, 1> frames;
-  absl::InlinedVector<std::span<std::byte>, 1> buffers;
-  std::span<std::byte> staged;  // If not empty, the read goes here first.
-  IoRequest request;
-
-  std::mutex mutex;
-  std::condition_variable stage_changed;
-  Stage stage = Stage::kAdmitted;
-};
-
-bool AsyncReads::CanRead(const OpenFile& file, PageNumber page) {
-  return file.parts().map->State(page) == PageState::kWritten &&
-         !file.parts().journal.Contains(page);
+  Outcome outcome = make_room();
+  if (outcome.done()) outcome = pool.directory.Admit({access, *file_, flags});
+  if (!outcome.done()) return outcome;
+  assert(pages_.size() < pages_.capacity());
+  pages_.push_back({access.page, outcome.frame});
+  ++reads_.pages_loading_;
+  pool.threads.Count(Counter::kReads);
+  return outcome;
 }
 
-FrameId AsyncReads::Admit(Batch& batch, OpenFile& file, const Access& access,
-                          FrameState flags) {
-  const FrameId frame =
-      pool_.directory.Admit(access, flags | file.frame_flags());
-  const std::span<std::byte> image = pool_.frames().image(frame);
-  const uint64_t offset = file.parts().layout.HomeOffset(access.page.number());
-
-  Read* read = batch.reads_.empty() ? nullptr : batch.reads_.back().get();
-  const size_t bytes = read != nullptr ? read->frames.size() * image.size() : 0;
-  if (read == nullptr || read->PageAt(read->frames.size()) != access.page ||
-      read->request.offset + bytes != offset || bytes >= kMaxRequestBytes) {
-    const auto& added = batch.reads_.emplace_back(std::make_shared<Read>());
-    read = added.get();
-    read->file = &file.parts();
-    read->first = access.page;
-    read->request.offset = offset;
-    read->evictions_at_start = pool_.directory.evictions();
-    read->place_by_age = by_age_.insert(by_age_.end(), added);
-    by_first_page_.emplace(access.page, added);
-  }
-
-  read->frames.push_back(frame);
-  if (read->buffers.empty() || !TryExtend(read->buffers.back(), image)) {
-    read->buffers.push_back(image);
-  }
-  read->request.buffers = read->buffers;
-  ++pages_loading_;
-  ++pool_.reads;
-  return frame;
-}
-
-void AsyncReads::Start(Batch batch, PoolLock& lock) {
-  for (const auto& read : batch.reads_) StageIfScattered(*read);
-  lock.unlock();
+void AsyncReads::Start(std::span<const Placement> pages) {
+  if (pages.empty()) return;
+  pool_.directory.replacer_mutex.AssertNotHeld();  // Rule 6.
+  Reads reads;
+  ReadsByFirstPage by_first_page;
   absl::InlinedVector<IoRequest*, 16> requests;
-  for (std::span rest(batch.reads_); !rest.empty();) {
-    requests.clear();
-    for (const auto& read : rest) {
-      if (read->file != rest[0]->file) break;
-      requests.push_back(&read->request);
-    }
-    rest[0]->file->disk.Start(requests);
-    for (const auto& read : rest.first(requests.size())) {
-      read->Enter(Read::Stage::kStarted);
-    }
-    rest = rest.subspan(requests.size());
+  const bool has_memory = TryAllocating([&] {
+    for (const Placement& page : pages) AddPage(reads, page);
+    for (auto read = reads.begin(); read != reads.end(); ++read)
+      by_first_page.emplace(read->first, read);
+    requests.reserve(reads.size());
+  });
+  if (!has_memory) {
+    for (const Placement& page : pages) pool_.directory.Abandon(page.frame);
+    pages_loading_ -= pages.size();
+    return;
   }
+
+  for (auto read = reads.begin(); read != reads.end(); ++read) {
+    StageIfScattered(*read);
+    read->request.buffers = read->buffers;
+    requests.push_back(&read->request);
+    if (const auto next = std::next(read);
+        next != reads.end() && next->file == read->file)
+      continue;
+    read->file->disk.Start(requests);
+    requests.resize(0);  // Unlike clear, this keeps the memory.
+  }
+
+  // The flag wakes those who wait for a page, so that they finish its read.
+  const MutexLock lock(mutex_);
+  by_age_.splice(by_age_.end(), reads);
+  by_first_page_.merge(by_first_page);
+  NoteOldest();
+  for (const Placement& page : pages)
+    pool_.frames[page.frame].ChangeFlags(0, kReadAhead);
 }
 
-bool AsyncReads::Finish(PageId page, PoolLock& lock) {
-  const auto after = by_first_page_.upper_bound(page);
-  if (after == by_first_page_.begin()) return false;
-  const std::shared_ptr<Read>& read = std::prev(after)->second;
-  if (page >= read->PageAt(read->frames.size())) return false;
-  Finish(read, lock);
-  return true;
-}
+void AsyncReads::AddPage(Reads& reads, Placement page) const {
+  PageFileParts& file = pool_.files.Get(page.page.file())->parts();
+  const std::span<std::byte> image = pool_.frames.image(page.frame);
+  const uint64_t offset = file.layout.HomeOffset(page.page.number());
 
-bool AsyncReads::FinishOldestIfDone(PoolLock& lock) {
-  if (by_age_.empty()) return false;
-  std::shared_ptr<Read> oldest = by_age_.front();
-  lock.unlock();
-  const bool done = oldest->IsDone();
-  lock.lock();
-  if (done) Finish(std::move(oldest), lock);
-  return done;
-}
-
-bool AsyncReads::IsForgotten(const Read& read) const {
-  return pool_.directory.evictions() - read.evictions_at_start >
-         pool_.directory.capacity() / 2;
+  Read* read = reads.empty() ? nullptr : &reads.back();
+  const size_t bytes = read != nullptr ? read->frames.size() * image.size() : 0;
+  if (read == nullptr || read->PageAt(read->frames.size()) != page.page ||
+      read->request.offset + bytes != offset || bytes >= kMaxRequestBytes) {
+    read = &reads.emplace_back();
+    read->file = &file;
+    read->first = page.page;
+    read->request.offset = offset;
+    read->forgotten_at =
+        pool_.directory.evictions() + pool_.directory.capacity() / 2;
+  }
+  read->frames.push_back(page.frame);
+  if (read->buffers.empty() || !TryExtend(read->buffers.back(), image))
+    read->buffers.push_back(image);
 }
 
 void AsyncReads::StageIfScattered(Read& read) {
   constexpr size_t kFewPieces = 8;
   if (read.buffers.size() <= kFewPieces) return;
-  read.staged = staging_.Take();
+  const size_t page_size = pool_.frames.page_size();
+  const MutexLock lock(mutex_);
+  TryAllocating([&] {
+    mutex_.AssumeHeld();
+    read.staged = staging_.Take(pool_.directory.capacity() * page_size);
+  });
   if (read.staged.empty()) return;
-  read.buffers = {
-      read.staged.first(read.frames.size() * pool_.frames().page_size())};
-  read.request.buffers = read.buffers;
+  read.buffers.resize(1);
+  read.buffers[0] = read.staged.first(read.frames.size() * page_size);
 }
 
-bool AsyncReads::Verify(const Read& read, size_t index) {
-  const std::span<std::byte> image = pool_.frames().image(read.frames[index]);
-  if (!read.staged.empty()) {
-    std::ranges::copy(read.staged.subspan(index * image.size(), image.size()),
-                      image.begin());
+bool AsyncReads::Finish(PageId page) {
+  const MutexLock lock(mutex_);
+  while (true) {
+    const auto after = by_first_page_.upper_bound(page);
+    if (after == by_first_page_.begin()) return false;
+    const auto read = std::prev(after)->second;
+    if (page >= read->PageAt(read->frames.size())) return false;
+    if (!read->is_polled) {
+      Finish(read);
+      return true;
+    }
+    poll_ended_.Wait(mutex_);
   }
-  return read.file->seal.Check(image) == read.PageAt(index).number();
 }
 
-// NOLINTNEXTLINE(performance-unnecessary-value-param): outlives its entries.
-void AsyncReads::Finish(std::shared_ptr<Read> read, PoolLock& lock) {
-  lock.unlock();
-  if (!read->BecomeFinisher()) {
-    lock.lock();
-    return;
+bool AsyncReads::FinishOldestIfDone() {
+  const MutexLock lock(mutex_);
+  if (by_age_.empty() || by_age_.front().is_polled) return false;
+  const auto oldest = by_age_.begin();
+  oldest->is_polled = true;
+  bool done = false;
+  {
+    const MutexUnlock unlock(mutex_);
+    done = oldest->file->disk.Poll(oldest->request);
   }
-  read->file->disk.Wait(read->request);
-  absl::InlinedVector<bool, 64> intact(read->frames.size());
-  for (size_t i = 0; i < intact.size() && read->request.status.ok(); ++i) {
-    intact[i] = Verify(*read, i);
-  }
+  oldest->is_polled = false;
+  poll_ended_.NotifyAll();
+  if (done) Finish(oldest);
+  return done;
+}
 
-  lock.lock();
-  for (size_t i = 0; i < intact.size(); ++i) {
-    if (intact[i]) {
-      pool_.frames()[read->frames[i]].EndLoading();
+void AsyncReads::Finish(Reads::iterator place) {
+  Reads mine;
+  mine.splice(mine.end(), by_age_, place);
+  Read& read = mine.front();
+  by_first_page_.erase(read.first);
+  NoteOldest();
+  {
+    const MutexUnlock unlock(mutex_);
+    HandOver(read);
+  }
+  if (!read.staged.empty()) staging_.Return(read.staged);
+}
+
+// The file may be closed once the last frame has been dealt with.
+void AsyncReads::HandOver(Read& read) {
+  pool_.directory.replacer_mutex.AssertNotHeld();  // Rule 6.
+  read.file->disk.Wait(read.request);
+  pages_loading_ -= read.frames.size();
+  for (size_t i = 0; i < read.frames.size(); ++i) {
+    const std::span<std::byte> image = pool_.frames.image(read.frames[i]);
+    if (!read.staged.empty()) {
+      std::ranges::copy(read.staged.subspan(i * image.size(), image.size()),
+                        image.begin());
+    }
+    if (read.request.status.ok() &&
+        read.file->seal.Check(image) == read.PageAt(i).number()) {
+      Frame& frame = pool_.frames[read.frames[i]];
+      frame.Publish();
+      frame.Subtract(kLoading | kReadAhead);
     } else {
-      pool_.directory.Abandon(read->frames[i]);
+      pool_.directory.Abandon(read.frames[i]);
     }
   }
-  if (!read->staged.empty()) staging_.Return(read->staged);
-  pages_loading_ -= read->frames.size();
-  by_first_page_.erase(read->first);
-  by_age_.erase(read->place_by_age);
-  read->Enter(Read::Stage::kFinished);
+}
+
+void AsyncReads::NoteOldest() {
+  oldest_is_forgotten_at_.store(
+      by_age_.empty() ? kNoReads : by_age_.front().forgotten_at,
+      std::memory_order_relaxed);
 }
 
 }  // namespace bpool::internal

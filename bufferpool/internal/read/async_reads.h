@@ -1,78 +1,119 @@
+// Reads that were started ahead of need. No thread of the pool's collects them:
+// the frames stay loading, and unpinned, until somebody wants one of the pages
+// or one of the frames. That thread waits for the request, verifies the pages
+// and opens them to all. A page that fails is dropped in silence, so its error
+// is met by whoever fetches it, and by nobody else.
+
 #ifndef BPOOL_BUFFERPOOL_INTERNAL_READ_ASYNC_READS_H_
 #define BPOOL_BUFFERPOOL_INTERNAL_READ_ASYNC_READS_H_
 
+#include <atomic>
 #include <cstddef>
 #include <cstdint>
 #include <list>
 #include <map>
-#include <memory>
+#include <span>
 #include <vector>
 
+#include "absl/container/inlined_vector.h"
+#include "absl/functional/function_ref.h"
+#include "bpool/base/mutex.h"
 #include "bpool/bufferpool/internal/read/staging_area.h"
-#include "bpool/bufferpool/internal/state/pool_state.h"
+#include "bpool/bufferpool/internal/state/shared_state.h"
 #include "bpool/storage/disk_manager.h"
 
 namespace bpool::internal {
 
-// Reads that were started ahead of need. No thread of the pool's collects them:
-// the frames stay kLoading, and unpinned, until somebody wants one of the pages
-// or one of the frames, and finishes the read. A page that fails is dropped in
-// silence, so its error is met by whoever fetches it, and by nobody else.
+// Thread-safe. Call it without the replacer's lock.
 class AsyncReads {
- private:
-  struct Read;
-
  public:
-  // Reads that are admitted and not yet started.
+  // Pages that are admitted one by one, and whose reads start together when the
+  // batch is destroyed. Others may be waiting for them, so do not wait
+  // meanwhile.
   class Batch {
+   public:
+    // Throws std::bad_alloc if there is no memory for `most_pages`.
+    Batch(AsyncReads& reads, size_t most_pages) : reads_(reads) {
+      pages_.reserve(most_pages);
+    }
+    Batch(const Batch&) = delete;
+    Batch& operator=(const Batch&) = delete;
+    ~Batch() { reads_.Start(pages_); }
+
+    // Admits the page, after `make_room` has run under the replacer's lock.
+    // kTryAgain means that this page is left out: it is resident, or its read
+    // would be no plain read of its home.
+    Outcome Admit(const Access& access, FrameState flags,
+                  absl::FunctionRef<Outcome()> make_room);
+
    private:
-    friend class AsyncReads;
-    std::vector<std::shared_ptr<Read>> reads_;
+    AsyncReads& reads_;
+    std::vector<Placement> pages_;
+    FileUse file_;  // That of the last page.
   };
 
-  explicit AsyncReads(PoolState& pool) : pool_(pool) {}
+  explicit AsyncReads(SharedState& pool) : pool_(pool) {}
 
-  // The rest need the pool's lock, and those that are given it may release it.
-
-  // False if the page is not a plain read of its home: it is blank, or in the
-  // journal. Requires that it is not resident.
-  static bool CanRead(const OpenFile& file, PageNumber page);
-
-  // Admits `access.page` to a free frame, and adds it to the batch: to the last
-  // request, if it is that request's neighbour on disk.
-  FrameId Admit(Batch& batch, OpenFile& file, const Access& access,
-                FrameState flags);
-
-  // Must follow Admit before anything else that releases the lock. Returns with
-  // the lock released.
-  void Start(Batch batch, PoolLock& lock);
-
-  // Finishes the read that `page` is part of. False if there is none.
-  bool Finish(PageId page, PoolLock& lock);
+  // Finishes the read that `page` is part of. False if there is none, or if
+  // another thread is finishing it.
+  bool Finish(PageId page) BPOOL_EXCLUDES(mutex_);
 
   // Finishes the oldest read, if it needs no waiting. Returns whether it did.
-  bool FinishOldestIfDone(PoolLock& lock);
+  bool FinishOldestIfDone() BPOOL_EXCLUDES(mutex_);
 
   // Keeps reads that nobody asks for from holding their frames for good.
-  void FinishForgotten(PoolLock& lock) {
-    if (!by_age_.empty() && IsForgotten(*by_age_.front())) {
-      FinishOldestIfDone(lock);
-    }
+  void FinishForgotten() BPOOL_EXCLUDES(mutex_) {
+    const uint64_t due =
+        oldest_is_forgotten_at_.load(std::memory_order_relaxed);
+    if (due != kNoReads && pool_.directory.evictions() > due)
+      FinishOldestIfDone();
   }
 
-  size_t pages_loading() const { return pages_loading_; }
+  size_t pages_loading() const { return pages_loading_.load(); }
 
  private:
-  bool IsForgotten(const Read& read) const;
-  void StageIfScattered(Read& read);
-  bool Verify(const Read& read, size_t index);
-  void Finish(std::shared_ptr<Read> read, PoolLock& lock);
+  static constexpr uint64_t kNoReads = ~uint64_t{0};
 
-  PoolState& pool_;
-  std::map<PageId, std::shared_ptr<Read>> by_first_page_;
-  std::list<std::shared_ptr<Read>> by_age_;
-  size_t pages_loading_ = 0;
-  StagingArea staging_;
+  // One request, for consecutive pages of one file.
+  struct Read {
+    PageId PageAt(size_t index) const { return PageId(first.value() + index); }
+
+    PageFileParts* file = nullptr;
+    PageId first;
+    uint64_t forgotten_at = 0;  // A count of evictions.
+    absl::InlinedVector<FrameId, 1> frames;
+    absl::InlinedVector<std::span<std::byte>, 1> buffers;
+    std::span<std::byte> staged;  // If not empty, the read goes here first.
+    IoRequest request;
+    // Another thread is asking the disk about it, so it must stay. Guarded by
+    // `mutex_`.
+    bool is_polled = false;
+  };
+  using Reads = std::list<Read>;
+  using ReadsByFirstPage = std::map<PageId, Reads::iterator>;
+
+  void Start(std::span<const Placement> pages) BPOOL_EXCLUDES(mutex_);
+  // Adds the page to the last read if it is its neighbour on disk, or to a new
+  // one.
+  void AddPage(Reads& reads, Placement page) const;
+  void StageIfScattered(Read& read) BPOOL_EXCLUDES(mutex_);
+
+  // Takes the read off the books, which makes the caller its finisher, and
+  // finishes it. Releases the lock meanwhile.
+  void Finish(Reads::iterator place) BPOOL_REQUIRES(mutex_);
+  void HandOver(Read& read) BPOOL_EXCLUDES(mutex_);
+  void NoteOldest() BPOOL_REQUIRES(mutex_);
+
+  SharedState& pool_;
+  std::atomic<uint64_t> oldest_is_forgotten_at_ =
+      kNoReads;  // A count of evictions.
+
+  alignas(64) Mutex mutex_;
+  ConditionVariable poll_ended_;
+  std::atomic<size_t> pages_loading_ = 0;
+  Reads by_age_ BPOOL_GUARDED_BY(mutex_);
+  ReadsByFirstPage by_first_page_ BPOOL_GUARDED_BY(mutex_);
+  StagingArea staging_ BPOOL_GUARDED_BY(mutex_);
 };
 
 }  // namespace bpool::internal

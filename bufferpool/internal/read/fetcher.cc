@@ -1,17 +1,19 @@
 #include "bpool/bufferpool/internal/read/fetcher.h"
 
-#include <optional>
+#include <thread>
 #include <utility>
+#include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "absl/time/time.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/base/unshared_status.h"
+#include "bpool/bufferpool/internal/hit/sleepers.h"
 
 namespace bpool::internal {
 namespace {
 
-// At most this part of a full pool is being prefetched at once.
-constexpr size_t kPoolPerPrefetch = 4;
+using Kind = Outcome::Kind;
 
 Access AccessOf(const FetchRequest& request, FrameId id) {
   return {request.page, id, request.options.hint,
@@ -25,232 +27,250 @@ absl::Status AboutAnotherPage(const absl::Status& status) {
       absl::StrCat("cannot write another page back: ", status.message()));
 }
 
+Deadline DeadlineAfter(absl::Duration wait) {
+  constexpr absl::Duration kCentury = absl::Hours(24 * 365 * 100);
+  if (wait > kCentury) return kNever;
+  return Clock::now() + absl::ToChronoNanoseconds(wait);
+}
+
 }  // namespace
 
 absl::StatusOr<Fetcher::Fetched> Fetcher::Fetch(const FetchRequest& request) {
-  BPOOL_ASSIGN_OR_RETURN(const Fetched fetched, Pin(request));
-  if (fetched.frame == kNoFrame) return fetched;
-  pool_.Trace(AccessOf(request, fetched.frame));
-  if (request.mode == LatchMode::kNone) return fetched;
-  Frame& frame = pool_.frames()[fetched.frame];
-  absl::Status status = request.mode == LatchMode::kShared
-                            ? frame.LatchShared()
-                            : frame.LatchExclusive();
-  if (status.ok()) return fetched;
-  frame.Release<LatchMode::kNone>();
-  return status;
-}
-
-absl::StatusOr<Fetcher::Fetched> Fetcher::Pin(const FetchRequest& request) {
-  FrameTable& frames = pool_.frames();
-  // A hit that only has to wait for its latch needs no lock.
-  if (const FrameId id = frames.Find(request.page);
-      id != kNoFrame && frames[id].TryPin(request.page)) {
-    if (request.counted)
-      pool_.RecordHit(AccessOf(request, id), request.report_hit);
-    return Fetched{id};
-  }
-
-  std::optional<Deadline> deadline;
-  PoolLock lock(pool_.mutex);
-  async_reads_.FinishForgotten(lock);
-  while (true) {
-    if (const FrameId id = frames.Find(request.page); id != kNoFrame) {
-      if ((frames[id].state.load() & kLoading) == 0) {
-        return PinResident(request, id);
-      }
-      BPOOL_RETURN_IF_ERROR(AwaitIo(id, lock));
-      continue;
-    }
-    if (request.only_if_resident) return Fetched{};
-    BPOOL_ASSIGN_OR_RETURN(OpenFile* const file,
-                           pool_.files.FindAllocated(request.page));
-    if (background_writer_.has_error()) {
-      return AboutAnotherPage(background_writer_.TakeError());
-    }
-
-    Room room = {Room::Kind::kAllPinned};
-    if (request.ring != nullptr) room = request.ring->MakeRoom(request.page);
-    if (room.kind == Room::Kind::kDirtyVictim) {
-      BPOOL_RETURN_IF_ERROR(CleanFor(*request.ring, room.frame, lock));
-      continue;
-    }
-    if (room.kind != Room::Kind::kFree) {
-      room = pool_.directory.MakeRoom(request.page);
-    }
-    if (room.kind == Room::Kind::kFree) return Load(request, *file, lock);
-    if (!deadline) deadline = DeadlineAfter(request.options.wait);
-    BPOOL_RETURN_IF_ERROR(ClearTheWay(room, *deadline, lock));
+  Attempts attempts(request.page.file(), request.options.wait);
+  // The first look may overlook the page, since its admission looks again.
+  FrameId id = pool_.page_table.FindQuickly(request.page);
+  for (;; id = pool_.page_table.Find(request.page)) {
+    if (id == kNoFrame && request.only_if_resident) return Fetched{};
+    absl::StatusOr<Fetched> fetched = id != kNoFrame
+                                          ? FetchResident(request, id)
+                                          : FetchAbsent(request, attempts);
+    if (!fetched.ok() || fetched->frame != kNoFrame) return fetched;
   }
 }
 
-absl::StatusOr<Fetcher::Fetched> Fetcher::PinResident(
+absl::StatusOr<Fetcher::Fetched> Fetcher::FetchResident(
     const FetchRequest& request, FrameId id) {
-  // Under the lock, nothing else can stand in the way.
-  if (!pool_.frames()[id].TryPin(request.page)) {
-    return absl::ResourceExhaustedError(
-        absl::StrCat("page ", request.page.number(), " already has ",
-                     kTooManyPins / kOnePin, " pins, which is the limit"));
+  switch (pool_.TryPin(id, request.page)) {
+    case SharedState::PinResult::kPinned:
+      break;
+    case SharedState::PinResult::kLoading:
+      BPOOL_RETURN_IF_ERROR(AwaitIo({request.page, id}));
+      return Fetched{};
+    case SharedState::PinResult::kGone:
+      return Fetched{};
+    case SharedState::PinResult::kAtLimit:
+      return absl::ResourceExhaustedError(
+          absl::StrCat("page ", request.page.number(), " already has ",
+                       kTooManyPins / kOnePin, " pins, which is the limit"));
   }
-  if (request.counted) {
-    pool_.directory.hit_feed().Record(AccessOf(request, id),
-                                      request.report_hit);
-  }
+  const Access access = AccessOf(request, id);
+  if (request.counted) pool_.RecordHit(access, request.report_hit);
+  pool_.Trace(access);
+  BPOOL_RETURN_IF_ERROR(LatchOrUnpin(id, request.mode));
   return Fetched{id};
 }
 
+absl::StatusOr<Fetcher::Fetched> Fetcher::FetchAbsent(
+    const FetchRequest& request, Attempts& attempts) {
+  async_reads_.FinishForgotten();
+  Outcome outcome = {Kind::kNoVictim};
+  bool is_from_ring = false;
+  {
+    // Not kept while the fetch waits, or a closing of the file would wait too.
+    BPOOL_ASSIGN_OR_RETURN(const FileUse file,
+                           pool_.files.Use(request.page.file()));
+    if (!request.is_new)
+      BPOOL_RETURN_IF_ERROR(
+          file->parts().CheckAllocated(request.page.number()));
+    if (const absl::Status error = file->health.TakeError(); !error.ok())
+      return AboutAnotherPage(error);
+
+    const Admission admission = {
+        AccessOf(request, kNoFrame), *file,
+        kOnePin | (request.ring != nullptr ? kInRing : 0), request.is_new};
+    if (request.ring != nullptr) {
+      const MutexLock lock(pool_.directory.replacer_mutex);
+      outcome = request.ring->MakeRoom(request.page);
+      if (outcome.done()) outcome = pool_.directory.Admit(admission);
+      is_from_ring = outcome.kind != Kind::kNoVictim;
+    }
+    if (!is_from_ring)
+      outcome = pool_.admitter.Admit(admission, FilterFor(*file, attempts));
+    if (outcome.done()) return Load(request, *file, outcome.frame);
+  }
+
+  // Another thread may have brought the page in, even to the last frame.
+  if (pool_.page_table.Find(request.page) != kNoFrame) return Fetched{};
+  BPOOL_RETURN_IF_ERROR(
+      is_from_ring && outcome.kind == Kind::kDirtyVictim
+          ? CleanForRing(*request.ring, outcome, request.page.file())
+          : RemoveObstacle(outcome, attempts));
+  return Fetched{};
+}
+
+VictimFilter Fetcher::FilterFor(const OpenFile& file,
+                                const Attempts& attempts) const {
+  VictimFilter filter = VictimFilter::Usual(file.id);
+  filter.written = attempts.written_;
+  // Pages that cannot be written never leave. Once a file has half the pool in
+  // such pages, it gets no more frames from the others.
+  filter.spares_other_files =
+      file.health.outlook() == WriteHealth::Outlook::kFailing &&
+      file.unwritten_pages.load() > pool_.directory.capacity() / 2;
+  return filter;
+}
+
 absl::StatusOr<Fetcher::Fetched> Fetcher::Load(const FetchRequest& request,
-                                               OpenFile& file, PoolLock& lock) {
+                                               OpenFile& file, FrameId id) {
+  pool_.directory.replacer_mutex.AssertNotHeld();  // Rule 6.
   const PageNumber number = request.page.number();
-  const FrameId id = pool_.directory.Admit(
-      AccessOf(request, kNoFrame),
-      kOnePin | file.frame_flags() | (request.ring != nullptr ? kInRing : 0));
-  if (request.counted) ++pool_.misses;
-  if (file.parts().map->State(number) == PageState::kWritten) {
-    ++pool_.reads;
-    if (request.options.hint == AccessHint::kLookup) CountLookupRead();
+  PageFileParts& parts = file.parts();
+  if (request.counted) pool_.threads.Count(Counter::kMisses);
+  if (parts.map->State(number) == PageState::kWritten) {
+    pool_.threads.Count(Counter::kReads);
+    if (request.options.hint == AccessHint::kLookup)
+      pool_.threads.Count(Counter::kLookupReads);
   }
   background_writer_.NoteEvictions();
-  lock.unlock();
 
-  absl::Status status = file.pages->Read(number, pool_.frames().image(id));
-  if (status.ok()) {
-    pool_.frames()[id].EndLoading();
-    return Fetched{id, /*loaded=*/true};
+  // Only now can anybody ask for a new page, and they wait for this fetch.
+  if (request.is_new) parts.map->Allocate(number);
+  if (absl::Status status = file.pages->Read(number, pool_.frames.image(id));
+      !status.ok()) {
+    {
+      const MutexLock lock(waiters_mutex_);
+      for (ReadWaiter* waiter = first_waiter_; waiter != nullptr;
+           waiter = waiter->next) {
+        if (waiter->page == request.page) waiter->error = Unshared(status);
+      }
+    }
+    pool_.directory.Abandon(id);
+    return status;
   }
-  lock.lock();
-  for (Waiter* waiter : waiters_) {
-    if (waiter->page == request.page) waiter->error = Unshared(status);
+
+  Frame& frame = pool_.frames[id];
+  pool_.Trace(AccessOf(request, id));
+  const bool is_write = request.mode == LatchMode::kExclusive;
+  if (is_write && parts.read_only) {
+    frame.EndLoading(LatchMode::kNone);
+    return LatchOrUnpin(id, request.mode);  // That gives the error.
   }
-  pool_.directory.Abandon(id);
+  frame.EndLoading(request.mode);
+  if (is_write) pool_.NoteDirtied(frame, /*before=*/0);
+  return Fetched{id, /*loaded=*/true};
+}
+
+absl::Status Fetcher::LatchOrUnpin(FrameId id, LatchMode mode) {
+  absl::Status status = pool_.Latch(pool_.frames[id], mode);
+  if (!status.ok()) pool_.frames[id].Release<LatchMode::kNone>();
   return status;
 }
 
-void Fetcher::CountLookupRead() {
-  HitLog* const log = pool_.hit_path.logs.Mine();
-  if (log == nullptr)
-    return;  // Its own scans would take it for another thread.
-  lookup_reads_.store(lookup_reads_.load() + 1, std::memory_order_relaxed);
-  ++log->lookup_reads;
-}
-
-uint64_t Fetcher::ReadsByOtherThreads() const {
-  const HitLog* log = pool_.hit_path.logs.Mine();
-  return lookup_reads_.load() - (log != nullptr ? log->lookup_reads : 0);
-}
-
-void Fetcher::Prefetch(std::span<const PageId> pages) {
-  Directory& directory = pool_.directory;
-  PoolLock lock(pool_.mutex);
-  const size_t limit = directory.capacity() / kPoolPerPrefetch;
-  // Reads that have arrived make way for new ones, asked for or not.
-  while (async_reads_.pages_loading() + pages.size() > limit &&
-         async_reads_.FinishOldestIfDone(lock)) {
-  }
-
-  AsyncReads::Batch batch;
-  for (const PageId page : pages) {
-    if (pool_.frames().Find(page) != kNoFrame) continue;
-    const absl::StatusOr<OpenFile*> file = pool_.files.Find(page.file());
-    if (!file.ok() || !AsyncReads::CanRead(**file, page.number())) continue;
-    if (!directory.has_free_frame() && async_reads_.pages_loading() >= limit) {
+absl::Status Fetcher::RemoveObstacle(const Outcome& outcome,
+                                     Attempts& attempts) {
+  switch (outcome.kind) {
+    case Kind::kDone:
       break;
-    }
-    if (!MakeRoomToPrefetch(page)) break;
-    async_reads_.Admit(batch, **file, {.page = page}, kPrefetched);
-  }
-  background_writer_.NoteEvictions();
-  async_reads_.Start(std::move(batch), lock);
-}
-
-bool Fetcher::MakeRoomToPrefetch(PageId page) {
-  Directory& directory = pool_.directory;
-  const Room room = directory.TryMakeRoom(page, {});
-  if (room.kind != Room::Kind::kDirtyVictim)
-    return room.kind == Room::Kind::kFree;
-  background_writer_.NoteDirtyVictim();
-  if (directory.evictions() < all_dirty_until_) return false;
-  if (directory.TryMakeRoom(page, {.spared = kDirty}).kind == Room::Kind::kFree)
-    return true;
-  // That search went through the whole pool, so it must not be repeated soon.
-  all_dirty_until_ = directory.evictions() + directory.capacity() / 16;
-  return false;
-}
-
-absl::Status Fetcher::ClearTheWay(Room room, Deadline deadline,
-                                  PoolLock& lock) {
-  switch (room.kind) {
-    case Room::Kind::kFree:
+    case Kind::kTryAgain:
+    case Kind::kNoVictim:
+      std::this_thread::yield();
       break;
-    case Room::Kind::kDirtyVictim:
-      ++pool_.write_stalls;
-      background_writer_.NoteDirtyVictim();
-      return Write({{pool_.frames()[room.frame].page.load(), room.frame}},
-                   lock);
-    case Room::Kind::kBusy:
-      AwaitIo(room.frame, lock).IgnoreError();  // About somebody else's page.
+    case Kind::kDirtyVictim:
+      pool_.threads.Count(Counter::kWriteStalls);
+      attempts.written_[attempts.writes_++ % attempts.written_.size()] =
+          outcome.frame;
+      return WriteVictim(outcome, attempts.file_);
+    case Kind::kVictimInIo:
+      AwaitIo({outcome.page, outcome.frame})
+          .IgnoreError();  // About somebody else's page.
       break;
-    case Room::Kind::kAllPinned:
-      return AwaitUnpin(deadline, lock);
-    case Room::Kind::kBadVictim:
+    case Kind::kAllPinned:
+      return AwaitUnpin(attempts);
+    case Kind::kBrokenReplacer: {
+      const MutexLock lock(pool_.directory.replacer_mutex);
+      BPOOL_RETURN_IF_ERROR(pool_.directory.replacer.TakeError());
       return absl::InternalError(
           "the replacer keeps choosing a frame that is pinned or not in use");
+    }
   }
   return absl::OkStatus();
 }
 
-absl::Status Fetcher::CleanFor(const FrameRing& ring, FrameId victim,
-                               PoolLock& lock) {
-  const Frame& frame = pool_.frames()[victim];
-  const bool is_own = (frame.state.load() & kInRing) != 0;
-  // A ring that grows will want the victims after this one too.
-  std::vector<Placement> pages =
-      is_own ? ring.done() : background_writer_.FindDirtyVictims();
-  pages.push_back({frame.page.load(), victim});
-  return Write(std::move(pages), lock);
+absl::Status Fetcher::WriteVictim(const Outcome& victim, FileId own_file) {
+  const bool has_helper = background_writer_.NoteDirtyVictim();
+  Placement page = {victim.page, victim.frame};
+  if (victim.page.file() == own_file || victim.is_last_resort) {
+    return AboutAnotherPage(write_back_.WriteAvailable({&page, 1}));
+  }
+  // Another file's trouble is not this caller's. It marks that file, whose
+  // pages the next search then spares. Its syncs are left to the background
+  // writer.
+  const absl::Status status = write_back_.WriteAvailable(
+      {&page, 1}, has_helper ? WriteBack::Client::kAnotherFilesMiss
+                             : WriteBack::Client::kCaller);
+  const FileUse file = pool_.files.TryUse(victim.page.file());
+  return file.empty() || file->IsTroubled() ? absl::OkStatus()
+                                            : AboutAnotherPage(status);
 }
 
-absl::Status Fetcher::AwaitIo(FrameId id, PoolLock& lock) {
-  Frame& frame = pool_.frames()[id];
-  Waiter waiter = {frame.page.load()};
-  const FrameState start = frame.state.load();
-  if ((start & kLoading) != 0 && async_reads_.Finish(waiter.page, lock)) {
-    return absl::OkStatus();
-  }
-  const FrameState io = start & (kLoading | kWriting);
-  waiters_.push_back(&waiter);
-  lock.unlock();
-  absl::Status status = frame.WaitWhile([&](FrameState now) {
-    // Once pinned, the frame is no use to the caller. Worse, its next write may
-    // wait for a latch whose holder waits for the caller.
-    if (io == kWriting && (now & kPins) != 0) return false;
-    return (now & io) != 0 && (now & kGeneration) == (start & kGeneration);
+absl::Status Fetcher::CleanForRing(const FrameRing& ring, const Outcome& victim,
+                                   FileId own_file) {
+  if (victim.page.file() != own_file) return WriteVictim(victim, own_file);
+  const bool is_in_ring =
+      (pool_.frames[victim.frame].state.load() & kInRing) != 0;
+  // A ring that grows will want the victims after this one too.
+  std::vector<Placement> pages =
+      is_in_ring ? ring.done() : background_writer_.FindDirtyVictims();
+  std::erase_if(pages, [&](const Placement& page) {
+    return page.page.file() != own_file;
   });
-  lock.lock();
-  std::erase(waiters_, &waiter);
-  status.Update(waiter.error);
+  pages.push_back({victim.page, victim.frame});
+  return AboutAnotherPage(write_back_.WriteAvailable(pages));
+}
+
+absl::Status Fetcher::AwaitIo(Placement page) {
+  pool_.directory.replacer_mutex.AssertNotHeld();  // Rule 6.
+  Frame& frame = pool_.frames[page.frame];
+  const FrameState start = frame.state.load();
+  const FrameState io = start & (kLoading | kWriting);
+  if (io == 0 || !frame.Holds(page.page)) return absl::OkStatus();
+  if ((start & kReadAhead) != 0 && async_reads_.Finish(page.page))
+    return absl::OkStatus();
+
+  ReadWaiter me = {page.page};
+  {
+    const MutexLock lock(waiters_mutex_);
+    me.next = std::exchange(first_waiter_, &me);
+  }
+  absl::Status status = WaitWhile(frame, [&](FrameState now) {
+    // Once pinned, the frame is no use to the caller. Worse, its next write may
+    // wait for a latch whose holder waits for the caller (rule 8).
+    if (io == kWriting && (now & kPins) != 0) return false;
+    // A read-ahead that starts meanwhile is for the caller to finish.
+    constexpr FrameState kSame = kGeneration | kReadAhead;
+    return (now & io) != 0 && (now & kSame) == (start & kSame);
+  });
+  const MutexLock lock(waiters_mutex_);
+  ReadWaiter** link = &first_waiter_;
+  while (*link != &me) link = &(*link)->next;
+  *link = me.next;
+  status.Update(me.error);
   return status;
 }
 
-absl::Status Fetcher::Write(std::vector<Placement> pages, PoolLock& lock) {
-  lock.unlock();
-  const absl::Status status = write_back_.WriteAvailable(pages);
-  lock.lock();
-  return AboutAnotherPage(status);
-}
-
-absl::Status Fetcher::AwaitUnpin(Deadline deadline, PoolLock& lock) {
-  if (Clock::now() >= deadline) {
-    return absl::ResourceExhaustedError(absl::StrCat(
-        "all ", pool_.directory.resident(), " frames in use are pinned"));
+absl::Status Fetcher::AwaitUnpin(Attempts& attempts) {
+  if (!attempts.waiter_ && attempts.wait_ > absl::ZeroDuration()) {
+    // An unpin may have come already, so look once more before the first wait.
+    attempts.deadline_ = DeadlineAfter(attempts.wait_);
+    attempts.waiter_.emplace(pool_.census);
+  } else if (attempts.waiter_ && Clock::now() < attempts.deadline_) {
+    attempts.waiter_->Wait(attempts.deadline_);
+  } else {
+    const MutexLock lock(pool_.directory.replacer_mutex);
+    return absl::ResourceExhaustedError(
+        absl::StrCat("all ", pool_.directory.free_frames.taken(),
+                     " frames in use are pinned"));
   }
-  const uint64_t releases = FrameReleases().count();
-  if (pool_.directory.BeginWatch()) {
-    lock.unlock();
-    FrameReleases().WaitForChange(releases, deadline);
-    lock.lock();
-  }
-  pool_.directory.EndWatch();
   return absl::OkStatus();
 }
 

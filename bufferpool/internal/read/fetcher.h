@@ -1,17 +1,24 @@
+// Everything about a fetch that is not a plain hit.
+//
+// If the page is resident, the fetch pins it and waits for its latch. If not,
+// it has the page admitted as loading and then reads it, so that a second
+// thread waits for the same read and gets the same error. Whatever keeps it
+// from a frame, it deals with while it holds no lock, and then it starts again.
+
 #ifndef BPOOL_BUFFERPOOL_INTERNAL_READ_FETCHER_H_
 #define BPOOL_BUFFERPOOL_INTERNAL_READ_FETCHER_H_
 
-#include <atomic>
+#include <array>
 #include <cstddef>
 #include <cstdint>
-#include <span>
-#include <vector>
+#include <optional>
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
+#include "bpool/base/mutex.h"
 #include "bpool/bufferpool/internal/read/async_reads.h"
 #include "bpool/bufferpool/internal/read/frame_ring.h"
-#include "bpool/bufferpool/internal/state/pool_state.h"
+#include "bpool/bufferpool/internal/state/shared_state.h"
 #include "bpool/bufferpool/internal/write/background_writer.h"
 #include "bpool/bufferpool/internal/write/write_back.h"
 #include "bpool/bufferpool/options.h"
@@ -26,10 +33,10 @@ struct FetchRequest {
   bool report_hit = true;         // To the replacer.
   bool counted = true;            // In the statistics, as a hit or a miss.
   bool only_if_resident = false;  // A miss then gives kNoFrame.
+  bool is_new = false;  // The page is reserved, and the fetch allocates it.
 };
 
-// Everything about a fetch that is not a plain hit: waiting for a latch,
-// finding a frame, reading the page. Thread-safe.
+// Thread-safe. Call it without the replacer's lock.
 class Fetcher {
  public:
   struct Fetched {
@@ -37,7 +44,25 @@ class Fetcher {
     bool loaded = false;  // By this call.
   };
 
-  Fetcher(PoolState& pool, WriteBack& write_back, AsyncReads& async_reads,
+  // What one caller has been through on its way to a frame.
+  class Attempts {
+   public:
+    Attempts(FileId file, absl::Duration wait) : file_(file), wait_(wait) {}
+
+   private:
+    friend class Fetcher;
+
+    const FileId file_;  // Only its errors are the caller's business.
+    const absl::Duration wait_;
+    // These two are set once all frames have been found pinned.
+    std::optional<PinCensus::Waiter> waiter_;
+    Deadline deadline_;
+    // The last few victims that it has written.
+    std::array<FrameId, 4> written_ = {kNoFrame, kNoFrame, kNoFrame, kNoFrame};
+    size_t writes_ = 0;
+  };
+
+  Fetcher(SharedState& pool, WriteBack& write_back, AsyncReads& async_reads,
           BackgroundWriter& background_writer)
       : pool_(pool),
         write_back_(write_back),
@@ -47,49 +72,47 @@ class Fetcher {
   // On success the frame is pinned and latched for the caller.
   absl::StatusOr<Fetched> Fetch(const FetchRequest& request);
 
-  // See BufferPool::Prefetch.
-  void Prefetch(std::span<const PageId> pages);
+  // Does what `outcome` asks for, so that the caller can ask for a frame again.
+  // When all frames are pinned, that is to wait for an unpin, if the caller has
+  // time.
+  absl::Status RemoveObstacle(const Outcome& outcome, Attempts& attempts);
 
-  // Grows by one whenever another thread's lookup reads a page.
-  uint64_t ReadsByOtherThreads() const;
+  // Writes the dirty victim that a ring has met, and those that will follow it.
+  absl::Status CleanForRing(const FrameRing& ring, const Outcome& victim,
+                            FileId own_file);
 
-  // The rest need the pool's lock, and release it for a time.
-
-  // Does what stands between the caller and a free frame, so that it can ask
-  // again: writes the dirty victim or waits for the busy one. When all frames
-  // are pinned, waits for an unpin until the deadline.
-  absl::Status ClearTheWay(Room room, Deadline deadline, PoolLock& lock);
-
-  // Writes the dirty victim that a ring has met, and those that will follow.
-  absl::Status CleanFor(const FrameRing& ring, FrameId victim, PoolLock& lock);
-
-  // Waits until the frame's current read is over, or its write unless it is
-  // pinned meanwhile. An error is that of the read.
-  absl::Status AwaitIo(FrameId id, PoolLock& lock);
+  // Waits until the page's read is over, or its write unless it is pinned
+  // meanwhile. An error is that of the read.
+  absl::Status AwaitIo(Placement page);
 
  private:
   // Somebody who waits for another thread's read.
-  struct Waiter {
+  struct ReadWaiter {
     PageId page;
     absl::Status error;
+    ReadWaiter* next = nullptr;
   };
 
-  absl::StatusOr<Fetched> Pin(const FetchRequest& request);
-  absl::StatusOr<Fetched> PinResident(const FetchRequest& request, FrameId id);
-  absl::StatusOr<Fetched> Load(const FetchRequest& request, OpenFile& file,
-                               PoolLock& lock);
-  absl::Status Write(std::vector<Placement> pages, PoolLock& lock);
-  void CountLookupRead();
-  bool MakeRoomToPrefetch(PageId page);
-  absl::Status AwaitUnpin(Deadline deadline, PoolLock& lock);
+  // These two give kNoFrame if the fetch has to start again.
+  absl::StatusOr<Fetched> FetchResident(const FetchRequest& request,
+                                        FrameId id);
+  absl::StatusOr<Fetched> FetchAbsent(const FetchRequest& request,
+                                      Attempts& attempts);
 
-  PoolState& pool_;
+  VictimFilter FilterFor(const OpenFile& file, const Attempts& attempts) const;
+  absl::StatusOr<Fetched> Load(const FetchRequest& request, OpenFile& file,
+                               FrameId id);
+  absl::Status LatchOrUnpin(FrameId id, LatchMode mode);
+  absl::Status WriteVictim(const Outcome& victim, FileId own_file);
+  absl::Status AwaitUnpin(Attempts& attempts);
+
+  SharedState& pool_;
   WriteBack& write_back_;
   AsyncReads& async_reads_;
   BackgroundWriter& background_writer_;
-  std::vector<Waiter*> waiters_;  // Guarded by the pool's lock.
-  uint64_t all_dirty_until_ = 0;  // Likewise. In evictions.
-  std::atomic<uint64_t> lookup_reads_ = 0;
+
+  alignas(64) Mutex waiters_mutex_;
+  ReadWaiter* first_waiter_ BPOOL_GUARDED_BY(waiters_mutex_) = nullptr;
 };
 
 }  // namespace bpool::internal

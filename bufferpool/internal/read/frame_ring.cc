@@ -2,8 +2,12 @@
 
 #include <algorithm>
 
+#include "bpool/base/exceptions.h"
+
 namespace bpool::internal {
 namespace {
+
+using Kind = Outcome::Kind;
 
 // Enough to keep a fast device busy with large requests.
 constexpr size_t kMaxRingBytes = size_t{4} << 20;
@@ -21,14 +25,14 @@ FrameRing::~FrameRing() {
 }
 
 void FrameRing::Add(Placement page) {
-  done_.push_back(page);
+  if (!TryAllocating([&] { done_.push_back(page); })) Disown(page);
   if (done_.size() > limit_ + 1) DisownOldest();
 }
 
 // Without the lock the frame can change hands just after the check. That costs
 // another ring's page its protection, which is only a matter of speed.
 void FrameRing::Disown(Placement page) {
-  Frame& frame = pool_.frames()[page.frame];
+  Frame& frame = pool_.frames[page.frame];
   if (frame.Holds(page.page)) frame.state.fetch_and(~kInRing);
 }
 
@@ -39,65 +43,63 @@ void FrameRing::DisownOldest() {
 
 size_t FrameRing::Limit() const {
   return std::clamp<size_t>(pool_.directory.capacity() / kPoolPerRing, 1,
-                            kMaxRingBytes / pool_.frames().page_size());
+                            kMaxRingBytes / pool_.frames.page_size());
 }
 
-Room FrameRing::MakeRoom(PageId incoming) {
+Outcome FrameRing::MakeRoom(PageId incoming) {
+  pool_.directory.replacer_mutex.AssertHeld();
   limit_ = Limit();
-  Directory& directory = pool_.directory;
-  if (!directory.has_free_frame()) {
-    directory.hit_feed().DrainMine();
-    const Room recycled = Recycle();
-    if (recycled.kind != Room::Kind::kFree) {
+  if (!pool_.directory.has_free_frame()) {
+    pool_.directory.feed.DrainMine();
+    const Outcome recycled = Recycle();
+    if (!recycled.done()) {
       // Dirty pages are left to gather, so that they are written in a batch.
-      const bool may_grow =
-          recycled.kind != Room::Kind::kDirtyVictim || done_.size() < limit_;
-      if (!may_grow) return recycled;
-      const Room grown = Grow(incoming);
-      const bool promising = grown.kind == Room::Kind::kFree ||
-                             grown.kind == Room::Kind::kDirtyVictim;
-      return promising ? grown : recycled;
+      if (recycled.kind == Kind::kDirtyVictim && done_.size() >= limit_)
+        return recycled;
+      const Outcome grown = Grow(incoming);
+      return grown.done() || grown.kind == Kind::kDirtyVictim ? grown
+                                                              : recycled;
     }
     // While the pool shrinks, this one frame has to do.
-    if (!directory.has_free_frame()) return recycled;
+    if (!pool_.directory.has_free_frame()) return recycled;
   }
-  const Room room = directory.TryMakeRoom(incoming, {});
-  return room.kind == Room::Kind::kFree ? room : Room{Room::Kind::kAllPinned};
+  const Outcome outcome =
+      pool_.directory.MakeRoom(incoming, VictimFilter::Usual(incoming.file()));
+  return outcome.done() ? outcome : Outcome{Kind::kNoVictim};
 }
 
-Room FrameRing::Recycle() {
-  // The newest page is often still pinned by the owner, so it gets more time.
+Outcome FrameRing::Recycle() {
   for (; !done_.empty(); DisownOldest()) {
     const auto [page, id] = done_.front();
-    const FrameState state = pool_.frames()[id].state.load();
+    const auto look = pool_.frames.Look(id);
     // A page that somebody else has wanted is the replacer's to judge.
-    if (!pool_.frames()[id].Holds(page) || (state & kNeverHit) == 0 ||
-        (state & kWriteFailed) != 0) {
+    if (!look || look->page != page ||
+        (look->state & (kNeverHit | kWriteFailed)) != kNeverHit)
       continue;
-    }
-    if ((state & kPins) != 0 && done_.size() == 1) break;
-    if ((state & (kDirty | kPins | kWriting)) == kDirty) {
-      return {Room::Kind::kDirtyVictim, id};
-    }
+    // The newest page is often still pinned by the owner, so it gets more time.
+    if ((look->state & kPins) != 0 && done_.size() == 1) break;
+    if ((look->state & (kDirty | kPins | kWriting)) == kDirty)
+      return {Kind::kDirtyVictim, id, page};
     if (pool_.directory.TryEvict(id, Removal::kDropped)) {
       done_.pop_front();
       return {};
     }
   }
-  return {Room::Kind::kAllPinned};
+  return {Kind::kNoVictim};
 }
 
-Room FrameRing::Grow(PageId incoming) {
-  Directory& directory = pool_.directory;
-  if (evicted_freely_ < directory.capacity() / kPoolPerFreeChoice) {
-    const Room room = directory.TryMakeRoom(incoming, {});
-    if (room.kind == Room::Kind::kFree) ++evicted_freely_;
-    return room;
+Outcome FrameRing::Grow(PageId incoming) {
+  VictimFilter filter = VictimFilter::Usual(incoming.file());
+  if (evicted_freely_ < pool_.directory.capacity() / kPoolPerFreeChoice) {
+    const Outcome outcome = pool_.directory.MakeRoom(incoming, filter);
+    if (outcome.done()) ++evicted_freely_;
+    return outcome;
   }
-  if (only_hit_pages_left_) return {Room::Kind::kAllPinned};
-  const Room room = directory.TryMakeRoom(incoming, {.required = kNeverHit});
-  only_hit_pages_left_ = room.kind == Room::Kind::kAllPinned;
-  return room;
+  if (only_hit_pages_left_) return {Kind::kNoVictim};
+  filter.required = kNeverHit;
+  const Outcome outcome = pool_.directory.MakeRoom(incoming, filter);
+  only_hit_pages_left_ = outcome.kind == Kind::kNoVictim;
+  return outcome;
 }
 
 }  // namespace bpool::internal

@@ -1,3 +1,7 @@
+// The frames of one scan or bulk load. Once the pool is full, the ring reuses
+// the frames that its owner is done with, and does not ask the replacer. So a
+// scan displaces only a few pages however long it runs, under any policy.
+
 #ifndef BPOOL_BUFFERPOOL_INTERNAL_READ_FRAME_RING_H_
 #define BPOOL_BUFFERPOOL_INTERNAL_READ_FRAME_RING_H_
 
@@ -5,16 +9,14 @@
 #include <deque>
 #include <vector>
 
-#include "bpool/bufferpool/internal/state/pool_state.h"
+#include "bpool/bufferpool/internal/state/shared_state.h"
 
 namespace bpool::internal {
 
-// The frames of one scan or bulk load. Once the pool is full it reuses those
-// that it is done with, so it displaces only a few pages however long it runs.
 // For one thread at a time.
 class FrameRing {
  public:
-  explicit FrameRing(PoolState& pool) : pool_(pool) {}
+  explicit FrameRing(SharedState& pool) : pool_(pool) {}
   FrameRing(const FrameRing&) = delete;
   FrameRing& operator=(const FrameRing&) = delete;
   ~FrameRing();
@@ -25,27 +27,27 @@ class FrameRing {
   // Leaves a page that was admitted as kInRing to the replacer.
   void Disown(Placement page);
 
-  // The rest need the pool's lock.
-
   // The most frames that the owner should keep busy.
   size_t Limit() const;
 
-  // Evicts one of the ring's pages, or grows it, unless a frame is free. After
-  // kDirtyVictim, write that frame and done(). kAllPinned means that the owner
-  // should take a frame as an ordinary miss does, or do without. Never kBusy.
-  Room MakeRoom(PageId incoming);
+  // Evicts one of the ring's pages, or grows the ring, unless a frame is free.
+  // After kDirtyVictim, write that frame and done(). kNoVictim means that the
+  // owner should take a frame as an ordinary miss does, or do without. There
+  // are no other outcomes. The caller holds the replacer's lock.
+  Outcome MakeRoom(PageId incoming);
 
   std::vector<Placement> done() const { return {done_.begin(), done_.end()}; }
 
  private:
   void DisownOldest();
-  Room Recycle();
-  Room Grow(PageId incoming);
+  Outcome Recycle() BPOOL_REQUIRES(pool_.directory.replacer_mutex);
+  Outcome Grow(PageId incoming) BPOOL_REQUIRES(pool_.directory.replacer_mutex);
 
-  PoolState& pool_;
+  SharedState& pool_;
   std::deque<Placement> done_;  // Oldest first.
   size_t limit_ = 1;            // As of the last MakeRoom.
-  size_t evicted_freely_ = 0;
+  size_t evicted_freely_ =
+      0;  // Victims that were left to the replacer's choice.
   bool only_hit_pages_left_ = false;
 };
 

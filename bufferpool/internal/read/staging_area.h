@@ -1,9 +1,12 @@
 #ifndef BPOOL_BUFFERPOOL_INTERNAL_READ_STAGING_AREA_H_
 #define BPOOL_BUFFERPOOL_INTERNAL_READ_STAGING_AREA_H_
 
+#include <algorithm>
+#include <bit>
 #include <cstddef>
+#include <cstdint>
 #include <span>
-#include <vector>
+#include <utility>
 
 #include "bpool/base/port/memory/memory_region.h"
 #include "bpool/storage/internal/io/io_batch.h"
@@ -15,32 +18,35 @@ namespace bpool::internal {
 // copy. Takes memory only once it is used. Not thread-safe.
 class StagingArea {
  public:
-  // A block of kMaxRequestBytes, or an empty span if none is left.
-  std::span<std::byte> Take() {
-    if (memory_.bytes().empty()) Map();
-    if (free_.empty()) return {};
-    const std::span<std::byte> block = free_.back();
-    free_.pop_back();
-    return block;
+  // A block of kMaxRequestBytes, or an empty span if none is left. All blocks
+  // together take at most a quarter of `pool_bytes`.
+  std::span<std::byte> Take(size_t pool_bytes) {
+    const size_t allowed = std::min(pool_bytes / 4 / kMaxRequestBytes, kBlocks);
+    const auto first_free = static_cast<size_t>(std::countr_one(taken_));
+    if (first_free >= allowed) return {};
+    if (memory_.bytes().empty()) {
+      auto region = MemoryRegion::Reserve(kBlocks * kMaxRequestBytes);
+      if (!region.ok()) return {};
+      memory_ = *std::move(region);
+      memory_.SetUsedSize(allowed * kMaxRequestBytes,
+                          MemoryRegion::Pages::kHuge);
+    }
+    taken_ |= uint64_t{1} << first_free;
+    return memory_.bytes().subspan(first_free * kMaxRequestBytes,
+                                   kMaxRequestBytes);
   }
 
-  void Return(std::span<std::byte> block) { free_.push_back(block); }
+  void Return(std::span<std::byte> block) {
+    const auto offset =
+        static_cast<size_t>(block.data() - memory_.bytes().data());
+    taken_ &= ~(uint64_t{1} << (offset / kMaxRequestBytes));
+  }
 
  private:
   static constexpr size_t kBlocks = 32;
 
-  void Map() {
-    auto region = MemoryRegion::Map(kBlocks * kMaxRequestBytes,
-                                    MemoryRegion::Pages::kHuge);
-    if (!region.ok()) return;
-    memory_ = *std::move(region);
-    for (size_t i = kBlocks; i-- > 0;) {
-      Return(memory_.bytes().subspan(i * kMaxRequestBytes, kMaxRequestBytes));
-    }
-  }
-
   MemoryRegion memory_;
-  std::vector<std::span<std::byte>> free_;
+  uint64_t taken_ = 0;  // A bit for each block.
 };
 
 }  // namespace bpool::internal

@@ -1,184 +1,240 @@
 #include "bpool/bufferpool/internal/state/directory.h"
 
+#include <algorithm>
 #include <utility>
 
+#include "bpool/base/status_macros.h"
+
 namespace bpool::internal {
-namespace {
 
-constexpr FrameState kInUse = kPins | kLoading | kWriting;
-constexpr FrameState kSpared = kWriteFailed | kInRing;
+Directory::Directory(InlineState& pool, FileTable& files, PinCensus& census,
+                     std::unique_ptr<Replacer> policy)
+    : free_frames(pool.frames.max_frames()),
+      replacer(std::move(policy), pool.frames.max_frames()),
+      feed(pool, replacer, free_frames),
+      pool_(pool),
+      files_(files),
+      census_(census) {}
 
-// The state of a frame once its page is gone. Waiters outlast pages.
-FrameState Emptied(FrameState state) {
-  return (state & (kSleepers | kWatched | kGeneration)) + kOneGeneration;
-}
+bool Directory::Enter(FrameId id, const Admission& admission,
+                      FrameState more_flags) {
+  const PageId page = admission.access.page;
+  const PageFileParts& file = admission.file.parts();
+  const FrameState flags = kResident | kLoading | admission.flags | more_flags |
+                           (file.read_only ? kReadOnly : 0);
+  Frame& frame = pool_.frames[id];
+  const bool is_first_use = frame.version.load(std::memory_order_relaxed) == 0;
+  pool_.page_table.Erase(frame);
+  frame.Invalidate();
+  frame.quiet_until.store(0, std::memory_order_relaxed);
 
-}  // namespace
-
-Directory::Directory(HitPath& path, std::unique_ptr<Replacer> replacer,
-                     size_t capacity)
-    : frames_(path.frames),
-      replacer_(std::move(replacer)),
-      hit_feed_(path, *replacer_) {
-  SetCapacity(capacity);
-}
-
-Room Directory::MakeRoom(PageId incoming) {
-  const Room room = EvictEarlyVictims(incoming);
-  if (room.kind != Room::Kind::kFree || has_free_frame()) return room;
-  return EvictOne(incoming);
-}
-
-Room Directory::TryMakeRoom(PageId incoming, VictimFilter filter) {
-  const Room room = EvictEarlyVictims(incoming);
-  if (room.kind != Room::Kind::kFree || has_free_frame()) return room;
-  filter.spared |= kSpared;
-  return Evict(incoming, filter);
-}
-
-Room Directory::EvictOne(PageId incoming) {
-  const Room room = Evict(incoming, {.spared = kSpared});
-  return room.kind == Room::Kind::kAllPinned ? TakeStock(incoming) : room;
-}
-
-Room Directory::EvictEarlyVictims(PageId incoming) {
-  hit_feed_.DrainBeforeMiss(capacity_);
-  Room room;
-  while (room.kind == Room::Kind::kFree) {
-    room = Evict(incoming, {.spared = kSpared}, /*early=*/true);
+  FrameState before = 0;
+  {
+    // A deletion holds this lock too, so the page stays allocated.
+    PageTable::Bucket bucket(pool_.page_table, page);
+    if (bucket.Find() != kNoFrame) return false;
+    if (!admission.is_new && !IsAllocated(file.map->State(page.number())))
+      return false;
+    bucket.Insert(frame);
+    before = frame.state.load(std::memory_order_relaxed);
+    while (!frame.state.compare_exchange_weak(before,
+                                              (before & ~kWatched) + flags)) {
+    }
   }
-  // Evicting early is a wish of the policy's, and not worth waiting for.
-  const bool give_up =
-      room.kind == Room::Kind::kAllPinned || room.kind == Room::Kind::kBusy;
-  return give_up ? Room{} : room;
+  admission.file.resident.Add(id);
+  if ((before & kWatched) != 0 || is_first_use) census_.Report(id);
+  return true;
 }
 
-Room Directory::Evict(PageId incoming, VictimFilter filter, bool early) {
+absl::Status Directory::SetCapacity(size_t frames) {
+  BPOOL_RETURN_IF_ERROR(replacer.SetCapacity(frames, replacer_mutex));
+  capacity_ = frames;
+  census_.WakeWaiters();
+  return absl::OkStatus();
+}
+
+void Directory::RestoreCapacity(size_t frames) {
+  replacer.SetCapacity(frames, replacer_mutex).IgnoreError();
+  capacity_ = frames;
+  census_.WakeWaiters();
+}
+
+Outcome Directory::MakeRoom(PageId incoming, const VictimFilter& filter) {
+  CatchUp(1);
+  Outcome early;
+  while (early.done())
+    early =
+        Evict(incoming, VictimFilter::Usual(filter.own_file), /*early=*/true);
+  // Evicting early is a wish of the policy's, and not worth waiting for.
+  if (early.kind != Outcome::Kind::kNoVictim &&
+      early.kind != Outcome::Kind::kVictimInIo)
+    return early;
+  return has_free_frame() ? Outcome{} : EvictOne(incoming, filter);
+}
+
+Outcome Directory::Evict(PageId incoming, const VictimFilter& filter,
+                         bool early) {
   const FrameState wanted = kResident | filter.required;
-  const FrameState checked = wanted | kInUse | filter.spared;
-  FrameId busy = kNoFrame;
+  const FrameState checked = wanted | kInUse | kUnannounced | filter.spared;
+  FrameId in_io = kNoFrame;
   FrameId accepted = kNoFrame;
   const auto can_evict = [&](FrameId id) {
-    if (ToIndex(id) >= frames_used_) return false;
-    const FrameState state = frames_[id].state.load(std::memory_order_relaxed);
-    if ((state & checked) == wanted) {
+    replacer_mutex.AssertHeld();
+    if (ToIndex(id) >= free_frames.end()) return false;
+    const FrameState state =
+        pool_.frames[id].state.load(std::memory_order_acquire);
+    if ((state & checked) == wanted && !IsSpared(id, state, filter)) {
       accepted = id;
       return true;
     }
-    if (busy == kNoFrame && (state & kInUse) != 0 && (state & kPins) == 0) {
-      busy = id;
-    }
+    if (in_io == kNoFrame && (state & kInUse) != 0 && (state & kPins) == 0)
+      in_io = id;
     return false;
+  };
+  const auto outcome = [&](Outcome::Kind kind, FrameId id) {
+    return Outcome{kind, id, pool_.frames[id].page.load()};
   };
 
   // A hit can pin the victim at any moment up to its removal. A replacer that
   // keeps proposing frames that it was never told can go is broken.
-  for (int refusals = 0; refusals < 1000;) {
+  for (int refusals = 0; refusals < 1000 && !replacer.has_error();) {
     accepted = kNoFrame;
-    const FrameId victim =
-        early ? replacer_->ChooseEarlyVictim(incoming, can_evict)
-              : replacer_->ChooseVictim(incoming, can_evict);
+    const FrameId victim = early
+                               ? replacer.ChooseEarlyVictim(incoming, can_evict)
+                               : replacer.ChooseVictim(incoming, can_evict);
     if (victim == kNoFrame) {
-      return {busy == kNoFrame ? Room::Kind::kAllPinned : Room::Kind::kBusy,
-              busy};
+      return in_io == kNoFrame ? Outcome{Outcome::Kind::kNoVictim}
+                               : outcome(Outcome::Kind::kVictimInIo, in_io);
     }
     if (victim != accepted && !can_evict(victim)) {
       ++refusals;
-    } else if ((frames_[victim].state.load() & kDirty) != 0) {
-      return {Room::Kind::kDirtyVictim, victim};
+    } else if ((pool_.frames[victim].state.load() & kDirty) != 0) {
+      return outcome(Outcome::Kind::kDirtyVictim, victim);
     } else if (TryEvict(victim, Removal::kEvicted)) {
       return {};
     }
   }
-  return {Room::Kind::kBadVictim};
+  return {Outcome::Kind::kBrokenReplacer};
 }
 
-// A search sees each frame at a different time, so a thread that moves its one
-// pin along can make all look pinned. While no new pins are let in, a frame
-// that is seen pinned was so from the start.
-Room Directory::TakeStock(PageId incoming) {
-  ChangeAllFrames(0, kFrozen);
-  const Room room = Evict(incoming, {});
-  ChangeAllFrames(kFrozen, 0);
-  return room;
+bool Directory::IsSpared(FrameId id, FrameState state,
+                         const VictimFilter& filter) const {
+  const bool dirty = (state & kDirty) != 0;
+  if (!dirty && !filter.spares_other_files) return false;
+  if (dirty && std::ranges::find(filter.written, id) != filter.written.end())
+    return true;
+  const FileId file = pool_.frames[id].page.load().file();
+  if (file == filter.own_file) return false;
+  return filter.spares_other_files ||
+         (filter.spares_troubled_files && files_.Get(file)->IsTroubled());
 }
 
-FrameId Directory::Admit(Access access, FrameState flags) {
-  if (free_.empty()) {
-    access.frame = ToFrameId(frames_used_++);
-  } else {
-    access.frame = free_.back();
-    free_.pop_back();
+Outcome Directory::Admit(const Admission& admission) {
+  Access access = admission.access;
+  access.frame = free_frames.Take();
+  if (!Enter(access.frame, admission, kNeverHit)) {
+    free_frames.Return(access.frame);
+    return {Outcome::Kind::kTryAgain};
   }
-  ++resident_;
-  Frame& frame = frames_[access.frame];
-  frame.Invalidate();
-  hit_feed_.NoteAdmission(access.frame);
-  frames_.Insert(access.page, access.frame);
-  frame.state.fetch_add(kResident | kLoading | kNeverHit | flags);
-  replacer_->OnAdmit(access);
-  return access.frame;
+  feed.Admit(access);
+  return {Outcome::Kind::kDone, access.frame, access.page};
 }
 
-bool Directory::TryRemove(FrameId id, Removal why, FrameState keep) {
-  Frame& frame = frames_[id];
-  FrameState state = frame.state.load();
-  do {
-    if ((state & (kInUse | keep)) != 0) return false;
-  } while (!frame.state.compare_exchange_weak(state, Emptied(state)));
-  frame.Invalidate();
-  Unlist(id, why);
+bool Directory::TryRemove(FrameId id, Removal why, FrameState obstacles) {
+  const FrameState before = pool_.frames[id].TryEmpty(obstacles);
+  if (before == 0) return false;
+  if ((before & kDirty) != 0) ForgetChanges(id, before);
+  if ((before & kUnannounced) == 0) replacer.OnRemove(id, why);
+  free_frames.Return(id);
   return true;
 }
 
+// The lost changes count as unsynced until whatever dropped them is durable.
+void Directory::ForgetChanges(FrameId id, FrameState state) {
+  OpenFile& file = *files_.Get(pool_.frames[id].page.load().file());
+  FrameTable::Changes& changes = pool_.frames.changes(id);
+  for (std::atomic<Lsn>* const lsn : {&changes.since_copy, &changes.in_copy}) {
+    if (lsn->load() != 0) file.unsynced.Add(lsn->exchange(0));
+  }
+  --file.unwritten_pages;
+  if ((state & kWriteFailed) != 0) file.health.RemoveFailedPage();
+}
+
 bool Directory::TryEvict(FrameId id, Removal why) {
-  if (!TryRemove(id, why, kDirty)) return false;
-  ++evictions_;
+  if (!TryRemove(id, why, kInUse | kDirty)) return false;
+  evictions_.store(evictions() + 1, std::memory_order_relaxed);
   return true;
 }
 
 void Directory::Abandon(FrameId id) {
-  Frame& frame = frames_[id];
-  FrameState state = frame.state.load();
-  while (!frame.state.compare_exchange_weak(state, Emptied(state))) {
+  const MutexLock lock(replacer_mutex);
+  assert((pool_.frames[id].state.load() & kLoading) != 0);
+  TryRemove(id, Removal::kDropped, /*obstacles=*/0);
+}
+
+void Directory::TryMove(FrameId from) {
+  const auto look = pool_.frames.Look(from);
+  if (!look) return;
+  // A closing that is under way would overlook the page in its new frame.
+  const FileUse file = files_.TryUse(look->page.file());
+  if (file.empty()) return;
+  const FrameState before =
+      pool_.frames[from].TryEmpty(kInUse | kDirty | kUnannounced);
+  if (before == 0) return;
+
+  // A miss may load the page meanwhile, but it cannot evict it again without
+  // the lock. So if the page enters here, these bytes are still its latest.
+  const FrameId to = free_frames.Take();
+  if (Enter(to, {{.page = look->page}, *file},
+            before & (kNeverHit | kPrefetched))) {
+    std::ranges::copy(pool_.frames.image(from), pool_.frames.image(to).begin());
+    pool_.frames[to].EndLoading(LatchMode::kNone);
+    replacer.OnMove(from, to);
+  } else {
+    replacer.OnRemove(from, Removal::kDropped);
+    free_frames.Return(to);
   }
-  Unlist(id, Removal::kDropped);
-  Frame::Wake(&frame, state, Emptied(state));
+  free_frames.Return(from);
 }
 
-void Directory::Unlist(FrameId id, Removal why) {
-  frames_.Erase(id);
-  replacer_->OnRemove(id, why);
-  free_.push_back(id);
-  --resident_;
-}
-
-void Directory::SetCapacity(size_t frames) {
-  capacity_ = frames;
-  replacer_->SetCapacity(frames);
-  if (watchers_ > 0) FrameReleases().Signal();
-}
-
-bool Directory::BeginWatch() {
-  ++watchers_;
-  bool all_pinned = true;
-  for (size_t i = 0; i < frames_used_; ++i) {
-    const FrameState state = frames_[ToFrameId(i)].state.fetch_or(kWatched);
-    if ((state & kResident) != 0 && (state & kPins) == 0) all_pinned = false;
+bool Directory::Gather() {
+  const size_t taken = free_frames.taken();
+  const size_t announced = replacer.size();
+  for (PerThread* thread = pool_.threads.first(); thread != nullptr;
+       thread = thread->next) {
+    feed.Drain(thread->log);
+    TakeBack(thread->spare_frames);
   }
-  return all_pinned;
+  return free_frames.taken() != taken || replacer.size() != announced;
 }
 
-void Directory::EndWatch() {
-  if (--watchers_ == 0) ChangeAllFrames(kWatched, 0);
-}
-
-void Directory::ChangeAllFrames(FrameState clear, FrameState set) {
-  for (size_t i = 0; i < frames_used_; ++i) {
-    std::atomic<FrameState>& state = frames_[ToFrameId(i)].state;
-    if (clear != 0) state.fetch_and(~clear);
-    if (set != 0) state.fetch_or(set);
+void Directory::CatchUp(size_t misses) {
+  misses_since_draining_all_ += misses;
+  if (misses_since_draining_all_ > capacity() / 32) {
+    misses_since_draining_all_ = 0;
+    for (PerThread* thread = pool_.threads.first(); thread != nullptr;
+         thread = thread->next) {
+      feed.Drain(thread->log);
+      if (!std::exchange(thread->spare_frames.has_visited, false))
+        TakeBack(thread->spare_frames);
+    }
   }
+  feed.DrainMine();
+}
+
+void Directory::TakeBack(SpareFrames& spare) {
+  if (spare.granted == 0) return;
+  spare_frames_granted -= std::exchange(spare.granted, 0);
+  for (const FrameId id : spare.TakeAll()) free_frames.Return(id);
+}
+
+size_t Directory::CountResident() const {
+  size_t frames = free_frames.taken();
+  for (const PerThread* thread = pool_.threads.first(); thread != nullptr;
+       thread = thread->next) {
+    frames -= thread->spare_frames.size();
+  }
+  return frames;
 }
 
 }  // namespace bpool::internal

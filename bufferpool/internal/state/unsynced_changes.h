@@ -1,44 +1,53 @@
 #ifndef BPOOL_BUFFERPOOL_INTERNAL_STATE_UNSYNCED_CHANGES_H_
 #define BPOOL_BUFFERPOOL_INTERNAL_STATE_UNSYNCED_CHANGES_H_
 
-#include <atomic>
-#include <mutex>
+#include <algorithm>
 
-#include "absl/container/flat_hash_map.h"
+#include "bpool/base/mutex.h"
 #include "bpool/storage/page_id.h"
 
 namespace bpool::internal {
 
-// The lower of two log sequence numbers, where 0 is none.
-constexpr Lsn Earlier(Lsn a, Lsn b) { return a - 1 < b - 1 ? a : b; }
+// The lower of two log sequence numbers, where 0 stands for none.
+constexpr Lsn OlderOf(Lsn a, Lsn b) {
+  if (a == 0) return b;
+  return b == 0 ? a : std::min(a, b);
+}
 
-// Follows one file's changes from their frames until they are durable. A change
-// only moves forward, from its frame to a write to a sync, and is in the next
-// place before it leaves the last. So whoever looks at the frames first and
-// here second misses none. Thread-safe.
+// The oldest change of a file that has left its frame and is not yet durable.
+//
+// A change only moves forward: from the two places in FrameTable::Changes to a
+// write, and from there to a sync. It is in the next place before it leaves the
+// last, so whoever looks at them in that order misses none. Thread-safe.
 class UnsyncedChanges {
  public:
-  // Takes over the frame's `first_change`, for a write that is about to start.
-  void BeginWrite(PageNumber page, std::atomic<Lsn>& first_change);
-
-  // The write has succeeded, or the page is deleted. After a failed write the
-  // change just stays where it is.
-  void EndWrite(PageNumber page);
-
-  // A deletion with this number has reached the allocation map.
-  void NoteDeletion(Lsn lsn);
+  // A page with this change has been written, or deleted.
+  void Add(Lsn lsn) {
+    if (lsn == 0) return;
+    const MutexLock lock(mutex_);
+    written_ = OlderOf(written_, lsn);
+  }
 
   // Syncs must not overlap. EndSync follows only one that succeeded.
-  void BeginSync();
-  void EndSync();
+  void BeginSync() {
+    const MutexLock lock(mutex_);
+    syncing_ = OlderOf(syncing_, written_);
+    written_ = 0;
+  }
+  void EndSync() {
+    const MutexLock lock(mutex_);
+    syncing_ = 0;
+  }
 
-  Lsn Oldest() const;
+  Lsn Oldest() const {
+    const MutexLock lock(mutex_);
+    return OlderOf(written_, syncing_);
+  }
 
  private:
-  mutable std::mutex mutex_;
-  absl::flat_hash_map<PageNumber, Lsn> writing_;
-  Lsn written_ = 0;
-  Lsn syncing_ = 0;
+  mutable Mutex mutex_;
+  Lsn written_ BPOOL_GUARDED_BY(mutex_) = 0;
+  Lsn syncing_ BPOOL_GUARDED_BY(mutex_) = 0;
 };
 
 }  // namespace bpool::internal

@@ -3,12 +3,13 @@
 #include <algorithm>
 #include <utility>
 
-#include "absl/strings/str_cat.h"
+#include "bpool/base/exceptions.h"
 #include "bpool/base/port/process/thread.h"
 
 namespace bpool::internal {
 namespace {
 
+// In a smaller pool every page is about to be evicted, and about to be changed.
 constexpr size_t kMinFrames = 32;
 constexpr size_t kMaxLookahead = 2048;
 constexpr size_t kRoundsPerLookahead = 4;
@@ -16,30 +17,27 @@ constexpr int kIdleRoundsBeforeSleep = 16;
 
 }  // namespace
 
-void BackgroundWriter::Stop() {
-  {
-    const PoolLock lock(pool_.mutex);
-    enabled_ = false;
-  }
-  wake_.notify_one();
-  if (thread_.joinable()) thread_.join();
+void BackgroundWriter::AwaitIdle() {
+  const MutexLock lock(mutex_);
+  while (enabled_ && (round_wanted_ || in_round_)) changed_.Wait(mutex_);
 }
 
-void BackgroundWriter::NoteDirtyVictim() {
+void BackgroundWriter::Stop() {
+  std::thread thread;
+  {
+    const MutexLock lock(mutex_);
+    enabled_ = false;
+    thread = std::move(thread_);
+  }
+  changed_.NotifyAll();
+  if (thread.joinable()) thread.join();
+}
+
+bool BackgroundWriter::NoteDirtyVictim() {
+  const MutexLock lock(mutex_);
   idle_rounds_ = 0;
   StartRound();
-}
-
-absl::Status BackgroundWriter::TakeError() {
-  return std::exchange(error_, absl::OkStatus());
-}
-
-void BackgroundWriter::ForgetErrorIfHealed() {
-  if (!has_error()) return;
-  for (size_t i = 0; i < pool_.directory.frames_used(); ++i) {
-    if ((pool_.frames()[ToFrameId(i)].state.load() & kWriteFailed) != 0) return;
-  }
-  error_ = absl::OkStatus();
+  return next_round_at_ != kAsleep && thread_.joinable();
 }
 
 size_t BackgroundWriter::Lookahead() const {
@@ -47,64 +45,76 @@ size_t BackgroundWriter::Lookahead() const {
 }
 
 void BackgroundWriter::StartRound() {
-  next_round_at_ = kAsleep;
-  // In a tiny pool every page is about to be evicted, and about to be changed.
-  if (!enabled_ || pool_.directory.capacity() < kMinFrames) return;
+  if (!enabled_ || pool_.directory.capacity() < kMinFrames) {
+    next_round_at_ = kAsleep;
+    return;
+  }
   next_round_at_ =
       pool_.directory.evictions() + Lookahead() / kRoundsPerLookahead;
-  if (std::exchange(round_wanted_, true)) return;
+  if (round_wanted_) return;
   if (!thread_.joinable()) thread_ = TryStartThread([this] { Run(); });
   // Without a thread, misses write their own victims, and the next round tries.
   round_wanted_ = thread_.joinable();
-  wake_.notify_one();
+  changed_.NotifyAll();
 }
 
 void BackgroundWriter::Run() {
-  PoolLock lock(pool_.mutex);
+  const MutexLock lock(mutex_);
   while (true) {
-    wake_.wait(lock, [&] { return round_wanted_ || !enabled_; });
+    while (enabled_ && !round_wanted_) changed_.Wait(mutex_);
     if (!enabled_) return;
     round_wanted_ = false;
-    std::vector<Placement> dirty = FindDirtyVictims();
-    if (dirty.empty()) {
-      if (++idle_rounds_ >= kIdleRoundsBeforeSleep) next_round_at_ = kAsleep;
-      continue;
+    in_round_ = true;
+    bool found_none = false;
+    {
+      const MutexUnlock unlock(mutex_);
+      std::vector<Placement> dirty = FindDirtyVictims();
+      found_none = dirty.empty();
+      // It waits for a file's sync only if no other file needs it.
+      const auto is_syncing = [&](const Placement& victim) {
+        const FileUse file = pool_.files.TryUse(victim.page.file());
+        return file.empty() || file->parts().committer.is_committing();
+      };
+      if (!std::ranges::all_of(dirty, is_syncing)) {
+        std::erase_if(dirty, is_syncing);
+      }
+      write_back_.WriteAvailable(dirty, WriteBack::Client::kBackgroundWriter)
+          .IgnoreError();
     }
-    idle_rounds_ = 0;
-
-    lock.unlock();
-    const absl::Status status = write_back_.WriteAvailable(dirty);
-    lock.lock();
-    if (!status.ok()) {
-      error_ = {status.code(),
-                absl::StrCat("in the background writer: ", status.message())};
-      ForgetErrorIfHealed();
-    }
+    idle_rounds_ = found_none ? idle_rounds_ + 1 : 0;
+    if (idle_rounds_ >= kIdleRoundsBeforeSleep) next_round_at_ = kAsleep;
+    in_round_ = false;
+    changed_.NotifyAll();
   }
 }
 
 std::vector<Placement> BackgroundWriter::FindDirtyVictims() {
-  const Directory& directory = pool_.directory;
-  std::vector<FrameId> victims(Lookahead());
-  const size_t known = directory.replacer().PeekVictims(victims);
-  if (known > 0) {
-    victims.resize(std::min(known, victims.size()));
-  } else {
-    // The policy does not say what is next, so go round all frames.
-    for (FrameId& id : victims)
-      id = ToFrameId(sweep_++ % directory.frames_used());
+  std::vector<FrameId> victims;
+  std::vector<Placement> dirty;
+  const bool has_memory = TryAllocating([&] {
+    victims.resize(Lookahead());
+    dirty.reserve(victims.size());
+  });
+  if (!has_memory) return dirty;
+  size_t end = 0;
+  {
+    const MutexLock lock(pool_.directory.replacer_mutex);
+    end = pool_.directory.free_frames.end();
+    if (const size_t known = pool_.directory.replacer.PeekVictims(victims);
+        known > 0) {
+      victims.resize(known);
+    } else if (end > 0) {
+      for (FrameId& id : victims) id = ToFrameId(sweep_++ % end);
+    }
   }
 
-  std::vector<Placement> dirty;
   for (const FrameId id : victims) {
-    if (ToIndex(id) >= directory.frames_used()) continue;
-    const Frame& frame = pool_.frames()[id];
-    const FrameState state = frame.state.load(std::memory_order_relaxed);
+    if (ToIndex(id) >= end) continue;
     // A page whose write failed waits for a flush, or for a miss with no
     // choice.
-    if ((state & (kDirty | kPins | kWriteFailed)) == kDirty) {
-      dirty.push_back({frame.page.load(), id});
-    }
+    const auto look = pool_.frames.Look(id);
+    if (look && (look->state & (kDirty | kPins | kWriteFailed)) == kDirty)
+      dirty.push_back({look->page, id});
   }
   return dirty;
 }

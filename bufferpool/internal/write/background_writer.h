@@ -1,67 +1,71 @@
-#ifndef BPOOL_BUFFERPOOL_INTERNAL_WRITE_BACKGROUND_WRITER_H_
-#define BPOOL_BUFFERPOOL_INTERNAL_WRITE_BACKGROUND_WRITER_H_
-
-#include <condition_variable>
-#include <cstddef>
-#include <cstdint>
-#include <mutex>
-#include <thread>
-#include <vector>
-
-#include "absl/status/status.h"
-#include "bpool/bufferpool/internal/state/pool_state.h"
-#include "bpool/bufferpool/internal/write/write_back.h"
-
-namespace bpool::internal {
-
 // Cleans the replacer's next victims, so that a miss finds them ready. It has
 // no timer: evictions wake it, and only after one of them has met a dirty page.
 // So an idle or read-only pool costs nothing, and does not even have the
 // thread.
+
+#ifndef BPOOL_BUFFERPOOL_INTERNAL_WRITE_BACKGROUND_WRITER_H_
+#define BPOOL_BUFFERPOOL_INTERNAL_WRITE_BACKGROUND_WRITER_H_
+
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
+#include <thread>
+#include <vector>
+
+#include "bpool/base/mutex.h"
+#include "bpool/bufferpool/internal/state/shared_state.h"
+#include "bpool/bufferpool/internal/write/write_back.h"
+
+namespace bpool::internal {
+
+// Thread-safe. Call it without the replacer's lock.
 class BackgroundWriter {
  public:
-  BackgroundWriter(PoolState& pool, WriteBack& write_back, bool enabled)
+  BackgroundWriter(SharedState& pool, WriteBack& write_back, bool enabled)
       : pool_(pool), write_back_(write_back), enabled_(enabled) {}
   ~BackgroundWriter() { Stop(); }
 
-  // Waits for the round in progress. Call without the pool's lock.
-  void Stop();
+  // Both wait for the round in progress. After Stop there is no other.
+  void AwaitIdle() BPOOL_EXCLUDES(mutex_);
+  void Stop() BPOOL_EXCLUDES(mutex_);
 
-  // The rest need the pool's lock.
-  void NoteDirtyVictim();
-  void NoteEvictions() {
-    if (pool_.directory.evictions() >= next_round_at_) StartRound();
+  // Starts a round. Returns false if there is no thread to do one.
+  bool NoteDirtyVictim() BPOOL_EXCLUDES(mutex_);
+
+  void NoteEvictions() BPOOL_EXCLUDES(mutex_) {
+    const uint64_t next = next_round_at_.load(std::memory_order_relaxed);
+    if (next == kAsleep || pool_.directory.evictions() < next) return;
+    const MutexLock lock(mutex_);
+    StartRound();
   }
 
-  // What a round writes.
+  // What a round writes. Empty if memory is short.
   std::vector<Placement> FindDirtyVictims();
-
-  // The error of a failed round, once.
-  absl::Status TakeError();
-  bool has_error() const { return !error_.ok(); }
-
-  // The error is out of date once every page that failed has been written.
-  void ForgetErrorIfHealed();
 
  private:
   static constexpr uint64_t kAsleep = ~uint64_t{0};
 
   size_t Lookahead() const;
-  void StartRound();
-  void Run();
+  void StartRound() BPOOL_REQUIRES(mutex_);
+  void Run() BPOOL_EXCLUDES(mutex_);
 
-  PoolState& pool_;
+  SharedState& pool_;
   WriteBack& write_back_;
+  // The count of evictions at which the next round is due. Changed under
+  // `mutex_`.
+  std::atomic<uint64_t> next_round_at_ = kAsleep;
+  // Where a policy does not say what is next, rounds go through all frames in
+  // turn.
+  size_t sweep_ BPOOL_GUARDED_BY(pool_.directory.replacer_mutex) = 0;
 
-  // Guarded by the pool's lock.
-  bool enabled_;
-  bool round_wanted_ = false;
-  uint64_t next_round_at_ = kAsleep;  // In evictions.
-  int idle_rounds_ = 0;
-  size_t sweep_ = 0;
-  absl::Status error_;
-  std::condition_variable_any wake_;
-  std::thread thread_;
+  alignas(64) Mutex mutex_;
+  ConditionVariable changed_;
+  bool enabled_ BPOOL_GUARDED_BY(mutex_);
+  bool round_wanted_ BPOOL_GUARDED_BY(mutex_) = false;
+  bool in_round_ BPOOL_GUARDED_BY(mutex_) = false;
+  int idle_rounds_ BPOOL_GUARDED_BY(mutex_) =
+      0;  // That found nothing to write.
+  std::thread thread_ BPOOL_GUARDED_BY(mutex_);
 };
 
 }  // namespace bpool::internal

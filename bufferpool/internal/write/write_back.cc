@@ -2,140 +2,184 @@
 
 #include <algorithm>
 
-#include "bpool/base/port/memory/memory_region.h"
+#include "bpool/base/emergency_memory.h"
+#include "bpool/base/exceptions.h"
 #include "bpool/base/status_macros.h"
+#include "bpool/bufferpool/internal/hit/sleepers.h"
+#include "bpool/storage/internal/file/page_writer.h"
 
 namespace bpool::internal {
 namespace {
 
 constexpr size_t kBatchBytes = size_t{4} << 20;
 
-absl::Status MakeLogDurable(const OpenFile& file,
-                            std::span<const PageWrite> writes) {
-  Lsn latest = 0;
-  for (const PageWrite& write : writes) {
-    latest = std::max(latest, GetPageLsn(write.image));
-  }
-  return file.log_hook && latest != 0 ? file.log_hook(latest)
-                                      : absl::OkStatus();
-}
+using Outlook = WriteHealth::Outlook;
 
 }  // namespace
 
-absl::Status WriteBack::WriteAvailable(std::span<Placement> pages) {
-  return WriteAvailable(pages, nullptr);
+absl::Status WriteBack::WriteAvailable(std::span<Placement> pages,
+                                       Client client) {
+  return WriteOrLeaveOut(pages, client);
 }
 
 absl::Status WriteBack::WriteAll(std::span<Placement> pages) {
-  std::vector<Placement> left_out;
-  absl::Status status = WriteAvailable(pages, &left_out);
-  for (const Placement& page : left_out) status.Update(WaitAndWrite(page));
+  absl::Status status = WriteOrLeaveOut(pages, Client::kCaller);
+  for (const Placement& page : pages) status.Update(WaitAndWrite(page));
   return status;
 }
 
-absl::Status WriteBack::Flush(FileId id, OpenFile& file) {
-  std::vector<Placement> dirty =
-      pool_.Select([&](PageId page, FrameState state) {
-        return page.file() == id && (state & (kDirty | kWriting)) != 0;
-      });
+absl::Status WriteBack::Flush(OpenFile& file) {
   // One page that cannot be written must not keep the others from safety.
-  absl::Status status = WriteAll(dirty);
+  absl::Status status = ForUnwritten(
+      file, [&](std::span<Placement> pages) { return WriteAll(pages); });
+  status.Update(Sync(file));
+  return status;
+}
+
+std::optional<absl::Status> WriteBack::FlushUnlessLatched(OpenFile& file) {
+  bool left_out = false;
+  absl::Status status = ForUnwritten(file, [&](std::span<Placement> pages) {
+    absl::Status written = WriteOrLeaveOut(pages, Client::kCaller);
+    left_out = left_out || !pages.empty();
+    return written;
+  });
+  if (left_out && status.ok()) return std::nullopt;
   status.Update(Sync(file));
   return status;
 }
 
 absl::Status WriteBack::Sync(OpenFile& file) {
-  const std::lock_guard lock(file.sync_mutex);
+  const MutexLock lock(file.sync_mutex);
   file.unsynced.BeginSync();
   BPOOL_RETURN_IF_ERROR(file.pages->Sync());
   file.unsynced.EndSync();
   return absl::OkStatus();
 }
 
-absl::StatusOr<Lsn> WriteBack::OldestUnsynced(FileId id, OpenFile& file) {
+absl::StatusOr<Lsn> WriteBack::OldestUnsynced(OpenFile& file) {
   Lsn oldest = 0;
-  for (const Placement& dirty :
-       pool_.Select([&](PageId page, FrameState state) {
-         return page.file() == id && (state & kDirty) != 0;
-       })) {
-    Frame& frame = pool_.frames()[dirty.frame];
-    const std::atomic<Lsn>& first = pool_.frames().first_change(dirty.frame);
-    const uint32_t version = frame.version.load();
-    BPOOL_RETURN_IF_ERROR(frame.WaitWhile([&](FrameState state) {
-      return (state & kExclusiveLatch) != 0 && first.load() == 0 &&
-             frame.version.load() == version;
-    }));
-    const Lsn lsn = first.load();
-    if (frame.Holds(dirty.page)) oldest = Earlier(oldest, lsn);
+  for (PagesOfFile walk(pool_.frames, file, PagesOfFile::Kind::kUnwritten);
+       walk.Next();) {
+    for (const Placement& dirty : walk.pages()) {
+      Frame& frame = pool_.frames[dirty.frame];
+      const FrameTable::Changes& changes = pool_.frames.changes(dirty.frame);
+      const uint32_t version = frame.version.load();
+      // The present writer may have logged a change, and not yet called SetLsn.
+      BPOOL_RETURN_IF_ERROR(WaitWhile(frame, [&](FrameState state) {
+        return (state & kExclusiveLatch) != 0 &&
+               changes.since_copy.load() == 0 &&
+               frame.version.load() == version;
+      }));
+      const Lsn since_copy = changes.since_copy.load();
+      const Lsn in_copy = changes.in_copy.load();
+      if (frame.Holds(dirty.page))
+        oldest = OlderOf(oldest, OlderOf(since_copy, in_copy));
+    }
   }
-  // A deletion hands its changes over late, but all under this lock.
-  const PoolLock lock(pool_.mutex);
-  return Earlier(oldest, file.unsynced.Oldest());
+  // A deletion hands its page's changes over late, but all under this lock.
+  const MutexLock lock(pool_.directory.replacer_mutex);
+  return OlderOf(oldest, file.unsynced.Oldest());
 }
 
-absl::Status WriteBack::WriteAvailable(std::span<Placement> pages,
-                                       std::vector<Placement>* left_out) {
+absl::Status WriteBack::ForUnwritten(
+    OpenFile& file,
+    absl::FunctionRef<absl::Status(std::span<Placement>)> write) {
+  constexpr size_t kPagesWhenShort = 4096;
+  const size_t expected = file.unwritten_pages.load() + FrameTable::kGroupSize;
+  EmergencyVector<Placement> pages;
+  if (!TryAllocating([&] { pages.reserve(expected); }) &&
+      !TryAllocating([&] { pages.reserve(kPagesWhenShort); })) {
+    return OutOfMemory();
+  }
+  absl::Status status;
+  for (PagesOfFile walk(pool_.frames, file, PagesOfFile::Kind::kUnwritten);
+       walk.Next();) {
+    if (pages.size() + walk.pages().size() > pages.capacity()) {
+      status.Update(write(pages));
+      pages.clear();
+    }
+    pages.insert(pages.end(), walk.pages().begin(), walk.pages().end());
+  }
+  status.Update(write(pages));
+  return status;
+}
+
+absl::Status WriteBack::WriteOrLeaveOut(std::span<Placement>& pages,
+                                        Client client) {
   if (pages.empty()) return absl::OkStatus();
   std::ranges::sort(pages, {}, &Placement::page);
-  const size_t page_size = pool_.frames().page_size();
-  const size_t batch_size = std::min(pages.size(), kBatchBytes / page_size);
-  const IoBuffer copies(batch_size * page_size);
-  std::vector<PageWrite> writes;
-  std::vector<FrameId> frames;
-  OpenFile* file = nullptr;
-  absl::Status status;
+  // All memory is taken before the first claim, which nothing must leave
+  // behind.
+  const size_t page_size = pool_.frames.page_size();
+  std::optional<IoBuffer> copies;
+  EmergencyVector<PageWrite> writes;
+  EmergencyVector<FrameId> frames;
+  size_t batch_size = 0;
+  const bool has_memory = TryAllocating([&] {
+    copies = IoBuffer::AtMost(std::min(pages.size() * page_size, kBatchBytes));
+    batch_size = copies->bytes().size() / page_size;
+    writes.reserve(batch_size);
+    frames.reserve(batch_size);
+  });
+  if (!has_memory) return OutOfMemory();
 
+  absl::Status status;
+  size_t left_out = 0;
   for (size_t i = 0; i < pages.size(); ++i) {
-    const Claim claim = TryClaim(pages[i], kExclusiveLatch | kWriting);
+    const Placement page = pages[i];
+    const Claim claim = TryClaim(page, kExclusiveLatch | kWriting);
     if (claim == Claim::kClaimed) {
-      if (writes.empty()) file = &FileOfClaimed(pages[i].page);
-      writes.push_back(
-          Copy(pages[i], *file,
-               copies.bytes().subspan(writes.size() * page_size, page_size)));
-      frames.push_back(pages[i].frame);
-    } else if (claim == Claim::kInTheWay && left_out != nullptr) {
-      left_out->push_back(pages[i]);
+      writes.push_back(Copy(
+          page, copies->bytes().subspan(writes.size() * page_size, page_size)));
+      frames.push_back(page.frame);
+    } else if (claim == Claim::kInTheWay) {
+      pages[left_out++] = page;
     }
-    const bool file_ends = i + 1 == pages.size() ||
-                           pages[i + 1].page.file() != pages[i].page.file();
+    const bool file_ends =
+        i + 1 == pages.size() || pages[i + 1].page.file() != page.page.file();
     if (!writes.empty() && (file_ends || writes.size() == batch_size)) {
-      status.Update(WriteCopies(*file, writes, frames));
+      status.Update(WriteCopies(*pool_.files.Get(page.page.file()), writes,
+                                frames, client));
       writes.clear();
       frames.clear();
     }
   }
+  pages = pages.first(left_out);
   return status;
 }
 
+// This is the only place where write-back waits for a latch, and it has claimed
+// no other frame (rule 7).
 absl::Status WriteBack::WaitAndWrite(Placement page) {
-  Frame& frame = pool_.frames()[page.frame];
+  Frame& frame = pool_.frames[page.frame];
+  std::optional<IoBuffer> copy;
+  if (!TryAllocating([&] { copy.emplace(pool_.frames.page_size()); }))
+    return OutOfMemory();
   // The claim is made while a writer may be inside. It keeps the next one out,
   // so a busy page cannot starve a flush.
   Claim claim = Claim::kInTheWay;
   while ((claim = TryClaim(page, kWriting)) == Claim::kInTheWay) {
-    BPOOL_RETURN_IF_ERROR(frame.WaitWhile(
-        [](FrameState state) { return (state & kWriting) != 0; }));
+    BPOOL_RETURN_IF_ERROR(WaitWhile(
+        frame, [](FrameState state) { return (state & kWriting) != 0; }));
   }
   if (claim == Claim::kNothingToDo) return absl::OkStatus();
-  absl::Status status = frame.WaitWhile(
-      [](FrameState state) { return (state & kExclusiveLatch) != 0; });
+  absl::Status status = WaitWhile(
+      frame, [](FrameState state) { return (state & kExclusiveLatch) != 0; });
   if (!status.ok()) {
     frame.ChangeFlags(kWriting | kCopying);
     return status;
   }
-  OpenFile& file = FileOfClaimed(page.page);
-  const IoBuffer copy(pool_.frames().page_size());
-  PageWrite write = Copy(page, file, copy.bytes());
-  return WriteCopies(file, {&write, 1}, {&page.frame, 1});
+  PageWrite write = Copy(page, copy->bytes());
+  return WriteCopies(*pool_.files.Get(page.page.file()), {&write, 1},
+                     {&page.frame, 1}, Client::kCaller);
 }
 
 WriteBack::Claim WriteBack::TryClaim(Placement page, FrameState obstacles) {
-  Frame& frame = pool_.frames()[page.frame];
+  Frame& frame = pool_.frames[page.frame];
   FrameState state = frame.state.load();
   do {
-    if ((state & (kDirty | kWriting)) == 0 || !frame.Holds(page.page)) {
+    if ((state & kUnwritten) == 0 || !frame.Holds(page.page))
       return Claim::kNothingToDo;
-    }
     if ((state & obstacles) != 0) return Claim::kInTheWay;
   } while (
       !frame.state.compare_exchange_weak(state, state | kWriting | kCopying));
@@ -144,45 +188,78 @@ WriteBack::Claim WriteBack::TryClaim(Placement page, FrameState obstacles) {
   return Claim::kNothingToDo;
 }
 
-PageWrite WriteBack::Copy(Placement page, OpenFile& file,
-                          std::span<std::byte> image) {
-  FrameTable& frames = pool_.frames();
-  std::ranges::copy(frames.image(page.frame), image.begin());
-  file.unsynced.BeginWrite(page.page.number(), frames.first_change(page.frame));
+PageWrite WriteBack::Copy(Placement page, std::span<std::byte> image) {
+  Frame& frame = pool_.frames[page.frame];
+  assert((frame.state.load() & (kCopying | kDirty | kExclusiveLatch)) ==
+         (kCopying | kDirty));
+  std::ranges::copy(pool_.frames.image(page.frame), image.begin());
+  FrameTable::Changes& changes = pool_.frames.changes(page.frame);
+  if (const Lsn lsn = changes.since_copy.load(); lsn != 0) {
+    changes.in_copy = OlderOf(changes.in_copy, lsn);
+    changes.since_copy = 0;
+  }
   // Clean as of this copy: a change from now on makes the page dirty again.
-  frames[page.frame].Subtract(kCopying | kDirty);
+  frame.Subtract(kCopying | kDirty);
   return {page.page.number(), image};
 }
 
 absl::Status WriteBack::WriteCopies(OpenFile& file, std::span<PageWrite> writes,
-                                    std::span<const FrameId> frames) {
-  absl::Status status = MakeLogDurable(file, writes);
-  if (status.ok()) {
-    {
-      const std::lock_guard pass(file.frameless_read_mutex);
-    }
-    status = file.pages->Write(writes);
-  } else {
+                                    std::span<const FrameId> frames,
+                                    Client client) {
+  pool_.directory.replacer_mutex.AssertNotHeld();  // Rule 6.
+  Lsn latest = 0;
+  for (const PageWrite& write : writes)
+    latest = std::max(latest, GetPageLsn(write.image));
+  absl::Status status = file.CallLogHook(latest);
+  { const MutexLock pass_through(file.frameless_read_mutex); }
+  if (!status.ok()) {
     for (PageWrite& write : writes) write.status = status;
+  } else if (client != Client::kAnotherFilesMiss) {
+    status = file.pages->Write(writes);
+  } else if (TryWritePage(file.parts(), writes[0])) {
+    status = writes[0].status;
+  } else {
+    file.health.set_outlook(Outlook::kNeedsCommit);
+    pool_.frames[frames[0]].ChangeFlags(kWriting, kDirty);
+    return status;
   }
-  // Once the last frame is let go, the file may be closed.
-  for (size_t i = 0; i < writes.size(); ++i) {
-    Frame& frame = pool_.frames()[frames[i]];
-    if (writes[i].status.ok()) {
-      file.unsynced.EndWrite(writes[i].page);
-      ++writes_;
-      frame.ChangeFlags(kWriting | kWriteFailed);
-    } else {
-      ++failed_writes_;
-      frame.ChangeFlags(kWriting, kDirty | kWriteFailed);
-    }
-  }
+
+  // Once the last claim has ended, the file may be closed.
+  file.health.set_outlook(status.ok() ? Outlook::kGood : Outlook::kFailing);
+  if (!status.ok() && client == Client::kBackgroundWriter)
+    file.health.KeepError(status);
+  for (size_t i = 0; i < writes.size(); ++i)
+    EndClaim(file, frames[i], writes[i].status.ok());
   return status;
 }
 
-OpenFile& WriteBack::FileOfClaimed(PageId page) {
-  const PoolLock lock(pool_.mutex);
-  return pool_.files.Get(page.file());
+void WriteBack::EndClaim(OpenFile& file, FrameId id, bool written) {
+  Frame& frame = pool_.frames[id];
+  const bool had_failed = (frame.state.load() & kWriteFailed) != 0;
+  if (!written) {
+    ++failed_writes_;
+    if (!had_failed) file.health.AddFailedPage();
+    frame.ChangeFlags(kWriting, kDirty | kWriteFailed);
+    return;
+  }
+  ++writes_;
+  if (had_failed) file.health.RemoveFailedPage();
+  if (std::atomic<Lsn>& in_copy = pool_.frames.changes(id).in_copy;
+      in_copy.load() != 0) {
+    file.unsynced.Add(in_copy.load());
+    in_copy = 0;
+  }
+  // The file may be gone as soon as the claim ends, so its count changes first.
+  // A writer may dirty the page in between, and then the count is put back.
+  FrameState before = frame.state.load();
+  bool counted_as_clean = false;
+  do {
+    if ((before & kDirty) == 0 && !counted_as_clean) --file.unwritten_pages;
+    if ((before & kDirty) != 0 && counted_as_clean) ++file.unwritten_pages;
+    counted_as_clean = (before & kDirty) == 0;
+  } while (!frame.state.compare_exchange_weak(
+      before, before & ~(kWriting | kWriteFailed)));
+  Frame::Wake(&frame, before, before & ~(kWriting | kWriteFailed));
 }
 
 }  // namespace bpool::internal

@@ -1,40 +1,58 @@
+// Every write of a page goes through here. A page is first claimed, so that no
+// other thread writes or evicts it. It is copied while no writer has it, marked
+// clean, and the copy is written. So the disk gets whole versions, and writers
+// never wait for it. A change meanwhile makes the page dirty again, and so does
+// a failed write.
+
 #ifndef BPOOL_BUFFERPOOL_INTERNAL_WRITE_WRITE_BACK_H_
 #define BPOOL_BUFFERPOOL_INTERNAL_WRITE_WRITE_BACK_H_
 
 #include <atomic>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
-#include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
-#include "bpool/bufferpool/internal/state/pool_state.h"
+#include "bpool/bufferpool/internal/state/shared_state.h"
 
 namespace bpool::internal {
 
-// Every write of a page goes through here. A page is copied while no writer
-// has it, and the copy is written, so the disk gets whole versions and writers
-// never wait for it. Thread-safe; call without the pool's lock.
+// Thread-safe. Call it without the replacer's lock.
 class WriteBack {
  public:
-  explicit WriteBack(PoolState& pool) : pool_(pool) {}
+  // On whose behalf pages are written.
+  enum class Client : uint8_t {
+    kCaller,            // It waits as long as it takes, and gets the error.
+    kBackgroundWriter,  // The file keeps the error for its next miss.
+    kAnotherFilesMiss,  // One page, which stays dirty if it would need a sync.
+  };
+
+  explicit WriteBack(SharedState& pool) : pool_(pool) {}
 
   // Writes those of `pages` that are dirty, in sorted and merged batches.
   // Leaves out the ones that are latched exclusively or are being written
-  // already.
-  absl::Status WriteAvailable(std::span<Placement> pages);
+  // already. Goes on after an error, and returns the first. Overwrites `pages`.
+  absl::Status WriteAvailable(std::span<Placement> pages,
+                              Client client = Client::kCaller);
 
   // Waits for those too, so that on success the file has every change that was
-  // released before the call. Goes on after an error, and returns the first.
+  // released before the call.
   absl::Status WriteAll(std::span<Placement> pages);
 
   // WriteAll for a file's pages, and then Sync.
-  absl::Status Flush(FileId id, OpenFile& file);
+  absl::Status Flush(OpenFile& file);
+
+  // The same with WriteAvailable. Empty if that left a page out, and nothing
+  // has failed; the file is then not synced.
+  std::optional<absl::Status> FlushUnlessLatched(OpenFile& file);
+
   static absl::Status Sync(OpenFile& file);
 
   // See BufferPool::OldestUnsyncedLsn.
-  absl::StatusOr<Lsn> OldestUnsynced(FileId id, OpenFile& file);
+  absl::StatusOr<Lsn> OldestUnsynced(OpenFile& file);
 
   uint64_t writes() const { return writes_.load(); }
   uint64_t failed_writes() const { return failed_writes_.load(); }
@@ -42,20 +60,25 @@ class WriteBack {
  private:
   enum class Claim : uint8_t { kClaimed, kNothingToDo, kInTheWay };
 
-  absl::Status WriteAvailable(std::span<Placement> pages,
-                              std::vector<Placement>* left_out);
+  // Leaves `pages` with those that it left out.
+  absl::Status WriteOrLeaveOut(std::span<Placement>& pages, Client client);
   absl::Status WaitAndWrite(Placement page);
+  // Calls `write` with all of the file's unwritten pages, in parts if memory is
+  // short. Returns the first error.
+  absl::Status ForUnwritten(
+      OpenFile& file,
+      absl::FunctionRef<absl::Status(std::span<Placement>)> write);
 
   // Sets kWriting and kCopying, unless the frame has one of `obstacles`.
   Claim TryClaim(Placement page, FrameState obstacles);
   // For a claimed frame that no writer holds. Clears kCopying and kDirty.
-  PageWrite Copy(Placement page, OpenFile& file, std::span<std::byte> image);
-  // Clears kWriting, and makes the pages that failed dirty again.
+  PageWrite Copy(Placement page, std::span<std::byte> image);
+  // Writes copies of one file's pages, and ends their claims.
   absl::Status WriteCopies(OpenFile& file, std::span<PageWrite> writes,
-                           std::span<const FrameId> frames);
-  OpenFile& FileOfClaimed(PageId page);
+                           std::span<const FrameId> frames, Client client);
+  void EndClaim(OpenFile& file, FrameId id, bool written);
 
-  PoolState& pool_;
+  SharedState& pool_;
   std::atomic<uint64_t> writes_ = 0;
   std::atomic<uint64_t> failed_writes_ = 0;
 };

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "bpool/base/port/memory/memory_region.h"
+#include "bpool/base/emergency_memory.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/storage/page_file.h"
 

@@ -8,7 +8,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/str_cat.h"
-#include "bpool/base/port/memory/memory_region.h"
+#include "bpool/base/port/memory/memory_limit.h"
 #include "bpool/base/status_macros.h"
 
 namespace bpool::internal {

@@ -1,7 +1,7 @@
 #include "bpool/lab/internal/sim/simulator_memory.h"
 
 #include "absl/strings/str_cat.h"
-#include "bpool/base/port/memory/memory_region.h"
+#include "bpool/base/port/memory/memory_limit.h"
 
 namespace bpool::internal {
 

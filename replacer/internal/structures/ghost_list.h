@@ -24,6 +24,7 @@ class GhostList {
   // Keeps the newest pages that fit.
   void SetCapacity(size_t pages) {
     TrimTo(pages);
+    if (pages == capacity_) return;
     GhostList resized;
     resized.capacity_ = pages;
     const size_t slots = pages + 1;

@@ -1,8 +1,10 @@
 #include "bpool/storage/internal/file/committer.h"
 
+#include <thread>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "bpool/base/exceptions.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/base/unshared_status.h"
 #include "bpool/storage/internal/format/page_seal.h"
@@ -21,10 +23,10 @@ Committer::Committer(DiskManager& disk, const FileHeader& header,
       commit_is_owed_(header.journal_in_use || !repairs.empty()) {
   if (repairs.empty()) return;
   // The good copies must be durable before the others are touched.
-  steps_.resize(2);
+  plan_.steps.resize(2);
   for (auto& [offset, content] : repairs) {
-    steps_.back().push_back({offset, content.bytes()});
-    step_buffers_.push_back(std::move(content));
+    plan_.steps.back().push_back({offset, content.bytes()});
+    plan_.buffers.push_back(std::move(content));
   }
 }
 
@@ -41,6 +43,21 @@ absl::Status Committer::BetweenCommits(absl::FunctionRef<void()> write) {
   const SharedLock beside_other_writes(gate_, std::adopt_lock);
   write();
   return absl::OkStatus();
+}
+
+void Committer::TryBetweenCommits(absl::FunctionRef<void()> write) {
+  while (!turnstile_.TryLock()) {
+    if (is_committing()) return;
+    std::this_thread::yield();  // Another write is passing through.
+  }
+  {
+    const MutexLock turn(turnstile_, std::adopt_lock);
+    if (sync_failed_ || commit_is_owed_) return;
+    has_unsynced_writes_ = true;
+    gate_.LockShared();
+  }
+  const SharedLock beside_other_writes(gate_, std::adopt_lock);
+  write();
 }
 
 absl::Status Committer::Commit() {
@@ -66,7 +83,18 @@ void Committer::NoteLsn(Lsn lsn) {
 }
 
 absl::Status Committer::CommitInTurn(bool journal_in_use) {
+  is_committing_ = true;
   const MutexLock alone(gate_);
+  absl::Status status = CatchOutOfMemory([&] {
+    turnstile_.AssumeHeld();
+    gate_.AssumeHeld();
+    return CommitAlone(journal_in_use);
+  });
+  is_committing_ = false;
+  return status;
+}
+
+absl::Status Committer::CommitAlone(bool journal_in_use) {
   BPOOL_RETURN_IF_ERROR(refusal());
   BPOOL_RETURN_IF_ERROR(RunSteps());  // What an earlier error has left.
   if (journal_.size() > 0) {
@@ -86,9 +114,10 @@ absl::Status Committer::CommitInTurn(bool journal_in_use) {
 
 void Committer::PlanSteps(bool journal_in_use) {
   AllocationMap::Snapshot snapshot = map_.TakeSnapshot();
-  std::vector<Transfer> new_maps;
-  std::vector<Transfer> first_copies;
-  std::vector<Transfer> second_copies;
+  Plan plan;
+  EmergencyVector<Transfer> new_maps;
+  EmergencyVector<Transfer> first_copies;
+  EmergencyVector<Transfer> second_copies;
 
   const uint32_t groups_on_disk = layout_.GroupsFor(header_.page_count);
   for (auto& [group, image] : snapshot.maps) {
@@ -98,7 +127,7 @@ void Committer::PlanSteps(bool journal_in_use) {
         .push_back({layout_.MapOffset(group, Copy::kFirst), image.bytes()});
     (is_new ? new_maps : second_copies)
         .push_back({layout_.MapOffset(group, Copy::kSecond), image.bytes()});
-    step_buffers_.push_back(std::move(image));
+    plan.buffers.push_back(std::move(image));
   }
 
   FileHeader header = header_;
@@ -109,33 +138,35 @@ void Committer::PlanSteps(bool journal_in_use) {
   // Unprotected overwrites alone are not worth two syncs of the header.
   if (journal_.used() || !snapshot.maps.empty())
     header.newest_lsn = newest_lsn();
-  if (header != std::exchange(header_, header)) {
-    const auto block = step_buffers_.emplace_back(kHeaderSize).bytes();
+  if (header != header_) {
+    const auto block = plan.buffers.emplace_back(kHeaderSize).bytes();
     EncodeHeader(header, block);
     first_copies.push_back({FileLayout::HeaderOffset(Copy::kFirst), block});
     second_copies.push_back({FileLayout::HeaderOffset(Copy::kSecond), block});
   }
 
-  if (std::exchange(has_unsynced_writes_, false) || !new_maps.empty() ||
+  if (has_unsynced_writes_ || !new_maps.empty() ||
       (!has_synced_ && !first_copies.empty())) {
-    steps_.push_back(std::move(new_maps));
+    plan.steps.push_back(std::move(new_maps));
   }
   if (!first_copies.empty()) {
-    steps_.push_back(std::move(first_copies));
-    steps_.push_back(std::move(second_copies));
+    plan.steps.push_back(std::move(first_copies));
+    plan.steps.push_back(std::move(second_copies));
   }
-  steps_end_a_commit_ = !steps_.empty();
+  plan.ends_a_commit = !plan.steps.empty();
+  plan_ = std::move(plan);
+  header_ = header;
+  has_unsynced_writes_ = false;
 }
 
 absl::Status Committer::RunSteps() {
-  for (; !steps_.empty(); steps_.pop_front()) {
+  for (; !plan_.steps.empty(); plan_.steps.erase(plan_.steps.begin())) {
     // A step that fails keeps its error until another thread tries it again.
-    BPOOL_RETURN_IF_ERROR(
-        Unshared(RunTransfers(disk_, IoRequest::Kind::kWrite, steps_.front())));
+    BPOOL_RETURN_IF_ERROR(Unshared(
+        RunTransfers(disk_, IoRequest::Kind::kWrite, plan_.steps.front())));
     BPOOL_RETURN_IF_ERROR(SyncDisk());
   }
-  step_buffers_.clear();
-  if (std::exchange(steps_end_a_commit_, false)) {
+  if (std::exchange(plan_, {}).ends_a_commit) {
     map_.MarkSnapshotDurable();
     journal_.Reset(header_);
   }
@@ -149,9 +180,12 @@ absl::Status Committer::SyncDisk() {
 }
 
 absl::Status Committer::FailForGood(const absl::Status& cause) {
-  refusal_ = absl::FailedPreconditionError(absl::StrCat(
-      disk_.name(),
-      " must be reopened, because a sync failed: ", cause.message()));
+  refusal_ = absl::FailedPreconditionError("");
+  TryAllocating([&] {
+    refusal_ = absl::FailedPreconditionError(absl::StrCat(
+        disk_.name(),
+        " must be reopened, because a sync failed: ", cause.message()));
+  });
   sync_failed_ = true;
   return cause;
 }

@@ -2,13 +2,12 @@
 #define BPOOL_STORAGE_INTERNAL_FILE_COMMITTER_H_
 
 #include <atomic>
-#include <deque>
 #include <vector>
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
+#include "bpool/base/emergency_memory.h"
 #include "bpool/base/mutex.h"
-#include "bpool/base/port/memory/memory_region.h"
 #include "bpool/base/unshared_status.h"
 #include "bpool/storage/disk_manager.h"
 #include "bpool/storage/internal/file/metadata_loader.h"
@@ -43,6 +42,15 @@ class Committer {
   absl::Status BetweenCommits(absl::FunctionRef<void()> write)
       BPOOL_EXCLUDES(turnstile_, gate_);
 
+  // The same, but leaves `write` out rather than wait for a commit or begin
+  // one.
+  void TryBetweenCommits(absl::FunctionRef<void()> write)
+      BPOOL_EXCLUDES(turnstile_, gate_);
+
+  // Hints, which may be out of date by the time they are used.
+  bool is_committing() const { return is_committing_.load(); }
+  bool has_unsynced_writes() const { return has_unsynced_writes_.load(); }
+
   // After a failed write it can be tried again. After a failed sync it fails
   // for good, as does BetweenCommits: the kernel may have dropped the data, and
   // would report the next sync as a success.
@@ -65,8 +73,18 @@ class Committer {
   }
 
  private:
+  // Writes that are still to do, with a sync after each step.
+  struct Plan {
+    EmergencyVector<EmergencyVector<Transfer>> steps;
+    EmergencyVector<IoBuffer> buffers;
+    bool ends_a_commit = false;  // They are steps 2 to 4, and not repairs.
+  };
+
   absl::Status CommitInTurn(bool journal_in_use) BPOOL_REQUIRES(turnstile_)
       BPOOL_EXCLUDES(gate_);
+  absl::Status CommitAlone(bool journal_in_use)
+      BPOOL_REQUIRES(turnstile_, gate_);
+  // Changes nothing if it runs out of memory.
   void PlanSteps(bool journal_in_use) BPOOL_REQUIRES(turnstile_, gate_);
   absl::Status RunSteps() BPOOL_REQUIRES(turnstile_, gate_);
   absl::Status SyncDisk() BPOOL_REQUIRES(turnstile_, gate_);
@@ -84,24 +102,23 @@ class Committer {
   Mutex turnstile_;
   SharedMutex gate_;
 
+  // These two are changed only under `turnstile_`.
+  std::atomic<bool> is_committing_ = false;
+  std::atomic<bool> has_unsynced_writes_ = false;
+
   std::atomic<Lsn> newest_lsn_;
   absl::Status refusal_;  // Set once, before `sync_failed_`.
   std::atomic<bool> sync_failed_ = false;
 
-  // As on disk, once `steps_` is empty.
+  // As on disk, once `plan_` has no steps.
   FileHeader header_ BPOOL_GUARDED_BY(turnstile_);
-  bool has_unsynced_writes_ BPOOL_GUARDED_BY(turnstile_) = false;
   // Until the first sync, a killed process's writes may be in a cache only.
   bool has_synced_ BPOOL_GUARDED_BY(turnstile_) = false;
   // No page may be written before the next commit has succeeded: a copy may be
   // torn, the slots retired, or the file not yet recovered.
   bool commit_is_owed_ BPOOL_GUARDED_BY(turnstile_);
 
-  // Writes that are still to do, with a sync after each list.
-  std::deque<std::vector<Transfer>> steps_ BPOOL_GUARDED_BY(turnstile_);
-  std::vector<IoBuffer> step_buffers_ BPOOL_GUARDED_BY(turnstile_);
-  // They are steps 2 to 4 of a commit, and not repairs.
-  bool steps_end_a_commit_ BPOOL_GUARDED_BY(turnstile_) = false;
+  Plan plan_ BPOOL_GUARDED_BY(turnstile_);
 };
 
 }  // namespace bpool::internal

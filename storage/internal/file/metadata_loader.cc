@@ -7,7 +7,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "bpool/base/bytes.h"
-#include "bpool/base/port/memory/memory_region.h"
+#include "bpool/base/emergency_memory.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/storage/internal/format/page_seal.h"
 #include "bpool/storage/internal/io/io_batch.h"

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "bpool/base/port/memory/memory_region.h"
+#include "bpool/base/emergency_memory.h"
 #include "bpool/storage/disk_manager.h"
 #include "bpool/storage/internal/format/allocation_map.h"
 #include "bpool/storage/internal/format/file_header.h"

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "bpool/base/status_macros.h"
 #include "bpool/storage/internal/io/overlay_disk.h"
 
 namespace bpool::internal {
@@ -42,6 +43,36 @@ absl::Status PageFileParts::CheckWritable() const {
   if (!read_only) return committer.refusal();
   return absl::FailedPreconditionError(
       absl::StrCat(disk.name(), " is open read-only"));
+}
+
+absl::Status PageFileParts::CheckTransfer(
+    PageNumber page, std::span<const std::byte> image) const {
+  if (image.size() == layout.page_size()) return CheckAllocated(page);
+  return absl::InvalidArgumentError(absl::StrCat(disk.name(), " has pages of ",
+                                                 layout.page_size(),
+                                                 " bytes, not ", image.size()));
+}
+
+absl::Status PageFileParts::AboutPage(PageNumber page,
+                                      const absl::Status& error) const {
+  if (error.ok() || absl::IsDataLoss(error)) return error;
+  const std::string where = absl::StrCat(disk.name(), ": page ", page);
+  if (absl::IsOutOfRange(error)) {
+    return absl::DataLossError(where + " is missing: the file is truncated");
+  }
+  return {error.code(), absl::StrCat(where, ": ", error.message())};
+}
+
+absl::StatusOr<PageNumber> PageFileParts::ReservePage() const {
+  BPOOL_RETURN_IF_ERROR(CheckWritable());
+  while (true) {
+    const uint64_t limit = reserver != nullptr ? reserver->pages() : kMaxPages;
+    if (const auto page = map->Reserve(limit)) return *page;
+    if (limit == kMaxPages) break;
+    BPOOL_RETURN_IF_ERROR(reserver->GrowPast(limit));
+  }
+  return absl::ResourceExhaustedError(absl::StrCat(
+      disk.name(), " is full: a file holds ", kMaxPages, " pages"));
 }
 
 }  // namespace bpool::internal

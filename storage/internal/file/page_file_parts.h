@@ -2,6 +2,7 @@
 #define BPOOL_STORAGE_INTERNAL_FILE_PAGE_FILE_PARTS_H_
 
 #include <memory>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -28,6 +29,15 @@ struct PageFileParts {
   // NotFound, saying whether the page was deleted or never allocated.
   absl::Status CheckAllocated(PageNumber page) const;
   absl::Status CheckWritable() const;
+  // CheckAllocated, and that `image` has the size of a page.
+  absl::Status CheckTransfer(PageNumber page,
+                             std::span<const std::byte> image) const;
+
+  // Makes sure that an error from the disk names the file and the page.
+  absl::Status AboutPage(PageNumber page, const absl::Status& error) const;
+
+  // AllocationMap::Reserve, after taking room on the disk if that is wanted.
+  absl::StatusOr<PageNumber> ReservePage() const;
 
   const DiskClaim claim;
   const std::unique_ptr<DiskManager> overlay;  // For `changes_in_memory`.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "bpool/base/emergency_memory.h"
 #include "bpool/base/status_macros.h"
 
 namespace bpool::internal {
@@ -28,8 +29,8 @@ uint8_t MaskOfFirst(uint32_t pages, size_t at) {
 absl::StatusOr<std::unique_ptr<AllocationMap>> AllocationMap::Create(
     const FileLayout& layout, uint64_t page_count) {
   BPOOL_ASSIGN_OR_RETURN(MemoryRegion directory,
-                         MemoryRegion::Map(layout.GroupsFor(kMaxPages) *
-                                           sizeof(std::atomic<Group*>)));
+                         MemoryRegion::Reserve(layout.GroupsFor(kMaxPages) *
+                                               sizeof(std::atomic<Group*>)));
   return std::unique_ptr<AllocationMap>(
       new AllocationMap(layout, page_count, std::move(directory)));
 }
@@ -50,11 +51,10 @@ void AllocationMap::Load(uint32_t group, std::span<const std::byte> image) {
     if (stored == mask) continue;
     // A crash between this map and the header can leave states past the page
     // count. They must be wiped before the count grows over them.
-    if ((stored & ~mask) != 0) changed_.insert(group);
+    if ((stored & ~mask) != 0) NoteChange(Materialize(group));
     Materialize(group).states[at].store(stored & mask,
                                         std::memory_order_relaxed);
   }
-  if (directory_[group] != nullptr) may_have_free_.insert(group);
 }
 
 PageState AllocationMap::State(PageNumber page) const {
@@ -65,29 +65,44 @@ PageState AllocationMap::State(PageNumber page) const {
   return StateIn(group->states[index / kPagesPerByte].load(), index);
 }
 
-std::optional<PageNumber> AllocationMap::Allocate(uint64_t limit) {
+std::optional<PageNumber> AllocationMap::Reserve(uint64_t limit) {
   const MutexLock lock(mutex_);
-  if (const std::optional<PageNumber> page = FindFree()) {
-    Set(*page, PageState::kBlank);
-    return page;
+  std::optional<PageNumber> page = FindFree();
+  if (!page && page_count() >= limit) return std::nullopt;
+  if (!page) {
+    page = static_cast<PageNumber>(page_count());
+    Set(*page, PageState::kNeverUsed);
+    ++page_count_;
+    NoteFreePage(*page);
   }
-  if (page_count() >= limit) return std::nullopt;
-  const auto page = static_cast<PageNumber>(page_count());
-  Set(page, PageState::kBlank);
-  ++page_count_;
+  reserved_.push_back(*page);
   return page;
+}
+
+void AllocationMap::Unreserve(PageNumber page) {
+  const MutexLock lock(mutex_);
+  std::erase(reserved_, page);
+  NoteFreePage(page);
+}
+
+void AllocationMap::Allocate(PageNumber page) {
+  const MutexLock lock(mutex_);
+  std::erase(reserved_, page);
+  Set(page, PageState::kBlank);
+}
+
+void AllocationMap::PrepareToChange(PageNumber page) {
+  const MutexLock lock(mutex_);
+  if (page < page_count()) Materialize(page / layout_.pages_per_group());
 }
 
 bool AllocationMap::Free(PageNumber page) {
   const MutexLock lock(mutex_);
   if (!IsAllocated(State(page))) return false;
   Set(page, PageState::kDeleted);
-  const uint32_t index = page / layout_.pages_per_group();
-  Group& group = Materialize(index);
-  group.search_from =
-      std::min(group.search_from, page % layout_.pages_per_group());
-  group.last_free = snapshots_taken_ + 1;
-  may_have_free_.insert(index);
+  Materialize(page / layout_.pages_per_group()).last_free =
+      snapshots_taken_ + 1;
+  NoteFreePage(page);
   return true;
 }
 
@@ -107,17 +122,18 @@ bool AllocationMap::IsUnwrittenOnDisk(PageNumber page) const {
 AllocationMap::Snapshot AllocationMap::TakeSnapshot() {
   const MutexLock lock(mutex_);
   Snapshot snapshot = {.page_count = page_count()};
-  for (const uint32_t group : changed_) {
+  for (const Group* group = first_changed_; group != nullptr;
+       group = group->next_changed) {
     IoBuffer image(layout_.page_size());
     std::ranges::fill(image.bytes(), std::byte{0});
     std::ranges::transform(
-        Materialize(group).states, image.bytes().begin(),
+        group->states, image.bytes().begin(),
         [](const std::atomic<uint8_t>& byte) {
           return std::byte{byte.load(std::memory_order_relaxed)};
         });
-    snapshot.maps.push_back({group, std::move(image)});
+    snapshot.maps.push_back({group->index, std::move(image)});
   }
-  changed_.clear();
+  std::ranges::sort(snapshot.maps, {}, &Snapshot::Map::group);
   ++snapshots_taken_;
   return snapshot;
 }
@@ -125,6 +141,13 @@ AllocationMap::Snapshot AllocationMap::TakeSnapshot() {
 void AllocationMap::MarkSnapshotDurable() {
   const MutexLock lock(mutex_);
   durable_snapshot_ = snapshots_taken_;
+  for (Group** link = &first_changed_; *link != nullptr;) {
+    if ((*link)->last_change > durable_snapshot_) {
+      link = &(*link)->next_changed;
+    } else {
+      *link = (*link)->next_changed;
+    }
+  }
 }
 
 uint32_t AllocationMap::PagesIn(uint32_t group) const {
@@ -134,8 +157,8 @@ uint32_t AllocationMap::PagesIn(uint32_t group) const {
 
 AllocationMap::Group& AllocationMap::Materialize(uint32_t group) {
   if (Group* existing = directory_[group].load()) return *existing;
-  Group& made = *groups_.emplace_back(
-      std::make_unique<Group>(layout_.pages_per_group() / kPagesPerByte));
+  Group& made = *groups_.emplace_back(std::make_unique<Group>(
+      group, layout_.pages_per_group() / kPagesPerByte));
   const uint32_t pages = PagesIn(group);
   for (size_t at = 0; at < made.states.size(); ++at) {
     made.states[at].store(MaskOfFirst(pages, at), std::memory_order_relaxed);
@@ -151,21 +174,35 @@ void AllocationMap::Set(PageNumber page, PageState state) {
   const uint32_t others = byte.load() & ~(3U << Shift(index));
   byte = static_cast<uint8_t>(others | static_cast<uint32_t>(state)
                                            << Shift(index));
-  changed_.insert(group);
+  NoteChange(Materialize(group));
+}
+
+void AllocationMap::NoteChange(Group& group) {
+  if (group.last_change <= durable_snapshot_) {
+    group.next_changed = std::exchange(first_changed_, &group);
+  }
+  group.last_change = snapshots_taken_ + 1;
+}
+
+void AllocationMap::NoteFreePage(PageNumber page) {
+  Group& group = Materialize(page / layout_.pages_per_group());
+  group.search_from =
+      std::min(group.search_from, page % layout_.pages_per_group());
+  search_from_ = std::min(search_from_, group.index);
 }
 
 std::optional<PageNumber> AllocationMap::FindFree() {
-  while (!may_have_free_.empty()) {
-    const uint32_t index = *may_have_free_.begin();
-    Group& group = Materialize(index);
-    const uint32_t pages = PagesIn(index);
-    for (uint32_t& at = group.search_from; at < pages; ++at) {
-      const uint8_t byte = group.states[at / kPagesPerByte].load();
-      if (!IsAllocated(StateIn(byte, at))) {
-        return index * layout_.pages_per_group() + at;
+  for (; search_from_ < layout_.GroupsFor(page_count()); ++search_from_) {
+    Group* const group = directory_[search_from_].load();
+    if (group == nullptr) continue;
+    const uint32_t pages = PagesIn(group->index);
+    for (uint32_t& at = group->search_from; at < pages; ++at) {
+      const PageNumber page = group->index * layout_.pages_per_group() + at;
+      if (!IsAllocated(StateIn(group->states[at / kPagesPerByte].load(), at)) &&
+          std::ranges::find(reserved_, page) == reserved_.end()) {
+        return page;
       }
     }
-    may_have_free_.erase(index);
   }
   return std::nullopt;
 }

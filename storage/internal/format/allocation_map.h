@@ -6,11 +6,11 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
-#include <set>
 #include <span>
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "bpool/base/emergency_memory.h"
 #include "bpool/base/mutex.h"
 #include "bpool/base/port/memory/memory_region.h"
 #include "bpool/storage/internal/format/file_header.h"
@@ -35,14 +35,15 @@ constexpr bool IsAllocated(PageState state) {
 // and State takes no lock.
 class AllocationMap {
  public:
-  // The groups that changed since the last snapshot, as unstamped map pages.
+  // The groups that changed since the last durable snapshot, as unstamped map
+  // pages.
   struct Snapshot {
     struct Map {
       uint32_t group;
       IoBuffer image;
     };
     uint64_t page_count = 0;
-    std::vector<Map> maps;
+    EmergencyVector<Map> maps;
   };
 
   // Starts with `page_count` pages, all written. That is also the safe reading
@@ -57,9 +58,18 @@ class AllocationMap {
   uint64_t page_count() const { return page_count_.load(); }
   PageState State(PageNumber page) const;
 
-  // Makes the lowest free page blank. Empty if that would take
+  // Sets the lowest free page aside, for Allocate or Unreserve to follow. Until
+  // then it still looks free to everybody else. Empty if that would take
   // page_count() past `limit`, which is at most kMaxPages.
-  std::optional<PageNumber> Allocate(uint64_t limit);
+  std::optional<PageNumber> Reserve(uint64_t limit);
+  void Unreserve(PageNumber page);
+
+  // Makes a reserved page blank.
+  void Allocate(PageNumber page);
+
+  // Takes the memory that changing the page's state needs. After this, or
+  // Reserve, no change of that page can run out of memory.
+  void PrepareToChange(PageNumber page);
 
   // Returns false if the page was not allocated.
   bool Free(PageNumber page);
@@ -78,12 +88,17 @@ class AllocationMap {
 
  private:
   struct Group {
-    explicit Group(size_t bytes) : states(bytes) {}
+    Group(uint32_t number, size_t bytes) : index(number), states(bytes) {}
 
+    const uint32_t index;
     std::vector<std::atomic<uint8_t>> states;
     uint32_t search_from = 0;  // No page before this one is free.
-    // The number of the first snapshot that includes the group's latest Free.
+    // The numbers of the first snapshots that include the group's latest change
+    // and its latest Free.
+    uint64_t last_change = 0;
     uint64_t last_free = 0;
+    // The chain of groups that have changed since the last durable snapshot.
+    Group* next_changed = nullptr;
   };
 
   AllocationMap(const FileLayout& layout, uint64_t page_count,
@@ -94,6 +109,8 @@ class AllocationMap {
   // Gives the group its states in memory, if it has none yet.
   Group& Materialize(uint32_t group) BPOOL_REQUIRES(mutex_);
   void Set(PageNumber page, PageState state) BPOOL_REQUIRES(mutex_);
+  void NoteChange(Group& group) BPOOL_REQUIRES(mutex_);
+  void NoteFreePage(PageNumber page) BPOOL_REQUIRES(mutex_);
   std::optional<PageNumber> FindFree() BPOOL_REQUIRES(mutex_);
 
   const FileLayout layout_;
@@ -104,8 +121,10 @@ class AllocationMap {
   // The atomics above, and the groups, are read freely and changed under this.
   mutable Mutex mutex_;
   std::vector<std::unique_ptr<Group>> groups_ BPOOL_GUARDED_BY(mutex_);
-  std::set<uint32_t> may_have_free_ BPOOL_GUARDED_BY(mutex_);
-  std::set<uint32_t> changed_ BPOOL_GUARDED_BY(mutex_);
+  // No group before this one has a free page.
+  uint32_t search_from_ BPOOL_GUARDED_BY(mutex_) = 0;
+  std::vector<PageNumber> reserved_ BPOOL_GUARDED_BY(mutex_);
+  Group* first_changed_ BPOOL_GUARDED_BY(mutex_) = nullptr;
   uint64_t snapshots_taken_ BPOOL_GUARDED_BY(mutex_) = 0;
   uint64_t durable_snapshot_ BPOOL_GUARDED_BY(mutex_) = 0;
 };

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
-#include "bpool/base/port/memory/memory_region.h"
+#include "bpool/base/emergency_memory.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/storage/internal/io/io_batch.h"
 
@@ -109,6 +109,12 @@ std::optional<uint32_t> Journal::Prepare(PageNumber page,
 
 void Journal::Record(PageNumber page, uint32_t slot) {
   const MutexLock lock(mutex_);
+  // Abseil's map does not survive running out of memory while it grows, so it
+  // never grows: a larger one takes its place.
+  if (latest_slot_.size() >= latest_slot_.capacity() / 2) {
+    latest_slot_ = SlotMap(latest_slot_.begin(), latest_slot_.end(),
+                           std::max<size_t>(2 * latest_slot_.capacity(), 7));
+  }
   latest_slot_[page] = slot;
   size_ = latest_slot_.size();
 }
@@ -146,16 +152,17 @@ bool Journal::IsFull() const {
 }
 
 absl::Status Journal::CopyHome() {
-  std::vector<Entry> entries;
+  EmergencyVector<Entry> entries;
   {
     const MutexLock lock(mutex_);
+    entries.reserve(latest_slot_.size());
     for (const auto& [page, slot] : latest_slot_)
       entries.push_back({page, slot});
   }
   std::ranges::sort(entries, {}, &Entry::slot);
-  const size_t at_once =
-      std::min(entries.size(), kCopyBytes / layout_.page_size());
-  const IoBuffer buffer(at_once * layout_.page_size());
+  const IoBuffer buffer = IoBuffer::AtMost(
+      std::min(entries.size() * layout_.page_size(), kCopyBytes));
+  const size_t at_once = buffer.bytes().size() / layout_.page_size();
   for (std::span rest(entries); !rest.empty();) {
     const size_t count = std::min(at_once, rest.size());
     BPOOL_RETURN_IF_ERROR(CopyHome(rest.first(count), buffer.bytes()));
@@ -167,7 +174,7 @@ absl::Status Journal::CopyHome() {
 absl::Status Journal::CopyHome(std::span<const Entry> entries,
                                std::span<std::byte> buffer) {
   const size_t page_size = layout_.page_size();
-  std::vector<Transfer> transfers(entries.size());
+  EmergencyVector<Transfer> transfers(entries.size());
   for (size_t i = 0; i < entries.size(); ++i) {
     transfers[i] = {layout_.SlotOffset(entries[i].slot),
                     buffer.subspan(i * page_size, page_size)};
@@ -187,7 +194,7 @@ void Journal::Reset(const FileHeader& header) {
   {
     // First, so that new reads go home and cannot keep the lock below from us.
     const MutexLock lock(mutex_);
-    latest_slot_.clear();
+    latest_slot_ = SlotMap();
     size_ = 0;
     next_slot_ = 0;
     in_use_ = header.journal_in_use;

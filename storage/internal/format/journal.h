@@ -4,13 +4,16 @@
 #include <atomic>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
+#include "bpool/base/emergency_memory.h"
 #include "bpool/base/mutex.h"
 #include "bpool/storage/disk_manager.h"
 #include "bpool/storage/internal/format/allocation_map.h"
@@ -69,6 +72,10 @@ class Journal {
     uint32_t slot;
   };
 
+  using SlotMap = absl::flat_hash_map<
+      PageNumber, uint32_t, absl::Hash<PageNumber>, std::equal_to<>,
+      EmergencyAllocator<std::pair<const PageNumber, uint32_t>>>;
+
   // The slots that are whole and of this epoch, in order.
   absl::StatusOr<std::vector<Entry>> FindLiveSlots(Lsn& newest) const;
   // Leaves out what a flipped bit may have revived in a file of format 1.
@@ -91,8 +98,7 @@ class Journal {
   PageSeal seal_;
 
   mutable Mutex mutex_;
-  absl::flat_hash_map<PageNumber, uint32_t> latest_slot_
-      BPOOL_GUARDED_BY(mutex_);
+  SlotMap latest_slot_ BPOOL_GUARDED_BY(mutex_);
   std::atomic<size_t> size_ = 0;  // Lets reads of a quiet file skip the lock.
   uint32_t next_slot_ BPOOL_GUARDED_BY(mutex_) = 0;
   bool in_use_ BPOOL_GUARDED_BY(mutex_) = false;

@@ -5,13 +5,15 @@
 #include <utility>
 
 #include "bpool/storage/disk_manager.h"
+#include "bpool/storage/internal/io/guarded_disk.h"
 
 namespace bpool::internal {
 
 // Keeps a disk to one user at a time, as a file lock does for a path.
 class DiskClaim {
  public:
-  explicit DiskClaim(std::shared_ptr<DiskManager> disk) {
+  explicit DiskClaim(std::shared_ptr<DiskManager> disk)
+      : guarded_(std::make_unique<GuardedDisk>(*disk)) {
     if (!disk->claimed_.exchange(true)) disk_ = std::move(disk);
   }
   DiskClaim(DiskClaim&&) = default;
@@ -21,10 +23,12 @@ class DiskClaim {
 
   // False if somebody else has the disk.
   bool held() const { return disk_ != nullptr; }
-  DiskManager& disk() const { return *disk_; }
+  // The disk, as one that never throws.
+  DiskManager& disk() const { return *guarded_; }
 
  private:
   std::shared_ptr<DiskManager> disk_;
+  std::unique_ptr<GuardedDisk> guarded_;
 };
 
 }  // namespace bpool::internal

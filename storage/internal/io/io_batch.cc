@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <vector>
 
+#include "bpool/base/emergency_memory.h"
+
 namespace bpool::internal {
 namespace {
 
@@ -28,11 +30,11 @@ absl::Status RunTransfers(DiskManager& disk, IoRequest::Kind kind,
     return only.status = disk.Perform({kind, only.offset, {&only.bytes, 1}});
   }
 
-  std::vector<std::span<std::byte>> buffers;
+  EmergencyVector<std::span<std::byte>> buffers;
   buffers.reserve(transfers.size());
-  std::vector<IoRequest> requests(transfers.size());
-  std::vector<IoRequest*> batch;
-  std::vector<std::span<Transfer>> runs;
+  EmergencyVector<IoRequest> requests(transfers.size());
+  EmergencyVector<IoRequest*> batch;
+  EmergencyVector<std::span<Transfer>> runs;
   for (std::span rest = transfers; !rest.empty();
        rest = rest.subspan(runs.back().size())) {
     const size_t first_buffer = buffers.size();

@@ -5,11 +5,11 @@
 #include <utility>
 
 #include "bpool/base/port/process/thread.h"
+#include "bpool/storage/internal/io/guarded_disk.h"
 
 namespace bpool::internal {
 namespace {
 
-constexpr size_t kMaxWorkers = 8;
 constexpr std::chrono::seconds kIdleLifetime{2};
 
 }  // namespace
@@ -29,7 +29,7 @@ void IoThreads::Start(std::span<IoRequest* const> batch) {
   {
     const MutexLock lock(mutex_);
     queue_.insert(queue_.end(), batch.begin(), batch.end());
-    const size_t wanted = std::min(queue_.size(), kMaxWorkers);
+    const size_t wanted = std::min(queue_.size(), workers_.size());
     for (size_t have = idle_; have < wanted; ++have) AddWorker();
     // If the system has no thread to give, the caller's does the work.
     if (std::ranges::none_of(workers_, &Worker::running)) {
@@ -50,15 +50,10 @@ void IoThreads::Wait(const IoRequest& request) {
 }
 
 void IoThreads::AddWorker() {
-  auto slot = std::ranges::find(workers_, false, &Worker::running);
-  if (slot != workers_.end()) {
-    // That thread is past its last use of the lock, so this cannot deadlock.
-    if (slot->thread.joinable()) slot->thread.join();
-  } else if (workers_.size() < kMaxWorkers) {
-    slot = workers_.emplace(workers_.end());
-  } else {
-    return;
-  }
+  const auto slot = std::ranges::find(workers_, false, &Worker::running);
+  if (slot == workers_.end()) return;
+  // That thread is past its last use of the lock, so this cannot deadlock.
+  if (slot->thread.joinable()) slot->thread.join();
   const auto index = static_cast<size_t>(slot - workers_.begin());
   slot->thread = TryStartThread([this, index] { Work(index); });
   slot->running = slot->thread.joinable();
@@ -84,9 +79,8 @@ void IoThreads::PerformNext() {
   queue_.pop_front();
   {
     const MutexUnlock unlock(mutex_);
-    request.status = disk_.Perform(request);
+    PerformAndFinish(disk_, request);
   }
-  request.done.store(true, std::memory_order_release);
   work_done_.NotifyAll();
 }
 

@@ -1,11 +1,11 @@
 #ifndef BPOOL_STORAGE_INTERNAL_IO_IO_THREADS_H_
 #define BPOOL_STORAGE_INTERNAL_IO_IO_THREADS_H_
 
+#include <array>
 #include <cstddef>
-#include <deque>
+#include <list>
 #include <span>
 #include <thread>
-#include <vector>
 
 #include "bpool/base/mutex.h"
 #include "bpool/storage/disk_manager.h"
@@ -19,6 +19,7 @@ class IoThreads {
   explicit IoThreads(DiskManager& disk) : disk_(disk) {}
   ~IoThreads();
 
+  // If Start runs out of memory, it has started nothing.
   void Start(std::span<IoRequest* const> batch);
   void Wait(const IoRequest& request);
 
@@ -37,8 +38,8 @@ class IoThreads {
   Mutex mutex_;
   ConditionVariable work_arrived_;
   ConditionVariable work_done_;
-  std::deque<IoRequest*> queue_ BPOOL_GUARDED_BY(mutex_);
-  std::vector<Worker> workers_ BPOOL_GUARDED_BY(mutex_);
+  std::list<IoRequest*> queue_ BPOOL_GUARDED_BY(mutex_);
+  std::array<Worker, 8> workers_ BPOOL_GUARDED_BY(mutex_);
   size_t idle_ BPOOL_GUARDED_BY(mutex_) = 0;
   bool stopping_ BPOOL_GUARDED_BY(mutex_) = false;
 };

@@ -1,0 +1,64 @@
+#include "bpool/bufferpool/internal/state/shared_state.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "bpool/base/status_macros.h"
+#include "bpool/bufferpool/internal/hit/sleepers.h"
+
+namespace bpool::internal {
+namespace {
+
+ThreadTable::Mode ThreadModeFor(const BufferPoolOptions& options) {
+  if (options.recorder != nullptr) return ThreadTable::Mode::kNoLogs;
+  return options.track_pins ? ThreadTable::Mode::kOutOfLine
+                            : ThreadTable::Mode::kInline;
+}
+
+}  // namespace
+
+SharedState::SharedState(const BufferPoolOptions& options,
+                         std::unique_ptr<Replacer> replacer)
+    : InlineState(options.frames, std::max(options.frames, options.max_frames),
+                  options.page_size, ThreadModeFor(options),
+                  options.track_pins),
+      recorder(options.recorder),
+      files(frames),
+      census(frames),
+      directory(*this, files, census, std::move(replacer)),
+      admitter(*this, directory, census) {
+  PrepareForSleepers();
+}
+
+SharedState::PinResult SharedState::TryPin(FrameId id, PageId page) {
+  Frame& frame = frames[id];
+  FrameState seen = frame.state.load();
+  do {
+    if ((seen & kResident) == 0 || !frame.Holds(page)) return PinResult::kGone;
+    if ((seen & kLoading) != 0) return PinResult::kLoading;
+    if ((seen & kTooManyPins) != 0) return PinResult::kAtLimit;
+  } while (
+      !frame.state.compare_exchange_weak(seen, (seen & ~kWatched) + kOnePin));
+  if ((seen & kWatched) != 0) census.Report(id);
+  if (frame.Holds(page)) return PinResult::kPinned;  // Rule 3.
+  frame.Release<LatchMode::kNone>();
+  return PinResult::kGone;
+}
+
+absl::Status SharedState::Latch(Frame& frame, LatchMode mode) {
+  directory.replacer_mutex.AssertNotHeld();  // Rule 6.
+  if (mode == LatchMode::kNone) return absl::OkStatus();
+  BPOOL_ASSIGN_OR_RETURN(const FrameState before, AwaitLatch(frame, mode));
+  if (mode == LatchMode::kExclusive) NoteDirtied(frame, before);
+  return absl::OkStatus();
+}
+
+void SharedState::NoteDirtied(const Frame& frame, FrameState before) {
+  if ((before & kUnwritten) != 0) return;
+  OpenFile* const file = files.Get(frame.page.load().file());
+  if (file == nullptr) return;  // The guard has outlived its pool.
+  ++file->unwritten_pages;
+  file->unwritten.Add(frames.IdOf(frame));
+}
+
+}  // namespace bpool::internal
