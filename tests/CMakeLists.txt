@@ -28,6 +28,15 @@ function(bpool_add_tests name)
                        NO_PRETTY_VALUES PROPERTIES TIMEOUT 300)
 endfunction()
 
+# The same for a program that uses support/failing_allocations.h. That replaces
+# operator new, as the sanitizers do, so with them there is no such target.
+function(bpool_add_allocation_tests name)
+  if(NOT CMAKE_CXX_FLAGS MATCHES "-fsanitize")
+    bpool_add_tests(${name} ${ARGN}
+      ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/support/failing_allocations.cc)
+  endif()
+endfunction()
+
 add_subdirectory(storage)
 add_subdirectory(replacer)
 add_subdirectory(bufferpool)

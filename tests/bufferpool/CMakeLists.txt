@@ -10,7 +10,4 @@ bpool_add_tests(bufferpool_test
   scan_test.cc
   soak_test.cc)
 
-# It replaces operator new, as the sanitizers do.
-if(NOT CMAKE_CXX_FLAGS MATCHES "-fsanitize")
-  bpool_add_tests(allocation_test allocation_test.cc)
-endif()
+bpool_add_allocation_tests(allocation_test allocation_test.cc)

@@ -1,26 +1,8 @@
-#include <atomic>
-#include <cstdlib>
 #include <random>
 #include <string>
 
+#include "bpool/tests/support/failing_allocations.h"
 #include "bpool/tests/support/pool_fixture.h"
-
-namespace {
-std::atomic<size_t> allocations = 0;
-std::atomic<size_t> allocated_bytes = 0;
-}  // namespace
-
-[[gnu::noinline]] void* operator new(size_t size) {
-  ++allocations;
-  allocated_bytes += size;
-  return std::malloc(size);
-}
-[[gnu::noinline]] void operator delete(void* memory) noexcept {
-  std::free(memory);
-}
-[[gnu::noinline]] void operator delete(void* memory, size_t /*size*/) noexcept {
-  std::free(memory);
-}
 
 namespace bpool {
 namespace {
@@ -42,19 +24,19 @@ TEST(AllocationTest, HitsAndCleanMissesAllocateNothingAfterWarmUp) {
       }
     };
     work();
-    const size_t before = allocations;
+    const size_t before = AllocationCount();
     ASSERT_GT(before, 0);
     work();
-    EXPECT_EQ(allocations, before) << policy;
+    EXPECT_EQ(AllocationCount(), before) << policy;
   }
 }
 
 TEST(AllocationTest, AdaptiveTakesAtMost200BytesAFrame) {
   for (const size_t frames : {1000U, 4097U, 300'000U}) {
-    const size_t before = allocated_bytes;
+    const size_t before = AllocatedBytes();
     const auto replacer = Must(MakeReplacer("adaptive"));
     replacer->SetCapacity(frames);
-    const size_t bytes = allocated_bytes - before;
+    const size_t bytes = AllocatedBytes() - before;
     EXPECT_GT(bytes, frames);
     EXPECT_LE(bytes, 200 * frames) << frames;
   }
