@@ -49,14 +49,14 @@ class BPOOL_LOCKABLE SpinningMutex {
       std::this_thread::yield();
   }
 
+  bool IsHeldByThisThread() const {
+    return holder_.load() == std::this_thread::get_id();
+  }
+
   // Checked in debug builds. AssertHeld also tells Clang's analysis, which does
   // not look from a lambda into the function around it.
-  void AssertHeld() const BPOOL_ASSERT_HELD() {
-    assert(holder_.load() == std::this_thread::get_id());
-  }
-  void AssertNotHeld() const {
-    assert(holder_.load() != std::this_thread::get_id());
-  }
+  void AssertHeld() const BPOOL_ASSERT_HELD() { assert(IsHeldByThisThread()); }
+  void AssertNotHeld() const { assert(!IsHeldByThisThread()); }
 
  private:
   // Looks first, so that spinning threads only read the mutex's cache line.

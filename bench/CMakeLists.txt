@@ -32,6 +32,9 @@ bpool_add_suite(hit hit/lru_replacers.cc hit/main.cc hit/memory.cc hit/workload.
 bpool_add_peer(hit ROCKSDB rocksdb/cache.h rocksdb hit/rocksdb_caches.cc)
 bpool_add_peer(hit BERKELEY_DB db.h db hit/berkeley_db_mpool.cc)
 
+bpool_add_suite(miss miss/main.cc miss/race.cc miss/serial_time.cc miss/uniform_misses.cc)
+target_link_libraries(bench_miss PRIVATE absl::synchronization)
+
 if(BpoolUring_FOUND)
   bpool_add_suite(io io/bare.cc io/main.cc io/mixed.cc io/table.cc)
   target_link_libraries(bench_io PRIVATE bpool::uring)

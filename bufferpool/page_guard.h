@@ -2,10 +2,10 @@
 // are move-only, and one guard is for one thread at a time. All three have:
 //
 //   PageId id() const;
-//   std::span<const std::byte> data() const;  // Aligned to 1,024 bytes or
-//   more. Lsn lsn() const;     // The highest value given to SetLsn, or 0. void
-//   Release();      // Lets go of the page early. Does nothing if empty. bool
-//   empty() const;  // Default-constructed, moved from or released.
+//   std::span<const std::byte> data() const;  // Aligned to at least 1,024.
+//   Lsn lsn() const;     // The highest value given to SetLsn, or 0.
+//   void Release();      // Lets go of the page early. Does nothing if empty.
+//   bool empty() const;  // Default-constructed, moved from or released.
 //
 // data() is the page without its trailer. Only a guard that is not empty may be
 // asked about its page.

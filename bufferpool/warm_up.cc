@@ -78,7 +78,7 @@ absl::Status SaveList(internal::SharedState& pool, FileId file,
   }
   std::vector<internal::Placement> pages;
   for (internal::PagesOfFile walk(pool.frames, *use,
-                                  internal::PagesOfFile::Kind::kResident);
+                                  internal::PagesOfFile::Kind::kAll);
        walk.Next();) {
     pages.insert(pages.end(), walk.pages().begin(), walk.pages().end());
   }

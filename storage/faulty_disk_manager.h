@@ -47,8 +47,8 @@ class FaultyDiskManager final : public DiskManager {
     // nothing; a failed sync loses some unsynced sectors, as Linux may. With OK
     // here, the next two make a disk that lies.
     absl::Status error = absl::OkStatus();
-    std::optional<size_t> shorten_to =
-        std::nullopt;   // Only this many bytes are transferred.
+    // Only this many bytes are transferred.
+    std::optional<size_t> shorten_to = std::nullopt;
     bool tear = false;  // Only some sectors are.
 
     absl::Duration delay = absl::ZeroDuration();

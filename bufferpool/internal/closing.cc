@@ -19,7 +19,7 @@ using Entry = FileTable::Entry;
 constexpr size_t kPinnedPagesToName = 8;
 
 PagesOfFile ResidentPages(PoolParts& pool, OpenFile& file) {
-  return {pool.state.frames, file, PagesOfFile::Kind::kResident};
+  return {pool.state.frames, file, PagesOfFile::Kind::kAll};
 }
 
 absl::Status CheckNoPins(PoolParts& pool,
@@ -110,8 +110,8 @@ bool CloseByForce(PoolParts& pool, Entry& file) {
       pinned = pinned || (pool.state.frames[frame].state.load() & kPins) != 0;
     }
   }
-  pool.state.files.FinishClosing(file,
-                                 absl::OkStatus());  // It tries one more sync.
+  // This tries one more sync.
+  pool.state.files.FinishClosing(file, absl::OkStatus());
   return pinned;
 }
 

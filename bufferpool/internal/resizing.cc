@@ -41,8 +41,8 @@ absl::Status EvictSurplus(PoolParts& pool) {
   Directory& directory = pool.state.directory;
   for (size_t step = 1; HasSurplus(directory); ++step) {
     Outcome outcome = pool.state.admitter.EvictOne();
-    outcome.is_last_resort =
-        true;  // A shrink waits for any file, and fails with it.
+    // A shrink waits for any file, and fails with it.
+    outcome.is_last_resort = true;
     Fetcher::Attempts attempts(FileId{}, absl::ZeroDuration());
     BPOOL_RETURN_IF_ERROR(pool.fetcher.RemoveObstacle(outcome, attempts));
     if (outcome.kind == Outcome::Kind::kDirtyVictim) {
@@ -86,8 +86,7 @@ void EmptyFramesFrom(PoolParts& pool, size_t limit) {
   // First, or the kernel would fill the holes again to rebuild its huge pages.
   frames.SetUsedFrames(limit);
 
-  size_t first_free =
-      limit;  // Of the run of free frames that goes on from here.
+  size_t first_free = limit;  // Of the present run of free frames.
   absl::InlinedVector<std::span<std::byte>, kFramesPerStep> runs;
   const auto run_up_to = [&](size_t next) {
     return std::span(

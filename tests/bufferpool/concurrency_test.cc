@@ -56,6 +56,7 @@ class Counters {
 
   void ExpectNoLostUpdate() {
     EXPECT_EQ(pool_->Stats().pinned, 0);
+    EXPECT_OK(pool_.CheckInvariants());
     pool_.Reopen();
     for (size_t page = 0; page < pages_; ++page) {
       EXPECT_EQ(Must(pool_.Get(page)), page + added_[page] * pages_);
@@ -84,7 +85,8 @@ class StressTest : public testing::TestWithParam<Load> {};
 INSTANTIATE_TEST_SUITE_P(, StressTest,
                          testing::Values(Load{2, 2}, Load{8, 2}, Load{32, 2},
                                          Load{4, 4}, Load{32, 32}, Load{8, 64},
-                                         Load{2, 1000}, Load{32, 1000}),
+                                         Load{2, 1000}, Load{32, 1000},
+                                         Load{8, 4000}),
                          [](const auto& load) {
                            return std::to_string(load.param.threads) +
                                   "_threads_" +

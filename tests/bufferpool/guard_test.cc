@@ -100,6 +100,36 @@ TEST_F(GuardTest, ReadersDoNotStarveAWriter) {
   EXPECT_EQ(Must(pool_.Get(0)), 1);
 }
 
+TEST_F(GuardTest, WritersDoNotStarveAReader) {
+  std::atomic<bool> has_read = false;
+  std::atomic<uint64_t> writes = 0;
+  RunThreads(4, [&](size_t thread) {
+    if (thread == 0) {
+      EXPECT_TRUE(Eventually([&] { return writes > 10; }));
+      const uint64_t before = writes;
+      EXPECT_LT(Must(pool_.Get(0)), before + 500);
+      has_read = true;
+    }
+    while (!has_read && writes < 1000) {
+      const ExclusiveGuard guard = Must(pool_->FetchExclusive(page_));
+      Fill(guard.mutable_data(), ++writes);
+      std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    }
+  });
+}
+
+TEST_F(GuardTest, AThreadMayWaitForAGuardThatItHasHandedOn) {
+  ExclusiveGuard writer = Must(pool_->FetchExclusive(page_));
+  std::thread heir([guard = std::move(writer)]() mutable {
+    // Longer than a thread waits for itself.
+    std::this_thread::sleep_for(std::chrono::milliseconds(2500));
+    Fill(guard.mutable_data(), 8);
+    guard.Release();
+  });
+  EXPECT_EQ(Must(pool_.Get(0)), 8);
+  heir.join();
+}
+
 TEST_F(GuardTest, WaitingForOnesOwnGuardIsAnErrorAndNoHang) {
   ExclusiveGuard writer = Must(pool_->FetchExclusive(page_));
   Fill(writer.mutable_data(), 8);

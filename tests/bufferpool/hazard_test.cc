@@ -8,6 +8,7 @@
 
 #include "bpool/bufferpool/scan.h"
 #include "bpool/tests/support/backend_test.h"
+#include "bpool/tests/support/watched_replacer.h"
 
 namespace bpool {
 namespace {
@@ -225,37 +226,14 @@ TEST_P(HazardTest, WithAFrameForEachThreadNoFetchFails) {
   }
 }
 
-// Passes calls on, and counts the frames that a policy asks about.
-class CountingReplacer final : public Replacer {
- public:
-  explicit CountingReplacer(size_t& questions) : questions_(questions) {}
-  void SetCapacity(size_t frames) override { policy_->SetCapacity(frames); }
-  void OnAdmit(const Access& access) override { policy_->OnAdmit(access); }
-  QuietPeriod OnHit(const Access& access) override {
-    return policy_->OnHit(access);
-  }
-  void OnRemove(FrameId frame, Removal why) override {
-    policy_->OnRemove(frame, why);
-  }
-  FrameId ChooseVictim(PageId incoming, CanEvict can_evict) override {
-    return policy_->ChooseVictim(incoming, [&](FrameId frame) {
-      ++questions_;
-      return can_evict(frame);
-    });
-  }
-
- private:
-  size_t& questions_;
-  std::unique_ptr<Replacer> policy_ = Must(MakeReplacer(kDefaultPolicy));
-};
-
 TEST_P(HazardTest, WithNearlyAllPinnedTheWorkPerMissStaysBounded) {
   size_t questions = 0;
+  const auto count = [&](WatchedReplacer::Call call) {
+    if (call == WatchedReplacer::Call::kCanEvict) ++questions;
+  };
   const TestPool pool(
-      {.frames = 2000,
-       .make_replacer =
-           [&] { return std::make_unique<CountingReplacer>(questions); }},
-      3000, Disk());
+      {.frames = 2000, .make_replacer = WatchedReplacer::Maker(count)}, 3000,
+      Disk());
   std::vector<PinGuard> pins(1998);
   for (size_t i = 0; i < pins.size(); ++i)
     pins[i] = Must(pool->FetchPinned(pool.id(i)));

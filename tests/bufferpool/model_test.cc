@@ -46,6 +46,9 @@ class PoolModel {
     const PoolStats stats = pool_->Stats();
     EXPECT_EQ(stats.pinned, pins_.size());
     EXPECT_LE(stats.resident, frames_);
+    if (step % 16 == 0) {
+      EXPECT_OK(pool_.CheckInvariants());
+    }
   }
 
  private:

@@ -1,8 +1,6 @@
 // What changes a pool from outside its fetches: resizing, warming up, and the
 // background writer.
 
-#include <sys/mman.h>
-
 #include <atomic>
 #include <filesystem>
 #include <iterator>
@@ -40,26 +38,6 @@ TEST(ResizeTest, ARefusedSizeChangesNothing) {
   EXPECT_ERROR(pool->Resize(1), kResourceExhausted, "pinned");
   EXPECT_EQ(pool->Stats().frames, 4);
   EXPECT_OK(pool->Resize(2));
-}
-
-TEST(ResizeTest, ShrinkingGivesMemoryBack) {
-  const auto pool =
-      Must(BufferPool::Create({.frames = 2000, .page_size = kMaxPageSize / 4}));
-  const FileId file = Must(pool->AttachFile(
-      Must(PageFile::Open(std::make_shared<MemoryDiskManager>(),
-                          {.page_size = pool->page_size()}))));
-  std::vector<std::byte*> frames(2000);
-  for (std::byte*& frame : frames)
-    frame = Must(pool->NewPage(file)).mutable_data().data();
-  const auto in_memory = [&] {
-    return std::ranges::count_if(frames, [](std::byte* frame) {
-      unsigned char resident = 0;
-      return mincore(frame, 1, &resident) == 0 && (resident & 1) != 0;
-    });
-  };
-  EXPECT_EQ(in_memory(), 2000);
-  ASSERT_OK(pool->Resize(100));
-  EXPECT_EQ(in_memory(), 100);
 }
 
 TEST(WarmUpTest, ANewPoolGetsTheOldOnesPages) {

@@ -44,6 +44,7 @@ class Soak {
       for (size_t i = 0; i < kSteps; ++i) Tolerate(Step(random));
     });
     pool_.disk().SetInjector(nullptr);
+    ASSERT_OK(pool_.CheckInvariants());
     pool_->FlushAll().IgnoreError();  // The background writer's last error.
     ASSERT_OK(pool_->FlushAll());
     ASSERT_EQ(pool_->Stats().pinned, 0);

@@ -11,7 +11,9 @@
 #include <string>
 #include <vector>
 
+#include "absl/container/flat_hash_map.h"
 #include "absl/strings/str_split.h"
+#include "bpool/bufferpool/internal/hit/thread_table.h"
 #include "bpool/lab/internal/run/replay.h"
 #include "bpool/lab/internal/sim/sweep.h"
 #include "bpool/lab/open_trace.h"
@@ -37,6 +39,29 @@ std::map<std::string, std::string> ExactPolicies() {
 
 double Ratio(uint64_t a, uint64_t b) {
   return static_cast<double>(a) / static_cast<double>(b);
+}
+
+// The misses of a pool whose requests come from `threads` threads in turn,
+// which makes them all work in batches. One thread plays them all, by taking
+// their slots, so that the order of the requests stays that of the trace.
+uint64_t MissesInTurns(std::span<const Reference> trace,
+                       const BufferPoolOptions& options, uint32_t threads) {
+  auto pages = Must(PageFile::Open(std::make_shared<MemoryDiskManager>(),
+                                   {.page_size = options.page_size}));
+  PageFile& file = *pages;
+  const auto pool = Must(BufferPool::Create(options));
+  const FileId id = Must(pool->AttachFile(std::move(pages)));
+  absl::flat_hash_map<PageId, PageNumber> numbers;
+  Must(pool->FetchShared({id, Must(file.Allocate())}));
+  const uint32_t own_slot = this_thread_slot;
+  for (size_t i = 0; i < trace.size(); ++i) {
+    const auto [entry, is_new] = numbers.try_emplace(trace[i].page);
+    if (is_new) entry->second = Must(file.Allocate());
+    this_thread_slot = own_slot + static_cast<uint32_t>(i % threads);
+    Must(pool->FetchShared({id, entry->second}));
+  }
+  this_thread_slot = own_slot;
+  return pool->Stats().misses;
 }
 
 class ReferenceTest : public testing::Test {
@@ -126,6 +151,34 @@ class ReferenceTest : public testing::Test {
     }
   }
 
+  void CheckBatching(uint64_t min, uint64_t max) const {
+    for (const char* policy : {"lru-k", "adaptive"}) {
+      double sum = 0;
+      double worst = 0;
+      double count = 0;
+      for (const auto& [name, rows] : rows_) {
+        const uint64_t requests = rows[0].at("requests");
+        if (requests < min || requests > max) continue;
+        const std::vector<Reference> trace = Must(ReadAll(*Open(name)));
+        for (const Row& row : rows) {
+          const BufferPoolOptions pool = {.frames = row.at("frames"),
+                                          .page_size = kMinPageSize,
+                                          .policy = policy};
+          const double ratio = Ratio(MissesInTurns(trace, pool, 8),
+                                     MissesInTurns(trace, pool, 1));
+          if (ratio > 1.005)
+            std::printf("%s %zu %.4f\n", name.c_str(), pool.frames, ratio);
+          sum += std::log(ratio);
+          worst = std::max(worst, ratio);
+          ++count;
+        }
+      }
+      std::printf("%-12s %.4f, worst row %.4f\n", policy, std::exp(sum / count),
+                  worst);
+      EXPECT_LE(std::exp(sum / count), 1.01) << policy;
+    }
+  }
+
   std::string folder_;
   std::map<std::string, std::vector<Row>> rows_;  // By trace.
 };
@@ -177,6 +230,14 @@ TEST_F(ReferenceTest, ThePoolMatchesTheSimulator) {
 // Takes minutes: run it with --gtest_also_run_disabled_tests.
 TEST_F(ReferenceTest, DISABLED_ThePoolMatchesTheSimulatorOnLongTraces) {
   CheckThePool(kLongestQuickTrace + 1, UINT64_MAX);
+}
+
+TEST_F(ReferenceTest, EightThreadsMissLittleMoreThanOne) {
+  CheckBatching(0, kLongestQuickTrace);
+}
+
+TEST_F(ReferenceTest, DISABLED_EightThreadsMissLittleMoreOnLongTraces) {
+  CheckBatching(kLongestQuickTrace + 1, UINT64_MAX);
 }
 
 TEST_F(ReferenceTest, ThreeFormsOfOneTraceHoldTheSamePages) {

@@ -7,12 +7,25 @@
 
 #include "bpool/base/bytes.h"
 #include "bpool/base/status_macros.h"
+#include "bpool/bufferpool/internal/pool_parts.h"
 #include "bpool/storage/internal/format/file_header.h"
 
 namespace bpool {
 namespace {
 
 constexpr uint32_t kJournalSlots = 64;
+
+void MakeNumberedFile(const std::shared_ptr<DiskManager>& disk,
+                      PageNumber pages) {
+  const auto file = Must(
+      PageFile::Open(disk, {.page_size = kTestPageSize,
+                            .journal_bytes = kJournalSlots * kTestPageSize}));
+  std::vector<std::byte> image(kTestPageSize);
+  for (PageNumber page = 0; page < pages; ++page) {
+    Fill(std::span(image).first(kTestPageSize - kPageTrailerSize), page);
+    EXPECT_OK(file->Write(Must(file->Allocate()), image));
+  }
+}
 
 }  // namespace
 
@@ -71,16 +84,7 @@ TestPool::TestPool(BufferPoolOptions options, PageNumber pages,
   options_.track_pins = track_pins;
   const bool on_real_disk = base != nullptr;
   if (!on_real_disk) base = std::make_shared<MemoryDiskManager>();
-  {
-    const auto file = Must(
-        PageFile::Open(base, {.page_size = kTestPageSize,
-                              .journal_bytes = kJournalSlots * kTestPageSize}));
-    std::vector<std::byte> image(kTestPageSize);
-    for (PageNumber page = 0; page < pages; ++page) {
-      Fill(std::span(image).first(kTestPageSize - kPageTrailerSize), page);
-      EXPECT_OK(file->Write(Must(file->Allocate()), image));
-    }
-  }
+  MakeNumberedFile(base, pages);
   disk_ = std::make_shared<FaultyDiskManager>(
       std::move(base), FaultyDiskOptions{.asynchronous = on_real_disk});
   Reopen();
@@ -115,6 +119,17 @@ uint64_t TestPool::HomeOffset(PageNumber page) const {
               .journal_slots = kJournalSlots,
               .first_extent_slots = internal::kFirstExtentSlots})
       .HomeOffset(page);
+}
+
+TestPool::File TestPool::AddFile(PageNumber pages) const {
+  const auto base = std::make_shared<MemoryDiskManager>();
+  MakeNumberedFile(base, pages);
+  auto disk = std::make_shared<FaultyDiskManager>(base);
+  return {Must(pool_->AttachFile(Must(PageFile::Open(disk)))), disk};
+}
+
+absl::Status TestPool::CheckInvariants() const {
+  return internal::CheckInvariants(internal::PoolParts::Of(*pool_));
 }
 
 void TestPool::Reopen(bool crash, PageFileOptions file_options,

@@ -51,6 +51,11 @@ class Gate {
 // A pool with one file on a faulty disk. Page n starts out filled with n.
 class TestPool {
  public:
+  struct File {
+    FileId id;
+    std::shared_ptr<FaultyDiskManager> disk;
+  };
+
   // The page size is kTestPageSize. Pins are not tracked, which would hide
   // races behind a lock, unless `track_pins`.
   TestPool(BufferPoolOptions options, PageNumber pages,
@@ -75,6 +80,12 @@ class TestPool {
   }
   size_t CountResident(size_t begin, size_t end) const;
   uint64_t HomeOffset(PageNumber page) const;
+
+  // Attaches another such file, in memory.
+  File AddFile(PageNumber pages) const;
+
+  // No other thread may be in a call of the pool.
+  absl::Status CheckInvariants() const;
 
   // Destroys the pool, after a power cut if `crash`, and makes a new one.
   void Reopen(bool crash = false, PageFileOptions file_options = {},

@@ -15,6 +15,7 @@
 #include <thread>
 
 #include "absl/strings/str_cat.h"
+#include "bpool/base/emergency_memory.h"
 #include "bpool/base/port/memory/memory_region.h"
 #include "bpool/base/port/system_error.h"
 

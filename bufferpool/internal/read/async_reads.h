@@ -105,8 +105,8 @@ class AsyncReads {
   void NoteOldest() BPOOL_REQUIRES(mutex_);
 
   SharedState& pool_;
-  std::atomic<uint64_t> oldest_is_forgotten_at_ =
-      kNoReads;  // A count of evictions.
+  // A count of evictions.
+  std::atomic<uint64_t> oldest_is_forgotten_at_ = kNoReads;
 
   alignas(64) Mutex mutex_;
   ConditionVariable poll_ended_;

@@ -53,7 +53,7 @@ absl::StatusOr<Fetcher::Fetched> Fetcher::FetchResident(
   switch (pool_.TryPin(id, request.page)) {
     case SharedState::PinResult::kPinned:
       break;
-    case SharedState::PinResult::kLoading:
+    case SharedState::PinResult::kNotLoaded:
       BPOOL_RETURN_IF_ERROR(AwaitIo({request.page, id}));
       return Fetched{};
     case SharedState::PinResult::kGone:
@@ -181,8 +181,8 @@ absl::Status Fetcher::RemoveObstacle(const Outcome& outcome,
           outcome.frame;
       return WriteVictim(outcome, attempts.file_);
     case Kind::kVictimInIo:
-      AwaitIo({outcome.page, outcome.frame})
-          .IgnoreError();  // About somebody else's page.
+      // An error would be about somebody else's page.
+      AwaitIo({outcome.page, outcome.frame}).IgnoreError();
       break;
     case Kind::kAllPinned:
       return AwaitUnpin(attempts);

@@ -46,8 +46,8 @@ class FrameRing {
   SharedState& pool_;
   std::deque<Placement> done_;  // Oldest first.
   size_t limit_ = 1;            // As of the last MakeRoom.
-  size_t evicted_freely_ =
-      0;  // Victims that were left to the replacer's choice.
+  // Victims that were left to the replacer's choice.
+  size_t evicted_freely_ = 0;
   bool only_hit_pages_left_ = false;
 };
 

@@ -127,8 +127,8 @@ Outcome Admitter::SearchAsUsual(const Admission* admission,
   if (admission == nullptr) {
     outcome = directory_.EvictOne(PageId(), filter);
   } else if (pool_.page_table.FindQuickly(admission->access.page) != kNoFrame) {
-    return {
-        Kind::kTryAgain};  // It came in while this thread waited for the lock.
+    // It came in while this thread waited for the lock.
+    return {Kind::kTryAgain};
   } else if (outcome = directory_.MakeRoom(admission->access.page, filter);
              outcome.done()) {
     outcome = directory_.Admit(*admission);

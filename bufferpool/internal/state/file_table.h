@@ -142,8 +142,8 @@ class FileTable {
   std::atomic<Index*> index_;
 
   alignas(64) mutable Mutex mutex_;
-  ConditionVariable
-      changed_;  // A closing has ended, or its file has lost a user.
+  // A closing has ended, or its file has lost a user.
+  ConditionVariable changed_;
   std::map<FileId, std::shared_ptr<Entry>> files_ BPOOL_GUARDED_BY(mutex_);
   std::vector<std::unique_ptr<Slot>> slots_ BPOOL_GUARDED_BY(mutex_);
   // The last one is `index_`. A lookup may still be reading an earlier one.

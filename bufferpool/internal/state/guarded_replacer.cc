@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "bpool/base/exceptions.h"
+#include "bpool/base/mutex.h"
 
 namespace bpool::internal {
 namespace {
@@ -88,8 +89,8 @@ void GuardedReplacer::OnRemove(FrameId frame, Removal why) {
   --size_;
   const FrameId alias = AliasOf(frame);
   if (!TryCall([&] { replacer_->OnRemove(alias, why); })) {
-    Postpone({{.frame = alias},
-              Removal::kDropped});  // It was not the replacer's choice.
+    // The victim was not the replacer's choice, so it counts as dropped.
+    Postpone({{.frame = alias}, Removal::kDropped});
   }
 }
 

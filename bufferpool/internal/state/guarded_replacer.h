@@ -8,8 +8,8 @@
 // - It has thrown an exception. Its state is then unknown, so it is not called
 //   again, and the stand-in stays.
 // - A shrink has moved a page to another frame. The replacer goes on knowing
-// the
-//   page by its old frame's id, and ids are translated on the way in and out.
+//   the page by its old frame's id, and ids are translated on the way in and
+//   out.
 
 #ifndef BPOOL_BUFFERPOOL_INTERNAL_STATE_GUARDED_REPLACER_H_
 #define BPOOL_BUFFERPOOL_INTERNAL_STATE_GUARDED_REPLACER_H_

@@ -42,7 +42,7 @@ absl::Status OpenFile::CallLogHook(Lsn lsn) const {
 }
 
 bool PagesOfFile::Next() {
-  const bool all = kind_ == Kind::kResident;
+  const bool all = kind_ == Kind::kAll;
   return (all ? file_.resident : file_.unwritten).VisitNext(group_, [&] {
     count_ = 0;
     for (size_t i = FrameTable::kGroupSize; i-- > 0;) {

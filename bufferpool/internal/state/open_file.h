@@ -96,7 +96,7 @@ struct OpenFile {
 //   for (PagesOfFile walk(frames, file, kind); walk.Next();) Use(walk.pages());
 class PagesOfFile {
  public:
-  enum class Kind : uint8_t { kResident, kUnwritten };
+  enum class Kind : uint8_t { kAll, kChanged };
 
   PagesOfFile(const FrameTable& frames, OpenFile& file, Kind kind)
       : frames_(frames), file_(file), kind_(kind) {}

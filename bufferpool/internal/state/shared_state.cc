@@ -35,7 +35,7 @@ SharedState::PinResult SharedState::TryPin(FrameId id, PageId page) {
   FrameState seen = frame.state.load();
   do {
     if ((seen & kResident) == 0 || !frame.Holds(page)) return PinResult::kGone;
-    if ((seen & kLoading) != 0) return PinResult::kLoading;
+    if ((seen & kLoading) != 0) return PinResult::kNotLoaded;
     if ((seen & kTooManyPins) != 0) return PinResult::kAtLimit;
   } while (
       !frame.state.compare_exchange_weak(seen, (seen & ~kWatched) + kOnePin));

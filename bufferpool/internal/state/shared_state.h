@@ -24,7 +24,7 @@ struct SharedState : InlineState {
   SharedState(const BufferPoolOptions& options,
               std::unique_ptr<Replacer> replacer);
 
-  enum class PinResult : uint8_t { kPinned, kGone, kLoading, kAtLimit };
+  enum class PinResult : uint8_t { kPinned, kGone, kNotLoaded, kAtLimit };
   // Pins the frame if it holds `page`, also where the hit path would not.
   PinResult TryPin(FrameId id, PageId page);
 

@@ -63,8 +63,8 @@ class BackgroundWriter {
   bool enabled_ BPOOL_GUARDED_BY(mutex_);
   bool round_wanted_ BPOOL_GUARDED_BY(mutex_) = false;
   bool in_round_ BPOOL_GUARDED_BY(mutex_) = false;
-  int idle_rounds_ BPOOL_GUARDED_BY(mutex_) =
-      0;  // That found nothing to write.
+  // The latest rounds that found nothing to write.
+  int idle_rounds_ BPOOL_GUARDED_BY(mutex_) = 0;
   std::thread thread_ BPOOL_GUARDED_BY(mutex_);
 };
 

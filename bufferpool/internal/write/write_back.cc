@@ -58,7 +58,7 @@ absl::Status WriteBack::Sync(OpenFile& file) {
 
 absl::StatusOr<Lsn> WriteBack::OldestUnsynced(OpenFile& file) {
   Lsn oldest = 0;
-  for (PagesOfFile walk(pool_.frames, file, PagesOfFile::Kind::kUnwritten);
+  for (PagesOfFile walk(pool_.frames, file, PagesOfFile::Kind::kChanged);
        walk.Next();) {
     for (const Placement& dirty : walk.pages()) {
       Frame& frame = pool_.frames[dirty.frame];
@@ -92,7 +92,7 @@ absl::Status WriteBack::ForUnwritten(
     return OutOfMemory();
   }
   absl::Status status;
-  for (PagesOfFile walk(pool_.frames, file, PagesOfFile::Kind::kUnwritten);
+  for (PagesOfFile walk(pool_.frames, file, PagesOfFile::Kind::kChanged);
        walk.Next();) {
     if (pages.size() + walk.pages().size() > pages.capacity()) {
       status.Update(write(pages));
