@@ -45,8 +45,8 @@ class SpareFrames {
   }
 
   // These three are for the Admitter, and need the replacer's lock too.
-  size_t granted = 0;  // The size after the owner's last visit.
-  int contention = 0;  // Rises with each visit that follows another thread's.
+  size_t granted = 0;        // The size after the owner's last visit.
+  size_t contention = 0;     // Rises with visits that follow other threads'.
   bool has_visited = false;  // Since the last look for idle threads.
 
  private:

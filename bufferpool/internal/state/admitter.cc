@@ -1,7 +1,6 @@
 #include "bpool/bufferpool/internal/state/admitter.h"
 
 #include <algorithm>
-#include <iterator>
 #include <mutex>
 #include <utility>
 
@@ -14,11 +13,12 @@ using Kind = Outcome::Kind;
 // thread has at most a quarter of those.
 constexpr size_t kPoolPerSpareFrame = 128;
 
-// The batch for each level of SpareFrames::contention. A thread that merely
-// takes over from another stays at the levels that have none.
-constexpr size_t kBatchSizes[] = {
-    0, 0, 0, 4, 8, 16, 32, SpareFrames::kCapacity, SpareFrames::kCapacity};
-constexpr int kMostContention = std::ssize(kBatchSizes) - 1;
+// A visit that follows another thread's adds this much to the contention, and
+// any other takes 1 off. The lock is not fair, so even under heavy contention
+// most visits follow the same thread's. The batch is what lies above one rise,
+// so a thread that merely takes over from another has none.
+constexpr size_t kRise = 32;
+constexpr size_t kMostContention = SpareFrames::kCapacity + 2 * kRise;
 
 }  // namespace
 
@@ -60,15 +60,18 @@ Outcome Admitter::AdmitToSpareFrame(PerThread& mine, FrameId id,
 void Admitter::PutFramesBy(PerThread& mine, FileId own_file) {
   SpareFrames& spare = mine.spare_frames;
   const bool follows_another = std::exchange(last_visitor_, &mine) != &mine;
-  spare.contention = std::clamp(spare.contention + (follows_another ? 1 : -1),
-                                0, kMostContention);
+  spare.contention = follows_another
+                         ? std::min(spare.contention + kRise, kMostContention)
+                         : std::max<size_t>(spare.contention, 1) - 1;
   spare.has_visited = true;
-  if (spare.granted == 0 && kBatchSizes[spare.contention] == 0) return;
+  const size_t batch = std::min(std::max(spare.contention, kRise) - kRise,
+                                SpareFrames::kCapacity);
+  if (spare.granted == 0 && batch == 0) return;
 
   const size_t budget = directory_.capacity() / kPoolPerSpareFrame;
   const size_t others = directory_.spare_frames_granted - spare.granted;
-  const size_t wanted = std::min({kBatchSizes[spare.contention], budget / 4,
-                                  budget - std::min(budget, others)});
+  const size_t wanted =
+      std::min({batch, budget / 4, budget - std::min(budget, others)});
   const size_t before = spare.size();
   const VictimFilter filter = VictimFilter::Usual(own_file);
   // A dirty victim ends the batch. The miss that finds no spare frame writes
