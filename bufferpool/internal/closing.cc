@@ -87,7 +87,7 @@ absl::Status FlushAndDrop(PoolParts& pool, const std::shared_ptr<Entry>& file) {
     if (DropPages(pool, *file, kInUse | (hopeless ? 0 : kDirty))) break;
   }
   // Evictions may have written pages since the flush.
-  const absl::Status synced = WriteBack::Sync(*file);
+  const absl::Status synced = pool.write_back.Sync(*file);
   return committer.refusal().ok() ? synced : absl::OkStatus();
 }
 

@@ -63,7 +63,7 @@ absl::Status FlushPage(PoolParts& pool, PageId page) {
   Placement resident = {page, pool.state.page_table.Find(page)};
   if (resident.frame != kNoFrame)
     BPOOL_RETURN_IF_ERROR(pool.write_back.WriteAll({&resident, 1}));
-  return WriteBack::Sync(*file);
+  return pool.write_back.Sync(*file);
 }
 
 absl::Status FlushFile(PoolParts& pool, FileId id) {

@@ -22,6 +22,8 @@ absl::StatusOr<bool> ReadIfAbsent(SharedState& state, PageId page,
     state.threads.Count(Counter::kReads);
   const IoBuffer image(state.frames.page_size());
   BPOOL_RETURN_IF_ERROR(file->pages->Read(page.number(), image.bytes()));
+  // If NewPage has made the page meanwhile, its zeros are not for us to see.
+  if (state.page_table.Find(page) != kNoFrame) return false;
   std::ranges::copy(image.bytes().first(data.size()), data.begin());
   return true;
 }

@@ -5,6 +5,7 @@ bpool_add_tests(bufferpool_test
   exception_test.cc
   guard_test.cc
   hazard_test.cc
+  interleaving_test.cc
   interplay_test.cc
   isolation_test.cc
   log_test.cc

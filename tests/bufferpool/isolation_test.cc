@@ -89,6 +89,43 @@ TEST_P(IsolationTest, ASlowSyncStallsNoOtherFile) {
   EXPECT_OK(pool_->Close());
 }
 
+TEST(MissTest, DoesNotWaitForAnotherFilesWriteThatHangs) {
+  Gate gate;
+  const TestPool pool({.frames = 64}, kHealthyPages);
+  const TestPool::File other = pool.AddFile(20);
+  for (PageNumber page = 0; page < 20; ++page) {
+    ASSERT_OK(pool->FetchExclusive({other.id, page}));
+  }
+  other.disk->SetInjector([&](const Io&) {
+    gate.Pass();
+    return Fault{};
+  });
+  for (size_t page = 0; page < kHealthyPages; ++page) {
+    EXPECT_EQ(Must(pool.Get(page)), page);
+  }
+  gate.Open();
+  EXPECT_OK(pool->Close());
+}
+
+TEST(MissTest, OfAScanGetsPastItsOwnChangeToAnotherFile) {
+  const TestPool pool({.frames = 64}, kHealthyPages);
+  const TestPool::File other = pool.AddFile(1);
+  other.disk->FailAll(Io::Kind::kWrite, absl::ResourceExhaustedError("full"));
+  size_t next = 0;
+  Scan scan(*pool, [&]() -> std::optional<PageId> {
+    if (next == kHealthyPages) return std::nullopt;
+    return ++next == 200 ? PageId(other.id, 0) : pool.id(next - 1);
+  });
+  while (!scan.done()) {
+    SharedGuard guard = Must(scan.Next());
+    if (guard.id().file() == other.id) {
+      EXPECT_TRUE(guard.TryUpgrade());
+    }
+  }
+  other.disk->SetInjector(nullptr);
+  EXPECT_TRUE(Eventually([&] { return pool->Close().ok(); }));
+}
+
 TEST(MissTest, GivesUpOnAVictimThatKeepsBeingChanged) {
   const TestPool pool(
       {.frames = 4, .policy = "fifo", .background_writer = false}, 5);

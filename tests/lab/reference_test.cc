@@ -166,8 +166,6 @@ class ReferenceTest : public testing::Test {
                                           .policy = policy};
           const double ratio = Ratio(MissesInTurns(trace, pool, 8),
                                      MissesInTurns(trace, pool, 1));
-          if (ratio > 1.005)
-            std::printf("%s %zu %.4f\n", name.c_str(), pool.frames, ratio);
           sum += std::log(ratio);
           worst = std::max(worst, ratio);
           ++count;

@@ -22,6 +22,7 @@ class WatchedReplacer final : public Replacer {
     kOnHit,
     kOnRemove,
     kChooseVictim,
+    kChooseEarlyVictim,
     kCanEvict,  // The policy asks about a frame.
   };
   using Watcher = std::function<void(Call)>;
@@ -57,6 +58,10 @@ class WatchedReplacer final : public Replacer {
       watch_(Call::kCanEvict);
       return can_evict(frame);
     });
+  }
+  FrameId ChooseEarlyVictim(PageId incoming, CanEvict can_evict) override {
+    watch_(Call::kChooseEarlyVictim);
+    return policy_->ChooseEarlyVictim(incoming, can_evict);
   }
   size_t PeekVictims(std::span<FrameId> frames) const override {
     return policy_->PeekVictims(frames);

@@ -82,6 +82,7 @@ void PinCensus::WakeWaiters() {
 
 bool PinCensus::Take(absl::FunctionRef<void(size_t pinned)> use) {
   const MutexLock lock(mutex_);
+  is_under_way_ = true;
   size_t group = FrameGroups::kStart;
   const auto count_and_forget = [&] {
     mutex_.AssumeHeld();
@@ -91,7 +92,9 @@ bool PinCensus::Take(absl::FunctionRef<void(size_t pinned)> use) {
   while (reported_.VisitNext(group, count_and_forget)) {
   }
   use(pinned_);
-  return reported_.IsEmpty();
+  const bool stood_still = reported_.IsEmpty();
+  is_under_way_ = false;
+  return stood_still;
 }
 
 void PinCensus::CountGroup(size_t group) {

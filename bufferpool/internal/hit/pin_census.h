@@ -60,6 +60,8 @@ class PinCensus {
   // counts from the end of its fetch to the end of its release.
   bool Take(absl::FunctionRef<void(size_t pinned)> use) BPOOL_EXCLUDES(mutex_);
 
+  bool is_under_way() const { return is_under_way_.load(); }
+
   size_t CountPinned() {
     size_t count = 0;
     Take([&](size_t pinned) { count = pinned; });
@@ -72,6 +74,7 @@ class PinCensus {
   const FrameTable& frames_;
   FrameGroups reported_;
   std::atomic<size_t> waiters_ = 0;
+  std::atomic<bool> is_under_way_ = false;
 
   Mutex mutex_;
   ReservedArray<uint8_t> pinned_in_group_ BPOOL_GUARDED_BY(mutex_);

@@ -1,5 +1,6 @@
 #include "bpool/bufferpool/internal/hit/sleepers.h"
 
+#include <algorithm>
 #include <array>
 #include <chrono>
 #include <optional>
@@ -105,16 +106,20 @@ absl::Status RefuseSelfWait(const Frame& frame) {
                 "wait for ever; release its guard first");
 }
 
-// Returns true once woken, and false if the sleeper waits for itself.
-bool Sleep(WaitingRoom& room, Sleeper& me) BPOOL_REQUIRES(room.mutex) {
+// Returns true once woken or past the deadline, and false if the sleeper waits
+// for itself.
+bool Sleep(WaitingRoom& room, Sleeper& me, Deadline deadline = kNever)
+    BPOOL_REQUIRES(room.mutex) {
   me.asleep = true;
-  while (me.asleep) {
-    if (me.woken.Wait(room.mutex, me.check_at)) continue;
+  bool waits_for_itself = false;
+  while (me.asleep && !waits_for_itself) {
+    if (me.woken.Wait(room.mutex, std::min(me.check_at, deadline))) continue;
+    if (deadline <= me.check_at) return true;
     me.check_at = Clock::now() + kSelfWaitLimit;
     const MutexUnlock unlock(room.mutex);
-    if (IsLatchedByThisThread(me.frame)) return false;
+    waits_for_itself = IsLatchedByThisThread(me.frame);
   }
-  return true;
+  return !me.asleep;
 }
 
 // Wakes the frame's sleepers that can go on, and keeps kSleepers up only if
@@ -229,7 +234,8 @@ absl::StatusOr<FrameState> AwaitLatch(Frame& frame, LatchMode mode) {
 }
 
 absl::Status WaitWhile(Frame& frame,
-                       absl::FunctionRef<bool(FrameState)> blocked) {
+                       absl::FunctionRef<bool(FrameState)> blocked,
+                       Deadline deadline) {
   if (SpinUntil([&] { return !blocked(frame.state.load()); }))
     return absl::OkStatus();
   Sleeper me = {frame, blocked};
@@ -237,8 +243,9 @@ absl::Status WaitWhile(Frame& frame,
   const MutexLock lock(room.mutex);
   room.others.Append(me);
   bool waits_for_itself = false;
-  while (!waits_for_itself && blocked(frame.state.fetch_or(kSleepers))) {
-    waits_for_itself = !Sleep(room, me);
+  while (!waits_for_itself && Clock::now() < deadline &&
+         blocked(frame.state.fetch_or(kSleepers))) {
+    waits_for_itself = !Sleep(room, me, deadline);
   }
   room.others.Remove(me);
   Review(room, frame, /*after_release=*/false);

@@ -17,6 +17,7 @@
 #include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
+#include "bpool/base/mutex.h"
 #include "bpool/bufferpool/internal/hit/frame.h"
 
 namespace bpool::internal {
@@ -29,9 +30,11 @@ namespace bpool::internal {
 // read-only.
 absl::StatusOr<FrameState> AwaitLatch(Frame& frame, LatchMode mode);
 
-// Waits while `blocked` is true of the state. Other threads may call `blocked`.
+// Waits while `blocked` is true of the state, but not past `deadline`. Other
+// threads may call `blocked`.
 absl::Status WaitWhile(Frame& frame,
-                       absl::FunctionRef<bool(FrameState)> blocked);
+                       absl::FunctionRef<bool(FrameState)> blocked,
+                       Deadline deadline = kNever);
 
 // Uses only the address: the frame need not exist any more.
 void WakeSleepers(const Frame* frame);

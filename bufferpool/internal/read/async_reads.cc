@@ -18,17 +18,20 @@ Outcome AsyncReads::Batch::Admit(const Access& access, FrameState flags,
     file_ = pool.files.TryUse(access.page.file());
   if (file_.empty()) return kLeftOut;
 
-  // Under this lock no page is evicted. So if the page turns out to be absent,
-  // it has been absent, and unwritten, ever since these checks.
-  const MutexLock lock(pool.directory.replacer_mutex);
   const PageFileParts& file = file_->parts();
-  if (file.map->State(access.page.number()) != PageState::kWritten ||
-      file.journal.Contains(access.page.number()) ||
-      pool.page_table.FindQuickly(access.page) != kNoFrame) {
-    return kLeftOut;
-  }
+  const auto is_at_home = [&] {
+    return file.map->State(access.page.number()) == PageState::kWritten &&
+           !file.journal.Contains(access.page.number());
+  };
+  if (!is_at_home()) return kLeftOut;
+  const MutexLock lock(pool.directory.replacer_mutex);
   Outcome outcome = make_room();
-  if (outcome.done()) outcome = pool.directory.Admit({access, *file_, flags});
+  if (!outcome.done()) return outcome;
+  // The page may have been resident after all, been written to the journal, and
+  // been that victim. From here on no page is evicted. So if it turns out to be
+  // absent, it has been absent, and unwritten, ever since this check.
+  if (!is_at_home()) return kLeftOut;
+  outcome = pool.directory.Admit({access, *file_, flags});
   if (!outcome.done()) return outcome;
   assert(pages_.size() < pages_.capacity());
   pages_.push_back({access.page, outcome.frame});

@@ -1,5 +1,6 @@
 #include "bpool/bufferpool/internal/read/fetcher.h"
 
+#include <chrono>
 #include <thread>
 #include <utility>
 #include <vector>
@@ -14,6 +15,10 @@ namespace bpool::internal {
 namespace {
 
 using Kind = Outcome::Kind;
+
+// How long a miss waits for somebody else's write before it looks for another
+// victim. A healthy disk takes far less.
+constexpr std::chrono::milliseconds kPatience{10};
 
 Access AccessOf(const FetchRequest& request, FrameId id) {
   return {request.page, id, request.options.hint,
@@ -182,7 +187,8 @@ absl::Status Fetcher::RemoveObstacle(const Outcome& outcome,
       return WriteVictim(outcome, attempts.file_);
     case Kind::kVictimInIo:
       // An error would be about somebody else's page.
-      AwaitIo({outcome.page, outcome.frame}).IgnoreError();
+      AwaitIo({outcome.page, outcome.frame}, Clock::now() + kPatience)
+          .IgnoreError();
       break;
     case Kind::kAllPinned:
       return AwaitUnpin(attempts);
@@ -197,20 +203,34 @@ absl::Status Fetcher::RemoveObstacle(const Outcome& outcome,
 }
 
 absl::Status Fetcher::WriteVictim(const Outcome& victim, FileId own_file) {
-  const bool has_helper = background_writer_.NoteDirtyVictim();
   Placement page = {victim.page, victim.frame};
-  if (victim.page.file() == own_file || victim.is_last_resort) {
-    return AboutAnotherPage(write_back_.WriteAvailable({&page, 1}));
+  const bool is_own = victim.page.file() == own_file || victim.is_last_resort;
+  const bool has_helper =
+      background_writer_.NoteDirtyVictim(is_own ? Placement{} : page);
+  if (!is_own && has_helper) {
+    AwaitHelper(page);
+    return absl::OkStatus();
   }
-  // Another file's trouble is not this caller's. It marks that file, whose
-  // pages the next search then spares. Its syncs are left to the background
-  // writer.
-  const absl::Status status = write_back_.WriteAvailable(
-      {&page, 1}, has_helper ? WriteBack::Client::kAnotherFilesMiss
-                             : WriteBack::Client::kCaller);
-  const FileUse file = pool_.files.TryUse(victim.page.file());
-  return file.empty() || file->IsTroubled() ? absl::OkStatus()
-                                            : AboutAnotherPage(status);
+  const absl::Status status = write_back_.WriteAvailable({&page, 1});
+  // Another file's error is not this caller's. The next search spares the page.
+  const bool is_marked = (pool_.frames[victim.frame].state.load() &
+                          (kDirty | kWriteFailed)) != kDirty;
+  return !is_own && is_marked ? absl::OkStatus() : AboutAnotherPage(status);
+}
+
+void Fetcher::AwaitHelper(Placement page) {
+  Frame& frame = pool_.frames[page.frame];
+  const auto is_pending = [&](FrameState state) {
+    return (state & kUnwritten) != 0 && (state & (kPins | kWriteFailed)) == 0 &&
+           frame.Holds(page.page);
+  };
+  WaitWhile(frame, is_pending, Clock::now() + kPatience).IgnoreError();
+  const FileUse file = pool_.files.TryUse(page.page.file());
+  if (file.empty() || !is_pending(frame.state.load())) return;
+  using enum WriteHealth::Outlook;
+  file->health.ChangeOutlook(kGood, kLate);
+  // If the write has ended meanwhile, no other may come to take the mark off.
+  if (!is_pending(frame.state.load())) file->health.ChangeOutlook(kLate, kGood);
 }
 
 absl::Status Fetcher::CleanForRing(const FrameRing& ring, const Outcome& victim,
@@ -228,7 +248,7 @@ absl::Status Fetcher::CleanForRing(const FrameRing& ring, const Outcome& victim,
   return AboutAnotherPage(write_back_.WriteAvailable(pages));
 }
 
-absl::Status Fetcher::AwaitIo(Placement page) {
+absl::Status Fetcher::AwaitIo(Placement page, Deadline deadline) {
   pool_.directory.replacer_mutex.AssertNotHeld();  // Rule 6.
   Frame& frame = pool_.frames[page.frame];
   const FrameState start = frame.state.load();
@@ -242,14 +262,17 @@ absl::Status Fetcher::AwaitIo(Placement page) {
     const MutexLock lock(waiters_mutex_);
     me.next = std::exchange(first_waiter_, &me);
   }
-  absl::Status status = WaitWhile(frame, [&](FrameState now) {
-    // Once pinned, the frame is no use to the caller. Worse, its next write may
-    // wait for a latch whose holder waits for the caller (rule 8).
-    if (io == kWriting && (now & kPins) != 0) return false;
-    // A read-ahead that starts meanwhile is for the caller to finish.
-    constexpr FrameState kSame = kGeneration | kReadAhead;
-    return (now & io) != 0 && (now & kSame) == (start & kSame);
-  });
+  absl::Status status = WaitWhile(
+      frame,
+      [&](FrameState now) {
+        // Once pinned, the frame is no use to the caller. Worse, its next write
+        // may wait for a latch whose holder waits for the caller (rule 8).
+        if (io == kWriting && (now & kPins) != 0) return false;
+        // A read-ahead that starts meanwhile is for the caller to finish.
+        constexpr FrameState kSame = kGeneration | kReadAhead;
+        return (now & io) != 0 && (now & kSame) == (start & kSame);
+      },
+      deadline);
   const MutexLock lock(waiters_mutex_);
   ReadWaiter** link = &first_waiter_;
   while (*link != &me) link = &(*link)->next;

@@ -83,7 +83,7 @@ class Fetcher {
 
   // Waits until the page's read is over, or its write unless it is pinned
   // meanwhile. An error is that of the read.
-  absl::Status AwaitIo(Placement page);
+  absl::Status AwaitIo(Placement page, Deadline deadline = kNever);
 
  private:
   // Somebody who waits for another thread's read.
@@ -103,7 +103,10 @@ class Fetcher {
   absl::StatusOr<Fetched> Load(const FetchRequest& request, OpenFile& file,
                                FrameId id);
   absl::Status LatchOrUnpin(FrameId id, LatchMode mode);
+  // Another file's disk may hang, so its pages are left to the background
+  // writer if there is one. If that takes long, the file is marked as late.
   absl::Status WriteVictim(const Outcome& victim, FileId own_file);
+  void AwaitHelper(Placement page);
   absl::Status AwaitUnpin(Attempts& attempts);
 
   SharedState& pool_;

@@ -51,7 +51,7 @@ Outcome FrameRing::MakeRoom(PageId incoming) {
   limit_ = Limit();
   if (!pool_.directory.has_free_frame()) {
     pool_.directory.feed.DrainMine();
-    const Outcome recycled = Recycle();
+    const Outcome recycled = Recycle(incoming.file());
     if (!recycled.done()) {
       // Dirty pages are left to gather, so that they are written in a batch.
       if (recycled.kind == Kind::kDirtyVictim && done_.size() >= limit_)
@@ -68,7 +68,7 @@ Outcome FrameRing::MakeRoom(PageId incoming) {
   return outcome.done() ? outcome : Outcome{Kind::kNoVictim};
 }
 
-Outcome FrameRing::Recycle() {
+Outcome FrameRing::Recycle(FileId own_file) {
   for (; !done_.empty(); DisownOldest()) {
     const auto [page, id] = done_.front();
     const auto look = pool_.frames.Look(id);
@@ -76,6 +76,8 @@ Outcome FrameRing::Recycle() {
     if (!look || look->page != page ||
         (look->state & (kNeverHit | kWriteFailed)) != kNeverHit)
       continue;
+    // So is one that it would take a write to another file to evict.
+    if ((look->state & kDirty) != 0 && page.file() != own_file) continue;
     // The newest page is often still pinned by the owner, so it gets more time.
     if ((look->state & kPins) != 0 && done_.size() == 1) break;
     if ((look->state & (kDirty | kPins | kWriting)) == kDirty)

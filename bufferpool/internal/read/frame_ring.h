@@ -40,7 +40,8 @@ class FrameRing {
 
  private:
   void DisownOldest();
-  Outcome Recycle() BPOOL_REQUIRES(pool_.directory.replacer_mutex);
+  Outcome Recycle(FileId own_file)
+      BPOOL_REQUIRES(pool_.directory.replacer_mutex);
   Outcome Grow(PageId incoming) BPOOL_REQUIRES(pool_.directory.replacer_mutex);
 
   SharedState& pool_;

@@ -23,7 +23,8 @@ bool Directory::Enter(FrameId id, const Admission& admission,
   const FrameState flags = kResident | kLoading | admission.flags | more_flags |
                            (file.read_only ? kReadOnly : 0);
   Frame& frame = pool_.frames[id];
-  const bool is_first_use = frame.version.load(std::memory_order_relaxed) == 0;
+  // No census has seen a frame that was never used.
+  if (frame.version.load(std::memory_order_relaxed) == 0) census_.Report(id);
   pool_.page_table.Erase(frame);
   frame.Invalidate();
   frame.quiet_until.store(0, std::memory_order_relaxed);
@@ -42,7 +43,7 @@ bool Directory::Enter(FrameId id, const Admission& admission,
     }
   }
   admission.file.resident.Add(id);
-  if ((before & kWatched) != 0 || is_first_use) census_.Report(id);
+  if ((before & kWatched) != 0) census_.Report(id);
   return true;
 }
 

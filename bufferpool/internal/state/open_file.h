@@ -26,13 +26,18 @@ class WriteHealth {
  public:
   enum class Outlook : uint8_t {
     kGood,
-    kNeedsCommit,  // The next write must wait for syncs first.
-    kFailing,      // The last write failed.
+    kLate,     // A write has kept a miss waiting, and none has ended since.
+    kFailing,  // The last write failed.
   };
 
   Outlook outlook() const { return outlook_.load(); }
   void set_outlook(Outlook outlook) {
     if (outlook_.load() != outlook) outlook_ = outlook;
+  }
+
+  // Changes the outlook only if it is `from`.
+  void ChangeOutlook(Outlook from, Outlook to) {
+    outlook_.compare_exchange_strong(from, to);
   }
 
   // Count the pages that have kWriteFailed.
@@ -64,7 +69,7 @@ struct OpenFile {
   // Makes the user's log durable up to `lsn`.
   absl::Status CallLogHook(Lsn lsn) const;
 
-  // True if a write now would probably fail, or wait for a sync.
+  // True if a write now would probably fail, or take long.
   bool IsTroubled() const {
     return health.outlook() != WriteHealth::Outlook::kGood ||
            parts().committer.is_committing();

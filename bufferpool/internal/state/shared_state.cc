@@ -33,13 +33,17 @@ SharedState::SharedState(const BufferPoolOptions& options,
 SharedState::PinResult SharedState::TryPin(FrameId id, PageId page) {
   Frame& frame = frames[id];
   FrameState seen = frame.state.load();
+  FrameState unwatch = 0;
   do {
     if ((seen & kResident) == 0 || !frame.Holds(page)) return PinResult::kGone;
     if ((seen & kLoading) != 0) return PinResult::kNotLoaded;
     if ((seen & kTooManyPins) != 0) return PinResult::kAtLimit;
-  } while (
-      !frame.state.compare_exchange_weak(seen, (seen & ~kWatched) + kOnePin));
-  if ((seen & kWatched) != 0) census.Report(id);
+    // One more pin changes no count, and must not spoil a census, or steady
+    // hits would keep a miss from ever being refused.
+    unwatch =
+        (seen & kPins) != 0 && census.is_under_way() ? 0 : seen & kWatched;
+  } while (!frame.state.compare_exchange_weak(seen, seen - unwatch + kOnePin));
+  if (unwatch != 0) census.Report(id);
   if (frame.Holds(page)) return PinResult::kPinned;  // Rule 3.
   frame.Release<LatchMode::kNone>();
   return PinResult::kGone;

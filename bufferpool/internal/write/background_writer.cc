@@ -33,10 +33,14 @@ void BackgroundWriter::Stop() {
   if (thread.joinable()) thread.join();
 }
 
-bool BackgroundWriter::NoteDirtyVictim() {
+bool BackgroundWriter::NoteDirtyVictim(Placement wanted) {
   const MutexLock lock(mutex_);
   idle_rounds_ = 0;
   StartRound();
+  if (round_wanted_ && wanted.frame != kNoFrame &&
+      wanted_.size() < kMostWanted) {
+    wanted_.push_back(wanted);
+  }
   return next_round_at_ != kAsleep && thread_.joinable();
 }
 
@@ -66,8 +70,11 @@ void BackgroundWriter::Run() {
     round_wanted_ = false;
     in_round_ = true;
     bool found_none = false;
+    auto wanted = std::exchange(wanted_, {});
     {
       const MutexUnlock unlock(mutex_);
+      write_back_.WriteAvailable(wanted, WriteBack::Client::kBackgroundWriter)
+          .IgnoreError();
       std::vector<Placement> dirty = FindDirtyVictims();
       found_none = dirty.empty();
       // It waits for a file's sync only if no other file needs it.

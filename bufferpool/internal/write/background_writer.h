@@ -12,6 +12,7 @@
 #include <thread>
 #include <vector>
 
+#include "absl/container/inlined_vector.h"
 #include "bpool/base/mutex.h"
 #include "bpool/bufferpool/internal/state/shared_state.h"
 #include "bpool/bufferpool/internal/write/write_back.h"
@@ -29,8 +30,9 @@ class BackgroundWriter {
   void AwaitIdle() BPOOL_EXCLUDES(mutex_);
   void Stop() BPOOL_EXCLUDES(mutex_);
 
-  // Starts a round. Returns false if there is no thread to do one.
-  bool NoteDirtyVictim() BPOOL_EXCLUDES(mutex_);
+  // Starts a round, which also writes `wanted` if that is given. Returns false
+  // if there is no thread to do one.
+  bool NoteDirtyVictim(Placement wanted = {}) BPOOL_EXCLUDES(mutex_);
 
   void NoteEvictions() BPOOL_EXCLUDES(mutex_) {
     const uint64_t next = next_round_at_.load(std::memory_order_relaxed);
@@ -44,6 +46,7 @@ class BackgroundWriter {
 
  private:
   static constexpr uint64_t kAsleep = ~uint64_t{0};
+  static constexpr size_t kMostWanted = 64;
 
   size_t Lookahead() const;
   void StartRound() BPOOL_REQUIRES(mutex_);
@@ -62,6 +65,8 @@ class BackgroundWriter {
   ConditionVariable changed_;
   bool enabled_ BPOOL_GUARDED_BY(mutex_);
   bool round_wanted_ BPOOL_GUARDED_BY(mutex_) = false;
+  // For the next round. A miss that finds no room here waits in vain, once.
+  absl::InlinedVector<Placement, kMostWanted> wanted_ BPOOL_GUARDED_BY(mutex_);
   bool in_round_ BPOOL_GUARDED_BY(mutex_) = false;
   // The latest rounds that found nothing to write.
   int idle_rounds_ BPOOL_GUARDED_BY(mutex_) = 0;

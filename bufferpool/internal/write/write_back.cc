@@ -6,7 +6,6 @@
 #include "bpool/base/exceptions.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/bufferpool/internal/hit/sleepers.h"
-#include "bpool/storage/internal/file/page_writer.h"
 
 namespace bpool::internal {
 namespace {
@@ -50,7 +49,12 @@ std::optional<absl::Status> WriteBack::FlushUnlessLatched(OpenFile& file) {
 
 absl::Status WriteBack::Sync(OpenFile& file) {
   const MutexLock lock(file.sync_mutex);
-  file.unsynced.BeginSync();
+  {
+    // A deletion drops a dirty page and frees it, all under this lock. A sync
+    // in between would make neither the change nor the deletion durable.
+    const MutexLock no_deletion(pool_.directory.replacer_mutex);
+    file.unsynced.BeginSync();
+  }
   BPOOL_RETURN_IF_ERROR(file.pages->Sync());
   file.unsynced.EndSync();
   return absl::OkStatus();
@@ -214,14 +218,8 @@ absl::Status WriteBack::WriteCopies(OpenFile& file, std::span<PageWrite> writes,
   { const MutexLock pass_through(file.frameless_read_mutex); }
   if (!status.ok()) {
     for (PageWrite& write : writes) write.status = status;
-  } else if (client != Client::kAnotherFilesMiss) {
-    status = file.pages->Write(writes);
-  } else if (TryWritePage(file.parts(), writes[0])) {
-    status = writes[0].status;
   } else {
-    file.health.set_outlook(Outlook::kNeedsCommit);
-    pool_.frames[frames[0]].ChangeFlags(kWriting, kDirty);
-    return status;
+    status = file.pages->Write(writes);
   }
 
   // Once the last claim has ended, the file may be closed.

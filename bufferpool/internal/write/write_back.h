@@ -27,7 +27,6 @@ class WriteBack {
   enum class Client : uint8_t {
     kCaller,            // It waits as long as it takes, and gets the error.
     kBackgroundWriter,  // The file keeps the error for its next miss.
-    kAnotherFilesMiss,  // One page, which stays dirty if it would need a sync.
   };
 
   explicit WriteBack(SharedState& pool) : pool_(pool) {}
@@ -49,7 +48,7 @@ class WriteBack {
   // has failed; the file is then not synced.
   std::optional<absl::Status> FlushUnlessLatched(OpenFile& file);
 
-  static absl::Status Sync(OpenFile& file);
+  absl::Status Sync(OpenFile& file);
 
   // See BufferPool::OldestUnsyncedLsn.
   absl::StatusOr<Lsn> OldestUnsynced(OpenFile& file);

@@ -1,6 +1,5 @@
 #include "bpool/storage/internal/file/committer.h"
 
-#include <thread>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -43,21 +42,6 @@ absl::Status Committer::BetweenCommits(absl::FunctionRef<void()> write) {
   const SharedLock beside_other_writes(gate_, std::adopt_lock);
   write();
   return absl::OkStatus();
-}
-
-void Committer::TryBetweenCommits(absl::FunctionRef<void()> write) {
-  while (!turnstile_.TryLock()) {
-    if (is_committing()) return;
-    std::this_thread::yield();  // Another write is passing through.
-  }
-  {
-    const MutexLock turn(turnstile_, std::adopt_lock);
-    if (sync_failed_ || commit_is_owed_) return;
-    has_unsynced_writes_ = true;
-    gate_.LockShared();
-  }
-  const SharedLock beside_other_writes(gate_, std::adopt_lock);
-  write();
 }
 
 absl::Status Committer::Commit() {

@@ -42,11 +42,6 @@ class Committer {
   absl::Status BetweenCommits(absl::FunctionRef<void()> write)
       BPOOL_EXCLUDES(turnstile_, gate_);
 
-  // The same, but leaves `write` out rather than wait for a commit or begin
-  // one.
-  void TryBetweenCommits(absl::FunctionRef<void()> write)
-      BPOOL_EXCLUDES(turnstile_, gate_);
-
   // Hints, which may be out of date by the time they are used.
   bool is_committing() const { return is_committing_.load(); }
   bool has_unsynced_writes() const { return has_unsynced_writes_.load(); }

@@ -3,7 +3,6 @@
 #include <optional>
 
 #include "bpool/base/emergency_memory.h"
-#include "bpool/base/exceptions.h"
 #include "bpool/base/status_macros.h"
 
 namespace bpool::internal {
@@ -59,16 +58,6 @@ absl::Status WritePages(PageFileParts& file, std::span<PageWrite>& rest) {
     if (rest.empty()) return absl::OkStatus();
     BPOOL_RETURN_IF_ERROR(file.committer.MakeRoomInJournal());
   }
-}
-
-bool TryWritePage(PageFileParts& file, PageWrite& write) {
-  bool tried = false;
-  TryAllocating([&] {
-    file.committer.TryBetweenCommits([&] {
-      tried = WriteWhileRoom(file, {&write, 1}) == 1;
-    });
-  });
-  return tried;
 }
 
 }  // namespace bpool::internal

@@ -16,10 +16,6 @@ namespace bpool::internal {
 // gets its own status. After an error, `rest` has the pages that have none.
 absl::Status WritePages(PageFileParts& file, std::span<PageWrite>& rest);
 
-// Writes one page, unless that means waiting for a commit or doing one. Returns
-// whether it was tried, and so has a status.
-bool TryWritePage(PageFileParts& file, PageWrite& write);
-
 }  // namespace bpool::internal
 
 #endif  // BPOOL_STORAGE_INTERNAL_FILE_PAGE_WRITER_H_

@@ -61,8 +61,8 @@ class IoRing {
   const std::unique_ptr<IoUring> ring_;  // Needs `mutex_`, except to wait.
 
   Mutex mutex_;
-  std::list<Entry> backlog_
-      BPOOL_GUARDED_BY(mutex_);  // Not yet given to the kernel.
+  // Not yet given to the kernel.
+  std::list<Entry> backlog_ BPOOL_GUARDED_BY(mutex_);
   std::list<Entry> in_flight_ BPOOL_GUARDED_BY(mutex_);
   std::list<Entry> failed_ BPOOL_GUARDED_BY(mutex_);
   // The kernel takes no more requests, so all count as failed.
