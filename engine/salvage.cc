@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "bpool/base/exceptions.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/engine/internal/pager/inspection.h"
 #include "bpool/engine/internal/pager/store_files.h"
@@ -12,6 +13,7 @@
 namespace bpool {
 namespace {
 
+using internal::CatchOutOfMemory;
 using internal::FilePlace;
 using internal::Remains;
 using internal::StoreFiles;
@@ -33,11 +35,9 @@ absl::StatusOr<SalvageReport> CopyRecords(const Remains& remains,
   return report;
 }
 
-}  // namespace
-
-absl::StatusOr<SalvageReport> SalvageStore(const std::string& path,
-                                           const std::string& new_path,
-                                           const StoreOptions& options) {
+absl::StatusOr<SalvageReport> SalvageFile(const std::string& path,
+                                          const std::string& new_path,
+                                          const StoreOptions& options) {
   BPOOL_ASSIGN_OR_RETURN(StoreFiles files, StoreFiles::At(path));
   BPOOL_RETURN_IF_ERROR(files.OpenPages(OpenMode::kReadOnly).status());
   BPOOL_ASSIGN_OR_RETURN(const FilePlace place, FilePlace(new_path).Hold());
@@ -55,48 +55,68 @@ absl::StatusOr<SalvageReport> SalvageStore(const std::string& path,
     BPOOL_ASSIGN_OR_RETURN(const Remains remains, Remains::Gather(files));
     return CopyRecords(remains, new_path, options);
   };
-  absl::StatusOr<SalvageReport> report = salvage();
+  absl::StatusOr<SalvageReport> report = CatchOutOfMemory(salvage);
   if (!report.ok()) {
     place.RemoveIfItNames(claim);
     return report;
   }
   // If this fails, the copy stays private, which is the safe side.
-  claim.CopyAccessFrom(*files.pages_file()).IgnoreError();
+  CatchOutOfMemory([&] {
+    return claim.CopyAccessFrom(*files.pages_file());
+  }).IgnoreError();
   return report;
 }
 
-absl::StatusOr<SalvageReport> SalvageStore(std::shared_ptr<DiskManager> pages,
-                                           std::shared_ptr<DiskManager> log,
-                                           Store& destination) {
-  if (pages == nullptr) return absl::InvalidArgumentError("the disk is null");
-  StoreFiles files(std::move(pages), std::move(log));
-  BPOOL_ASSIGN_OR_RETURN(const Remains remains, Remains::Gather(files));
-  return CopyRecords(remains, destination);
-}
-
-absl::StatusOr<CheckSummary> CheckPagesAndLog(
+absl::StatusOr<CheckSummary> CheckBothFiles(
     const std::string& path,
     absl::FunctionRef<void(const std::string& problem)> report) {
   constexpr OpenMode kMode = OpenMode::kReadOnly;
   BPOOL_ASSIGN_OR_RETURN(const auto disk, FileDiskManager::Open(path, kMode));
   BPOOL_ASSIGN_OR_RETURN(CheckSummary summary, CheckPageFile(disk, report));
-  // It is no store, or the damage to its header has been reported.
   const auto stored = internal::ReadStoredState(disk);
+  if (absl::IsResourceExhausted(stored.status())) return stored.status();
+  // It is no store, or the damage to its header has been reported.
   if (!stored.ok() || !stored->header) return summary;
 
   BPOOL_ASSIGN_OR_RETURN(StoreFiles files, StoreFiles::At(path));
   BPOOL_RETURN_IF_ERROR(files.OpenPages(kMode).status());
+  const absl::Status log =
+      stored->needs_log() ? CheckLogToRecover(files, *stored, kMode).status()
+                          : CheckLogToOverwrite(files, *stored, kMode);
+  if (log.ok()) return summary;
+  if (absl::IsResourceExhausted(log)) return log;
   if (stored->needs_log()) {
-    if (const auto end = CheckLogToRecover(files, *stored, kMode); !end.ok()) {
-      ++summary.problems;
-      report(std::string(end.status().message()));
-    }
-  } else if (const absl::Status log =
-                 CheckLogToOverwrite(files, *stored, kMode);
-             !log.ok()) {
+    ++summary.problems;
+    report(std::string(log.message()));
+  } else {
     summary.warnings.emplace_back(log.message());
   }
   return summary;
+}
+
+}  // namespace
+
+absl::StatusOr<SalvageReport> SalvageStore(const std::string& path,
+                                           const std::string& new_path,
+                                           const StoreOptions& options) {
+  return CatchOutOfMemory([&] { return SalvageFile(path, new_path, options); });
+}
+
+absl::StatusOr<SalvageReport> SalvageStore(std::shared_ptr<DiskManager> pages,
+                                           std::shared_ptr<DiskManager> log,
+                                           Store& destination) {
+  return CatchOutOfMemory([&]() -> absl::StatusOr<SalvageReport> {
+    if (pages == nullptr) return absl::InvalidArgumentError("the disk is null");
+    StoreFiles files(std::move(pages), std::move(log));
+    BPOOL_ASSIGN_OR_RETURN(const Remains remains, Remains::Gather(files));
+    return CopyRecords(remains, destination);
+  });
+}
+
+absl::StatusOr<CheckSummary> CheckPagesAndLog(
+    const std::string& path,
+    absl::FunctionRef<void(const std::string& problem)> report) {
+  return CatchOutOfMemory([&] { return CheckBothFiles(path, report); });
 }
 
 }  // namespace bpool

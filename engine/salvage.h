@@ -1,4 +1,7 @@
 // What to do about a store that may be damaged.
+//
+// These functions give ResourceExhausted if memory runs out, and never report
+// that as damage. An exception from a disk counts as an error of that disk.
 
 #ifndef BPOOL_ENGINE_SALVAGE_H_
 #define BPOOL_ENGINE_SALVAGE_H_
@@ -31,7 +34,8 @@ absl::StatusOr<SalvageReport> SalvageStore(std::shared_ptr<DiskManager> pages,
                                            Store& destination);
 
 // CheckPageFile for any page file. If it is a store that was not closed, a log
-// that is missing or damaged is a problem too. Changes nothing.
+// that is missing or damaged is a problem too. Changes nothing. An exception
+// from `report`, other than std::bad_alloc, reaches the caller.
 absl::StatusOr<CheckSummary> CheckPagesAndLog(
     const std::string& path,
     absl::FunctionRef<void(const std::string& problem)> report);

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "bpool/base/exceptions.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/engine/internal/pager/pager.h"
 #include "bpool/engine/internal/tree/bulk_load.h"
@@ -14,6 +15,7 @@
 namespace bpool {
 namespace {
 
+using internal::CatchOutOfMemory;
 using internal::Pager;
 using internal::StoreFiles;
 
@@ -47,38 +49,46 @@ bool PointsInto(std::string_view part, const std::string& whole) {
 }  // namespace
 
 absl::StatusOr<std::string> StoreLogPath(const std::string& path) {
-  BPOOL_ASSIGN_OR_RETURN(const StoreFiles files, StoreFiles::At(path));
-  return files.LogPlace()->path();
+  return CatchOutOfMemory([&]() -> absl::StatusOr<std::string> {
+    BPOOL_ASSIGN_OR_RETURN(const StoreFiles files, StoreFiles::At(path));
+    return files.LogPlace()->path();
+  });
 }
 
 absl::Status CheckRecordSize(const Record& record) {
-  if (record.key.size() > kMaxKeySize) {
-    return absl::InvalidArgumentError(
-        absl::StrCat("the key has ", record.key.size(),
-                     " bytes, and the limit is ", kMaxKeySize));
-  }
-  if (record.value.size() > kMaxValueSize) {
-    return absl::InvalidArgumentError(
-        absl::StrCat("the value has ", record.value.size(),
-                     " bytes, and the limit is 16 MiB"));
-  }
-  return absl::OkStatus();
+  return CatchOutOfMemory([&] {
+    if (record.key.size() > kMaxKeySize) {
+      return absl::InvalidArgumentError(
+          absl::StrCat("the key has ", record.key.size(),
+                       " bytes, and the limit is ", kMaxKeySize));
+    }
+    if (record.value.size() > kMaxValueSize) {
+      return absl::InvalidArgumentError(
+          absl::StrCat("the value has ", record.value.size(),
+                       " bytes, and the limit is 16 MiB"));
+    }
+    return absl::OkStatus();
+  });
 }
 
 absl::StatusOr<std::unique_ptr<Store>> Store::Open(
     const std::string& path, const StoreOptions& options) {
-  BPOOL_ASSIGN_OR_RETURN(StoreFiles files, StoreFiles::At(path));
-  return OpenFiles(std::move(files), options);
+  return CatchOutOfMemory([&]() -> absl::StatusOr<std::unique_ptr<Store>> {
+    BPOOL_ASSIGN_OR_RETURN(StoreFiles files, StoreFiles::At(path));
+    return OpenFiles(std::move(files), options);
+  });
 }
 
 absl::StatusOr<std::unique_ptr<Store>> Store::Open(
     std::shared_ptr<DiskManager> pages, std::shared_ptr<DiskManager> log,
     const StoreOptions& options) {
-  if (pages == nullptr || log == nullptr || pages == log) {
-    return absl::InvalidArgumentError(
-        "a store needs two different disks, for its pages and its log");
-  }
-  return OpenFiles(StoreFiles(std::move(pages), std::move(log)), options);
+  return CatchOutOfMemory([&]() -> absl::StatusOr<std::unique_ptr<Store>> {
+    if (pages == nullptr || log == nullptr || pages == log) {
+      return absl::InvalidArgumentError(
+          "a store needs two different disks, for its pages and its log");
+    }
+    return OpenFiles(StoreFiles(std::move(pages), std::move(log)), options);
+  });
 }
 
 absl::StatusOr<std::unique_ptr<Store>> Store::OpenFiles(
@@ -99,64 +109,83 @@ Store::Store(std::unique_ptr<Pager> pager)
 Store::~Store() { Close().IgnoreError(); }
 
 absl::StatusOr<bool> Store::Get(std::string_view key, std::string& value) {
-  if (tree_ == nullptr || tree_.get_deleter().inherited()) return CheckOpen();
-  if (key.size() > kMaxKeySize) return CheckRecordSize({key, {}});
-  if (PointsInto(key, value)) [[unlikely]] {
-    return tree_->Get(std::string(key), value);
-  }
-  return tree_->Get(key, value);
+  return CatchOutOfMemory([&]() -> absl::StatusOr<bool> {
+    if (tree_ == nullptr || tree_.get_deleter().inherited()) return CheckOpen();
+    if (key.size() > kMaxKeySize) return CheckRecordSize({key, {}});
+    if (PointsInto(key, value)) [[unlikely]] {
+      return tree_->Get(std::string(key), value);
+    }
+    return tree_->Get(key, value);
+  });
 }
 
 absl::Status Store::Put(std::string_view key, std::string_view value,
                         const StoreWriteOptions& options) {
-  BPOOL_RETURN_IF_ERROR(CheckWritable());
-  BPOOL_RETURN_IF_ERROR(CheckRecordSize({key, value}));
-  BPOOL_RETURN_IF_ERROR(tree_->Write(key, value).status());
-  return options.sync ? Sync() : absl::OkStatus();
+  return CatchOutOfMemory([&] {
+    BPOOL_RETURN_IF_ERROR(CheckWritable());
+    BPOOL_RETURN_IF_ERROR(CheckRecordSize({key, value}));
+    BPOOL_RETURN_IF_ERROR(tree_->Write(key, value).status());
+    return options.sync ? Sync() : absl::OkStatus();
+  });
 }
 
 absl::StatusOr<bool> Store::Delete(std::string_view key,
                                    const StoreWriteOptions& options) {
-  BPOOL_RETURN_IF_ERROR(CheckWritable());
-  BPOOL_RETURN_IF_ERROR(CheckRecordSize({key, {}}));
-  BPOOL_ASSIGN_OR_RETURN(const bool existed, tree_->Write(key, std::nullopt));
-  // Even if it did not exist: an unsynced delete may be the reason.
-  if (options.sync) BPOOL_RETURN_IF_ERROR(Sync());
-  return existed;
+  return CatchOutOfMemory([&]() -> absl::StatusOr<bool> {
+    BPOOL_RETURN_IF_ERROR(CheckWritable());
+    BPOOL_RETURN_IF_ERROR(CheckRecordSize({key, {}}));
+    BPOOL_ASSIGN_OR_RETURN(const bool existed, tree_->Write(key, std::nullopt));
+    // Even if it did not exist: an unsynced delete may be the reason.
+    if (options.sync) BPOOL_RETURN_IF_ERROR(Sync());
+    return existed;
+  });
 }
 
 absl::Status Store::Scan(std::string_view from, RecordVisitor visitor) {
-  BPOOL_RETURN_IF_ERROR(CheckOpen());
-  return internal::ScanRange(*tree_, from, visitor);
+  return CatchOutOfMemory([&] {
+    BPOOL_RETURN_IF_ERROR(CheckOpen());
+    return internal::ScanRange(*tree_, from, visitor);
+  });
 }
 
 absl::Status Store::Load(const RecordSource& source) {
-  BPOOL_RETURN_IF_ERROR(CheckWritable());
-  if (!source) return absl::InvalidArgumentError("the source is null");
-  absl::Status status = internal::LoadSorted(*tree_, Checked(source));
-  status.Update(Sync());  // Also for the records before a bad one.
-  return status;
+  return CatchOutOfMemory([&] {
+    BPOOL_RETURN_IF_ERROR(CheckWritable());
+    if (!source) return absl::InvalidArgumentError("the source is null");
+    absl::Status status = CatchOutOfMemory(
+        [&] { return internal::LoadSorted(*tree_, Checked(source)); });
+    status.Update(Sync());  // Also for the records before an error.
+    return status;
+  });
 }
 
 absl::Status Store::Sync() {
-  BPOOL_RETURN_IF_ERROR(CheckOpen());
-  return pager_->log().SyncAll();
+  return CatchOutOfMemory([&] {
+    BPOOL_RETURN_IF_ERROR(CheckOpen());
+    return pager_->log().SyncAll();
+  });
 }
 
 absl::Status Store::Checkpoint() {
-  BPOOL_RETURN_IF_ERROR(CheckWritable());
-  return pager_->Checkpoint();
+  return CatchOutOfMemory([&] {
+    BPOOL_RETURN_IF_ERROR(CheckWritable());
+    return pager_->Checkpoint();
+  });
 }
 
 absl::StatusOr<StoreSummary> Store::Verify() {
-  BPOOL_RETURN_IF_ERROR(CheckOpen());
-  return internal::VerifyTree(*tree_);
+  return CatchOutOfMemory([&]() -> absl::StatusOr<StoreSummary> {
+    BPOOL_RETURN_IF_ERROR(CheckOpen());
+    return internal::VerifyTree(*tree_);
+  });
 }
 
 absl::Status Store::CheckCrashSafety() const {
-  BPOOL_RETURN_IF_ERROR(CheckOpen());
-  if (pager_->read_only()) return absl::OkStatus();  // It writes nothing.
-  return pager_->pool().CheckCrashSafety(pager_->file());
+  return CatchOutOfMemory([&] {
+    BPOOL_RETURN_IF_ERROR(CheckOpen());
+    if (pager_->read_only()) return absl::OkStatus();  // It writes nothing.
+    return pager_->pool().CheckCrashSafety(pager_->file());
+  });
 }
 
 PoolStats Store::Stats() const {
@@ -164,11 +193,13 @@ PoolStats Store::Stats() const {
 }
 
 absl::Status Store::Close() {
-  if (pager_ == nullptr) return absl::OkStatus();
-  BPOOL_RETURN_IF_ERROR(CheckOpen());
-  tree_.reset();
-  const internal::Owned<Pager> pager = std::move(pager_);
-  return pager->Close();
+  return CatchOutOfMemory([&] {
+    if (pager_ == nullptr) return absl::OkStatus();
+    BPOOL_RETURN_IF_ERROR(CheckOpen());
+    tree_.reset();
+    const internal::Owned<Pager> pager = std::move(pager_);
+    return pager->Close();
+  });
 }
 
 absl::Status Store::CheckOpen() const {

@@ -27,6 +27,12 @@ class Tree;
 // InvalidArgument has changed nothing; one that meets a disk error may or may
 // not have happened. Reads go on while the disk is full or refuses writes.
 //
+// A call that runs out of memory gives ResourceExhausted, and counts as one
+// that met a disk error. Sync, Checkpoint and Close need no heap. An exception
+// from a disk is an error of that disk. One from a visitor or a source reaches
+// the caller, except that std::bad_alloc becomes ResourceExhausted. Either way
+// the call has let go of its locks and pages, and the store stays usable.
+//
 // In a forked child, an inherited store fails every call with
 // FailedPrecondition, and its destructor does nothing.
 class Store {
@@ -50,6 +56,7 @@ class Store {
   ~Store();
 
   // Returns whether `key` is there. `value` is then its value, and else empty.
+  // After an error it may hold anything.
   absl::StatusOr<bool> Get(std::string_view key, std::string& value);
 
   absl::Status Put(std::string_view key, std::string_view value,
@@ -66,7 +73,8 @@ class Store {
 
   // Puts records with strictly ascending keys, durably. Into a new store this
   // builds full pages, and is all or nothing. Otherwise it is a Put for each,
-  // and an error keeps those before it. The source must not use the store.
+  // and an error keeps those before it. So does an exception from the source,
+  // but leaves them unsynced. The source must not use the store.
   absl::Status Load(const RecordSource& source);
 
   // Makes every write that has returned durable.

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "bpool/base/exceptions.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/base/unshared_status.h"
 
@@ -59,6 +60,12 @@ absl::StatusOr<Lsn> Log::Append(Bytes body) {
   if (must_restart() || !HasRoomFor(body.size())) {
     return absl::AbortedError(kFull);
   }
+  // The only allocation comes before any change, and covers the padding too.
+  const size_t needed =
+      buffer_.size() + kRecordHeaderSize + body.size() + kRecordOverhead;
+  if (needed > buffer_.capacity()) [[unlikely]] {
+    buffer_.reserve(std::max(needed, 2 * buffer_.capacity()));
+  }
   if (std::exchange(mark_is_due_, false)) {
     AddRecord(AsBytes(Encoded(LogMark{.position = end()})));
   }
@@ -67,7 +74,7 @@ absl::StatusOr<Lsn> Log::Append(Bytes body) {
 }
 
 bool Log::IsFull(const absl::Status& status) {
-  return !status.ok() && status == absl::AbortedError(kFull);
+  return absl::IsAborted(status) && status.message() == kFull;
 }
 
 absl::StatusOr<bool> Log::TryGrow() {
@@ -183,9 +190,13 @@ absl::Status Log::SyncDisk() {
   const absl::Status status = disk_->Sync();
   if (status.ok()) return status;
   const MutexLock lock(buffer_mutex_);
-  failure_ = {status.code(),
-              absl::StrCat("the store must be reopened, because its log ",
-                           disk_->name(), " failed: ", status.message())};
+  failure_ = status;  // It must be kept even with no memory to explain it.
+  TryAllocating([&] {
+    disk_mutex_.AssumeHeld();
+    failure_ = {status.code(),
+                absl::StrCat("the store must be reopened, because its log ",
+                             disk_->name(), " failed: ", status.message())};
+  });
   return Unshared(failure_);
 }
 

@@ -25,6 +25,9 @@ namespace bpool::internal {
 // A write that fails is tried again by the next call. After a failed sync the
 // log takes no more records, for nobody knows what the disk holds.
 //
+// Only Append needs memory, and without it throws before it changes anything.
+// So a record that was taken can always be synced. The disk must not throw.
+//
 // Thread-safe once started, and it never calls the pool.
 class Log {
  public:

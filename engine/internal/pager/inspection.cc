@@ -4,6 +4,7 @@
 
 #include "bpool/base/status_macros.h"
 #include "bpool/engine/internal/log/log_check.h"
+#include "bpool/engine/internal/pager/store_disk.h"
 #include "bpool/storage/page_file.h"
 
 namespace bpool::internal {
@@ -13,7 +14,7 @@ absl::StatusOr<StoredState> ReadStoredState(
   const auto opened = PageFile::Open(pages, {.mode = OpenMode::kReadOnly});
   if (absl::IsInvalidArgument(opened.status())) {
     // Whether so short a file may be created again is the page file's to say.
-    BPOOL_ASSIGN_OR_RETURN(const uint64_t size, pages->Size());
+    BPOOL_ASSIGN_OR_RETURN(const uint64_t size, StoreDisk(pages).Size());
     if (size <= kStorePageSize) return StoredState();
   }
   BPOOL_RETURN_IF_ERROR(opened.status());

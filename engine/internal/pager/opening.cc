@@ -7,9 +7,11 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "bpool/base/exceptions.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/engine/internal/pager/free_list.h"
 #include "bpool/engine/internal/pager/pager.h"
+#include "bpool/engine/internal/pager/store_disk.h"
 
 namespace bpool::internal {
 namespace {
@@ -59,7 +61,8 @@ absl::StatusOr<std::unique_ptr<Pager>> Pager::Open(
 absl::Status Pager::OpenAs(const StoreOptions& options) {
   const MutexLock lock(checkpoint_mutex_);
   read_only_ = options.mode == OpenMode::kReadOnly;
-  BPOOL_ASSIGN_OR_RETURN(pool_, BufferPool::Create(options.pool));
+  const auto create_pool = [&] { return BufferPool::Create(options.pool); };
+  BPOOL_ASSIGN_OR_RETURN(pool_, CatchExceptions("the replacer", create_pool));
   BPOOL_ASSIGN_OR_RETURN(const StoredState stored, Inspect(options.mode));
   header_ = stored.header.value_or(StoreHeader());
 
@@ -96,7 +99,7 @@ absl::StatusOr<StoredState> Pager::Inspect(OpenMode mode) {
   BPOOL_ASSIGN_OR_RETURN(const StoredState stored, ReadStoredState(disk));
   if (mode == OpenMode::kCreateNew && stored.header) {
     return absl::AlreadyExistsError(
-        absl::StrCat(disk->name(), " is not empty"));
+        absl::StrCat(StoreDisk(disk).name(), " is not empty"));
   }
   if (!stored.needs_log() && !read_only_) {
     BPOOL_RETURN_IF_ERROR(CheckLogToOverwrite(files_, stored, ModeOfLog(mode)));

@@ -39,6 +39,9 @@ class PageView {
 
 // The pool and the log, working together: pages that change atomically and
 // survive a crash. Knows nothing of the tree's shape. Thread-safe.
+//
+// Its users may be left by an exception at any point, since nothing changes
+// before a Commit, and a Commit allocates nothing once it has its record.
 class Pager {
  public:
   // Waiting for a frame cannot deadlock, because only the holder of the tree's

@@ -49,10 +49,13 @@ absl::StatusOr<Lsn> Pager::Redo(Lsn lsn, const Change& change) {
     const auto seen = pool_->FetchShared(Id(change.page), kWait);
     if (seen.ok() && seen->lsn() >= lsn) return seen->lsn();
     // An image needs nothing of the old page, so damage there does not matter.
-    if (!seen.ok() && change.type == Change::Type::kImage &&
-        !Read(change.page).ok()) {
-      std::vector<std::byte> zeros(kStorePageSize);
-      BPOOL_RETURN_IF_ERROR(pages_->Write(change.page, zeros));
+    if (!seen.ok() && change.type == Change::Type::kImage) {
+      const absl::Status read = Read(change.page).status();
+      if (absl::IsResourceExhausted(read)) return read;  // That is no damage.
+      if (!read.ok()) {
+        std::vector<std::byte> zeros(kStorePageSize);
+        BPOOL_RETURN_IF_ERROR(pages_->Write(change.page, zeros));
+      }
     }
   }
   BPOOL_ASSIGN_OR_RETURN(const ExclusiveGuard page, LatchOrCreate(change.page));

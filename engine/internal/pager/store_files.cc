@@ -5,6 +5,7 @@
 #include "absl/strings/str_cat.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/engine/internal/log/log_reader.h"
+#include "bpool/engine/internal/pager/store_disk.h"
 
 namespace bpool::internal {
 namespace {
@@ -18,7 +19,8 @@ absl::StatusOr<std::shared_ptr<FileDiskManager>> OpenLogAt(
                                  /*owner_only=*/true);
 }
 
-bool HasSalt(DiskManager& disk, uint64_t salt) {
+bool HasSalt(std::shared_ptr<DiskManager> file, uint64_t salt) {
+  StoreDisk disk(std::move(file));
   absl::StatusOr<LogReader> log = LogReader::Open(disk);
   if (!log.ok()) return false;
   const auto label = log->ReadLabel().value_or(std::nullopt);
@@ -33,10 +35,16 @@ absl::StatusOr<StoreFiles> StoreFiles::At(const std::string& path) {
   return StoreFiles(std::move(place), std::move(named));
 }
 
-std::optional<FilePlace> StoreFiles::LogPlace() const {
-  if (!place_) return std::nullopt;
-  return LogBeside(*place_);
+StoreFiles::StoreFiles(std::shared_ptr<DiskManager> pages,
+                       std::shared_ptr<DiskManager> log)
+    : pages_(std::move(pages)) {
+  if (log != nullptr) log_ = std::make_shared<StoreDisk>(std::move(log));
 }
+
+StoreFiles::StoreFiles(FilePlace place, FilePlace named_place)
+    : place_(std::move(place)),
+      named_place_(std::move(named_place)),
+      log_place_(LogBeside(*place_)) {}
 
 absl::StatusOr<std::shared_ptr<DiskManager>> StoreFiles::OpenPages(
     OpenMode mode) {
@@ -54,9 +62,10 @@ absl::StatusOr<std::shared_ptr<DiskManager>> StoreFiles::OpenLog(
     OpenMode mode) {
   if (log_ != nullptr) return log_;
   if (!place_) return absl::NotFoundError("no log was given");
-  BPOOL_ASSIGN_OR_RETURN(auto disk, OpenLogAt(LogBeside(*place_), mode));
+  BPOOL_ASSIGN_OR_RETURN(auto disk, OpenLogAt(*log_place_, mode));
+  log_ = std::make_shared<StoreDisk>(disk);
   log_file_ = &disk->file();
-  return log_ = std::move(disk);
+  return log_;
 }
 
 absl::StatusOr<std::shared_ptr<DiskManager>> StoreFiles::OpenLogToRecover(
@@ -64,16 +73,19 @@ absl::StatusOr<std::shared_ptr<DiskManager>> StoreFiles::OpenLogToRecover(
   // Format 1 kept the log beside whichever name the store was opened by.
   if (header.format == 1 && log_beside_link_ == nullptr && place_ &&
       !place_->IsSameAs(*named_place_)) {
-    if (auto disk = OpenLogAt(LogBeside(*named_place_), mode);
-        disk.ok() && HasSalt(**disk, header.log.salt)) {
+    auto disk = OpenLogAt(LogBeside(*named_place_), mode);
+    if (absl::IsResourceExhausted(disk.status())) return disk.status();
+    if (disk.ok() && HasSalt(*disk, header.log.salt)) {
       log_beside_link_ = *std::move(disk);
     }
   }
-  if (log_beside_link_ != nullptr) return log_beside_link_;
+  if (log_beside_link_ != nullptr) {
+    return std::make_shared<StoreDisk>(log_beside_link_);
+  }
   absl::StatusOr<std::shared_ptr<DiskManager>> log = OpenLog(mode);
   if (!absl::IsNotFound(log.status())) return log;
   return absl::DataLossError(absl::StrCat(
-      pages_->name(),
+      StoreDisk(pages_).name(),
       " was not closed, and needs its log: ", log.status().message()));
 }
 
@@ -84,7 +96,7 @@ absl::StatusOr<std::shared_ptr<DiskManager>> StoreFiles::OpenLogToWrite() {
 }
 
 void StoreFiles::RemoveLog() {
-  if (log_file_ != nullptr) LogBeside(*place_).RemoveIfItNames(*log_file_);
+  if (log_file_ != nullptr) log_place_->RemoveIfItNames(*log_file_);
 }
 
 void StoreFiles::RemoveLogBesideLink() {

@@ -24,15 +24,16 @@ class StoreFiles {
 
   // The log may be null for a store that is only read.
   StoreFiles(std::shared_ptr<DiskManager> pages,
-             std::shared_ptr<DiskManager> log)
-      : pages_(std::move(pages)), log_(std::move(log)) {}
+             std::shared_ptr<DiskManager> log);
 
   bool PagesExist() const { return !place_ || place_->Exists(); }
 
   // Empty for the user's own disks.
-  std::optional<FilePlace> LogPlace() const;
+  const std::optional<FilePlace>& LogPlace() const { return log_place_; }
 
-  // The first call that succeeds decides the mode.
+  // The first call that succeeds decides the mode. A log is always a StoreDisk.
+  // The pages' disk is the bare one, which a page file claims, so wrap it for
+  // any other use.
   absl::StatusOr<std::shared_ptr<DiskManager>> OpenPages(OpenMode mode);
   absl::StatusOr<std::shared_ptr<DiskManager>> OpenLog(OpenMode mode);
 
@@ -44,7 +45,7 @@ class StoreFiles {
   absl::StatusOr<std::shared_ptr<DiskManager>> OpenLogToWrite();
 
   // Removes the log, unless its name has come to mean another file. Call it
-  // while the pages are still locked.
+  // while the pages are still locked. It needs no memory.
   void RemoveLog();
 
   // The same for a log that OpenLogToRecover found beside a symbolic link.
@@ -54,13 +55,13 @@ class StoreFiles {
   const File* pages_file() const { return pages_file_; }
 
  private:
-  StoreFiles(FilePlace place, FilePlace named_place)
-      : place_(std::move(place)), named_place_(std::move(named_place)) {}
+  StoreFiles(FilePlace place, FilePlace named_place);
 
-  // Both are empty for the user's own disks. They differ if the path that the
-  // user gave is a symbolic link.
+  // All are empty for the user's own disks. The first two differ if the path
+  // that the user gave is a symbolic link.
   std::optional<FilePlace> place_;
   std::optional<FilePlace> named_place_;
+  std::optional<FilePlace> log_place_;
 
   std::shared_ptr<DiskManager> pages_;
   std::shared_ptr<DiskManager> log_;

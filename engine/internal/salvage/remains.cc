@@ -1,12 +1,14 @@
 #include "bpool/engine/internal/salvage/remains.h"
 
 #include <algorithm>
+#include <unordered_map>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/engine/internal/format/node.h"
 #include "bpool/engine/internal/log/log_check.h"
+#include "bpool/engine/internal/pager/store_disk.h"
 #include "bpool/storage/whole_pages.h"
 
 namespace bpool::internal {
@@ -32,7 +34,8 @@ std::pair<LogRing, Lsn> RingFromMarks(
 }  // namespace
 
 absl::StatusOr<Remains> Remains::Gather(StoreFiles& files) {
-  BPOOL_ASSIGN_OR_RETURN(auto disk, files.OpenPages(OpenMode::kReadOnly));
+  BPOOL_ASSIGN_OR_RETURN(auto pages, files.OpenPages(OpenMode::kReadOnly));
+  const auto disk = std::make_shared<StoreDisk>(std::move(pages));
   Remains remains(disk);
   BPOOL_RETURN_IF_ERROR(remains.FindPages());
 
@@ -48,6 +51,7 @@ absl::StatusOr<Remains> Remains::Gather(StoreFiles& files) {
   } else if (header->state == StoreHeader::State::kOpen) {
     log = remains.ReplayLog(files, *header);
   }
+  if (absl::IsResourceExhausted(log)) return log;  // That is no damage.
   if (!log.ok()) remains.out_of_date_ = std::string(log.message());
 
   for (const auto& [page, content] : remains.redone_) {
@@ -79,7 +83,7 @@ bool Remains::ReadNewest(PageNumber page, PageBuffer& content) const {
 }
 
 absl::Status Remains::FindPages() {
-  absl::flat_hash_map<PageNumber, Version> in_journal;
+  std::unordered_map<PageNumber, Version> in_journal;
   BPOOL_RETURN_IF_ERROR(
       FindWholePages(*disk_, kStorePageSize, [&](const WholePage& found) {
         const Version version = {found.number, GetPageLsn(found.image),
@@ -118,6 +122,7 @@ absl::Status Remains::ReplayLogWithoutHeader(StoreFiles& files) {
                    "without it is at hand, so it is not known whether the "
                    "store was closed"));
   const auto disk = files.OpenLog(OpenMode::kReadOnly);
+  if (absl::IsResourceExhausted(disk.status())) return disk.status();
   if (!disk.ok()) return unknown;
   BPOOL_ASSIGN_OR_RETURN(LogReader log, LogReader::Open(**disk));
   BPOOL_ASSIGN_OR_RETURN(const std::optional<LogLabel> label, log.ReadLabel());

@@ -7,9 +7,9 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <unordered_map>
 #include <vector>
 
-#include "absl/container/flat_hash_map.h"
 #include "absl/status/statusor.h"
 #include "bpool/engine/internal/format/change.h"
 #include "bpool/engine/internal/format/store_header.h"
@@ -84,8 +84,9 @@ class Remains {
   void Redo(Lsn lsn, const Change& change, Lsn last_gap);
 
   std::shared_ptr<DiskManager> disk_;
-  absl::flat_hash_map<PageNumber, Version> newest_;
-  absl::flat_hash_map<PageNumber, std::unique_ptr<PageBuffer>> redone_;
+  // Abseil's maps cannot even be destroyed after they have failed to grow.
+  std::unordered_map<PageNumber, Version> newest_;
+  std::unordered_map<PageNumber, std::unique_ptr<PageBuffer>> redone_;
   Lsn newest_on_disk_ = 0;
   std::vector<Leaf> leaves_;
   std::map<std::string, Write> writes_;

@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 
+#include "bpool/base/exceptions.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/bufferpool/scan.h"
 #include "bpool/engine/internal/tree/overflow.h"
@@ -23,10 +24,9 @@ class LeafLister {
     const NodeView parent(parent_);
     if (index_ == parent.count()) {
       if (next_.empty()) return std::nullopt;
-      error_ = tree_->CopyNode(next_, 1, parent_);
+      // After std::bad_alloc the scan would ask again, with half a parent here.
+      error_ = CatchOutOfMemory([&] { return CopyNextParent(); });
       if (!error_.ok() || parent.level() != 1) return std::nullopt;
-      index_ = parent.ChildIndex(next_);
-      next_ = parent.upper();
     }
     if (index_ >= parent.count()) return std::nullopt;
     return tree_->pager().Id(parent.Child(index_++));
@@ -35,6 +35,16 @@ class LeafLister {
   const absl::Status& error() const { return error_; }
 
  private:
+  absl::Status CopyNextParent() {
+    BPOOL_RETURN_IF_ERROR(tree_->CopyNode(next_, 1, parent_));
+    const NodeView parent(parent_);
+    if (parent.level() == 1) {
+      index_ = parent.ChildIndex(next_);
+      next_ = parent.upper();
+    }
+    return absl::OkStatus();
+  }
+
   Tree* tree_;
   std::string next_;  // Where the next parent starts. Empty at the end.
   PageBuffer parent_ = {};
