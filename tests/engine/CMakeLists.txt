@@ -1,6 +1,7 @@
 bpool_add_tests(engine_tests
   crash_test.cc
   damage_test.cc
+  exceptions_test.cc
   files_test.cc
   full_disk_test.cc
   model_test.cc
@@ -9,3 +10,8 @@ bpool_add_tests(engine_tests
   store_test.cc
   stored_formats_test.cc)
 target_link_libraries(engine_tests PRIVATE bpool::engine)
+
+bpool_add_allocation_tests(engine_allocation_tests out_of_memory_test.cc)
+if(TARGET engine_allocation_tests)
+  target_link_libraries(engine_allocation_tests PRIVATE bpool::engine)
+endif()
