@@ -6,10 +6,11 @@
 #include <atomic>
 #include <cstddef>
 #include <cstdint>
-#include <new>
 #include <optional>
+#include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "bpool/base/exceptions.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/sqlite/internal/cache.h"
 
@@ -45,16 +46,16 @@ CacheHandle& HandleOf(sqlite3_pcache* cache) {
 sqlite3_pcache* CreateCache(int page_size, int extra_size,
                             int purgeable) noexcept {
   const SqlitePageCacheOptions& options = Installed().options;
-  try {
-    return reinterpret_cast<sqlite3_pcache*>(new CacheHandle{
+  CacheHandle* handle = nullptr;
+  internal::TryAllocating([&] {
+    handle = new CacheHandle{
         .cache = SqliteCache({.page_size = static_cast<size_t>(page_size),
                               .extra_size = static_cast<size_t>(extra_size),
                               .purgeable = purgeable != 0},
                              options.policy),
-        .recorder = purgeable != 0 ? options.recorder : nullptr});
-  } catch (const std::bad_alloc&) {
-    return nullptr;
-  }
+        .recorder = purgeable != 0 ? options.recorder : nullptr};
+  });
+  return reinterpret_cast<sqlite3_pcache*>(handle);
 }
 
 sqlite3_pcache_page* FetchPage(sqlite3_pcache* cache, unsigned key,
@@ -116,10 +117,10 @@ sqlite3_pcache_methods2 CacheMethods(bool record) {
   };
 }
 
-}  // namespace
-
-absl::Status InstallSqlitePageCache(const SqlitePageCacheOptions& options) {
+// Nothing may fail once SQLite has the methods, so `options` is a copy.
+absl::Status Install(SqlitePageCacheOptions options) {
   BPOOL_RETURN_IF_ERROR(MakeReplacer(options.policy).status());
+  Installation& installation = Installed();
   const sqlite3_pcache_methods2 methods =
       CacheMethods(/*record=*/options.recorder != nullptr);
   const int result = sqlite3_config(SQLITE_CONFIG_PCACHE2, &methods);
@@ -132,12 +133,18 @@ absl::Status InstallSqlitePageCache(const SqlitePageCacheOptions& options) {
     return absl::InternalError(absl::StrCat("SQLite refused the page cache: ",
                                             sqlite3_errstr(result)));
   }
-  Installation& installation = Installed();
   if (installation.options.recorder != options.recorder) {
     installation.files_recorded = 0;
   }
-  installation.options = options;
+  installation.options = std::move(options);
   return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::Status InstallSqlitePageCache(const SqlitePageCacheOptions& options) {
+  return internal::CatchExceptions("the replacer",
+                                   [&] { return Install(options); });
 }
 
 }  // namespace bpool

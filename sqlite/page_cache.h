@@ -28,6 +28,8 @@ struct SqlitePageCacheOptions {
 // is not thread-safe. An error changes nothing:
 //   InvalidArgument     the policy is unknown, or has a bad key or value
 //   FailedPrecondition  SQLite is already initialised
+//   ResourceExhausted   memory has run out
+//   Internal            the policy's factory has thrown an exception
 absl::Status InstallSqlitePageCache(const SqlitePageCacheOptions& options = {});
 
 }  // namespace bpool

@@ -2,8 +2,9 @@
 
 #include <algorithm>
 #include <bit>
-#include <new>
 #include <utility>
+
+#include "bpool/base/exceptions.h"
 
 namespace bpool::internal {
 
@@ -52,11 +53,8 @@ void PageTable::ShrinkToFit() {
 
 void PageTable::Rehash(size_t buckets) {
   std::vector<CachedPage*> old;
-  try {
-    old = std::exchange(buckets_, std::vector<CachedPage*>(buckets));
-  } catch (const std::bad_alloc&) {
-    return;
-  }
+  if (!TryAllocating([&] { old.resize(buckets); })) return;
+  old.swap(buckets_);
   mask_ = buckets - 1;
   for (CachedPage* next : old) {
     while (next != nullptr) Link(*std::exchange(next, next->next_in_bucket));

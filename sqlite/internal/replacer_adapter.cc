@@ -1,8 +1,10 @@
 #include "bpool/sqlite/internal/replacer_adapter.h"
 
 #include <algorithm>
-#include <new>
+#include <utility>
 
+#include "absl/status/status.h"
+#include "bpool/base/exceptions.h"
 #include "bpool/replacer/registry.h"
 
 namespace bpool::internal {
@@ -17,6 +19,25 @@ PageId IdOfPage(PageNumber number) { return {FileId{0}, number}; }
 
 }  // namespace
 
+template <typename Call>
+void ReplacerAdapter::Guard(Call call) {
+  const absl::Status status = CatchExceptions("the replacer", [&] {
+    call();
+    return absl::OkStatus();
+  });
+  if (!status.ok()) [[unlikely]] {
+    DiscardReplacer();
+  }
+}
+
+void ReplacerAdapter::DiscardReplacer() {
+  replacer_.reset();
+  victims_before_retry_ = capacity_;
+  for (CachedPage* const page : pages_) {
+    if (page != nullptr) page->quiet_until = CachedPage::kForEver;
+  }
+}
+
 void ReplacerAdapter::SetLimit(size_t pages) {
   limit_ = pages;
   const size_t frames = std::max<size_t>(pages, 1);
@@ -25,7 +46,6 @@ void ReplacerAdapter::SetLimit(size_t pages) {
 
 CachedPage* ReplacerAdapter::ChooseEarlyVictim(PageNumber incoming) {
   if (frames_in_use() >= capacity_) Grow();
-  if (replacer_ == nullptr) return nullptr;
   const auto can_evict = [this](FrameId id) {
     return Evictable(id) != nullptr;
   };
@@ -33,8 +53,12 @@ CachedPage* ReplacerAdapter::ChooseEarlyVictim(PageNumber incoming) {
   // While the capacity is below the limit, so is any quota that the policy
   // takes as a share of it. So before evicting, grow and ask again.
   do {
-    victim =
-        Evictable(replacer_->ChooseEarlyVictim(IdOfPage(incoming), can_evict));
+    victim = nullptr;
+    if (replacer_ == nullptr) break;
+    Guard([&] {
+      victim = Evictable(
+          replacer_->ChooseEarlyVictim(IdOfPage(incoming), can_evict));
+    });
   } while (victim != nullptr &&
            capacity_ < kMostFramesPerPage * frames_in_use() && Grow());
   return victim;
@@ -54,12 +78,14 @@ void ReplacerAdapter::Admit(CachedPage& page) {
     free_.pop_back();
     pages_[ToIndex(page.frame)] = &page;
   }
-  if (replacer_ != nullptr) ReportAdmission(page);
+  if (replacer_ != nullptr) Guard([&] { ReportAdmission(page); });
 }
 
 void ReplacerAdapter::Remove(CachedPage& page, Removal why) {
   if (page.frame == kNoFrame) return;
-  if (replacer_ != nullptr) replacer_->OnRemove(page.frame, why);
+  if (replacer_ != nullptr) {
+    Guard([&] { replacer_->OnRemove(page.frame, why); });
+  }
   pages_[ToIndex(page.frame)] = nullptr;
   free_.push_back(std::exchange(page.frame, kNoFrame));
   page.quiet_until = CachedPage::kForEver;
@@ -67,6 +93,7 @@ void ReplacerAdapter::Remove(CachedPage& page, Removal why) {
 
 void ReplacerAdapter::Reset() {
   replacer_.reset();
+  victims_before_retry_ = 0;
   capacity_ = 0;
   pages_ = std::vector<CachedPage*>();
   free_ = std::vector<FrameId>();
@@ -80,36 +107,40 @@ bool ReplacerAdapter::Grow() {
 }
 
 bool ReplacerAdapter::SetCapacity(size_t frames) {
-  try {
+  // With this room, Admit and Remove need no memory.
+  const bool has_memory = TryAllocating([&] {
     pages_.reserve(frames);
     free_.reserve(frames);
-    if (replacer_ != nullptr) {
-      replacer_->SetCapacity(frames);
-    } else if (capacity_ > 0 || frames == limit_) {
-      if (!StartReplacer(frames)) return false;
-    }
-  } catch (const std::bad_alloc&) {
-    return false;
+  });
+  if (!has_memory) return false;
+  const size_t before = std::exchange(capacity_, frames);
+  if (replacer_ != nullptr) {
+    Guard([&] { replacer_->SetCapacity(frames); });
+  } else if (before > 0 || frames == limit_) {
+    StartReplacer();
   }
-  capacity_ = frames;
   return true;
 }
 
-bool ReplacerAdapter::StartReplacer(size_t frames) {
-  absl::StatusOr<std::unique_ptr<Replacer>> made = MakeReplacer(policy_);
-  if (!made.ok()) return false;
-  // Frame ids must be below some capacity that the replacer has had. If the
-  // limit has fallen since they were given out, it starts large and then
-  // shrinks.
-  (*made)->SetCapacity(std::max(frames, pages_.size()));
-  replacer_ = *std::move(made);
-  for (CachedPage* const page : pages_) {
-    if (page == nullptr) continue;
-    AskForEarlyVictimLate(IdOfPage(page->number));
-    ReportAdmission(*page);
-  }
-  if (frames < pages_.size()) replacer_->SetCapacity(frames);
-  return true;
+void ReplacerAdapter::StartReplacer() {
+  Guard([&] {
+    absl::StatusOr<std::unique_ptr<Replacer>> made = MakeReplacer(policy_);
+    if (!made.ok()) {
+      DiscardReplacer();
+      return;
+    }
+    replacer_ = *std::move(made);
+    // Frame ids must be below some capacity that the replacer has had. If the
+    // limit has fallen since they were given out, it starts large and then
+    // shrinks.
+    replacer_->SetCapacity(std::max(capacity_, pages_.size()));
+    for (CachedPage* const page : pages_) {
+      if (page == nullptr) continue;
+      AskForEarlyVictimLate(IdOfPage(page->number));
+      ReportAdmission(*page);
+    }
+    if (capacity_ < pages_.size()) replacer_->SetCapacity(capacity_);
+  });
 }
 
 void ReplacerAdapter::AskForEarlyVictimLate(PageId incoming) {
@@ -124,15 +155,28 @@ void ReplacerAdapter::ReportAdmission(CachedPage& page) {
 
 CachedPage* ReplacerAdapter::ChooseVictimFor(PageId incoming) {
   if (frames_in_use() == 0) return nullptr;
-  if (replacer_ == nullptr) {
-    // This makes the replacer.
-    if (!SetCapacity(capacity_)) return nullptr;
-    AskForEarlyVictimLate(incoming);
-  }
+  const bool starts_now = replacer_ == nullptr && victims_before_retry_ == 0;
+  if (starts_now) StartReplacer();
   const auto can_evict = [this](FrameId id) {
     return Evictable(id) != nullptr;
   };
-  return Evictable(replacer_->ChooseVictim(incoming, can_evict));
+  CachedPage* victim = nullptr;
+  if (replacer_ != nullptr) {
+    Guard([&] {
+      if (starts_now) AskForEarlyVictimLate(incoming);
+      victim = Evictable(replacer_->ChooseVictim(incoming, can_evict));
+    });
+  }
+  return replacer_ != nullptr ? victim : ChooseWithoutReplacer();
+}
+
+CachedPage* ReplacerAdapter::ChooseWithoutReplacer() {
+  --victims_before_retry_;
+  for (size_t i = 0; i < pages_.size(); ++i) {
+    hand_ = (hand_ + 1) % pages_.size();
+    if (CachedPage* const page = Evictable(ToFrameId(hand_))) return page;
+  }
+  return nullptr;
 }
 
 CachedPage* ReplacerAdapter::Evictable(FrameId frame) const {
@@ -142,9 +186,11 @@ CachedPage* ReplacerAdapter::Evictable(FrameId frame) const {
 }
 
 void ReplacerAdapter::ReportHit(CachedPage& page) {
-  const QuietPeriod quiet =
-      replacer_->OnHit({IdOfPage(page.number), page.frame});
-  page.quiet_until = time_ + quiet.misses * QuietPeriod::kHitsPerMiss;
+  Guard([&] {
+    const QuietPeriod quiet =
+        replacer_->OnHit({IdOfPage(page.number), page.frame});
+    page.quiet_until = time_ + quiet.misses * QuietPeriod::kHitsPerMiss;
+  });
 }
 
 }  // namespace bpool::internal

@@ -21,6 +21,11 @@ namespace bpool::internal {
 // SQLite makes a cache for each temporary table, often for one page and a few
 // microseconds. So the first few pages get frames before there is a replacer.
 // When one is made, it is told of those pages, though not of their hits.
+//
+// Nothing here throws. A replacer that does, or that cannot be made, is done
+// without: pages are then evicted in the order of their frames. A new one is
+// tried when the capacity changes, or after as many victims as there are
+// frames.
 class ReplacerAdapter {
  public:
   explicit ReplacerAdapter(std::string policy) : policy_(std::move(policy)) {}
@@ -53,7 +58,12 @@ class ReplacerAdapter {
   // False at the limit, or without memory.
   bool Grow();
   bool SetCapacity(size_t frames);
-  bool StartReplacer(size_t frames);
+  void StartReplacer();
+  // Runs `call`, which uses the replacer, and discards the replacer if it
+  // throws.
+  template <typename Call>
+  void Guard(Call call);
+  void DiscardReplacer();
   // A replacer is promised a ChooseEarlyVictim before every admission. This
   // makes that call for a page that came before the replacer did, and lets
   // nothing be evicted.
@@ -61,12 +71,15 @@ class ReplacerAdapter {
   void ReportAdmission(CachedPage& page);
 
   CachedPage* ChooseVictimFor(PageId incoming);
+  CachedPage* ChooseWithoutReplacer();
   // Null unless `frame`, which may be any id, holds an unpinned page.
   CachedPage* Evictable(FrameId frame) const;
   void ReportHit(CachedPage& page);
 
   uint64_t time_ = 0;                   // In hits.
   std::unique_ptr<Replacer> replacer_;  // Null until it is needed.
+  size_t victims_before_retry_ = 0;
+  size_t hand_ = 0;  // The frame that ChooseWithoutReplacer last looked at.
   size_t limit_ = 0;
   size_t capacity_ = 0;
   std::vector<CachedPage*> pages_;  // By frame; null for those in `free_`.

@@ -4,6 +4,7 @@
 #include <random>
 #include <set>
 #include <sstream>
+#include <stdexcept>
 #include <string>
 #include <utility>
 
@@ -21,6 +22,9 @@ class WatchedReplacer final : public Replacer {
   static inline std::string policy;
   static inline size_t capacity = 0;
   static inline bool lies = false;  // It then always chooses frame 0.
+  // Unless 0, every so many calls throw, and so does the making of one.
+  static inline uint64_t throws_every = 0;
+  static inline uint64_t calls = 0;
 
   // Returns the policy string for a watched `watched`.
   static std::string Around(const std::string& watched, bool lying = false) {
@@ -30,18 +34,22 @@ class WatchedReplacer final : public Replacer {
     EXPECT_OK(registered);
     policy = watched;
     lies = lying;
+    throws_every = 0;
     return "test-watched";
   }
 
+  WatchedReplacer() { CountCall(); }
   ~WatchedReplacer() override { capacity = 0; }
 
   void SetCapacity(size_t frames) override {
+    CountCall();
     EXPECT_GT(frames, 0);
     capacity = frames;
     largest_ = std::max(largest_, frames);
     inner_->SetCapacity(frames);
   }
   void OnAdmit(const Access& access) override {
+    CountCall();
     EXPECT_EQ(std::exchange(announced_, PageId()), access.page);
     EXPECT_LT(ToIndex(access.frame), largest_);
     EXPECT_LT(frames_.size(), capacity);
@@ -50,23 +58,34 @@ class WatchedReplacer final : public Replacer {
     inner_->OnAdmit(access);
   }
   QuietPeriod OnHit(const Access& access) override {
+    CountCall();
     EXPECT_EQ(frames_.at(access.frame), access.page);
     return inner_->OnHit(access);
   }
   void OnRemove(FrameId frame, Removal why) override {
+    CountCall();
     pages_.erase(frames_.at(frame));
     frames_.erase(frame);
     inner_->OnRemove(frame, why);
   }
   FrameId ChooseVictim(PageId incoming, CanEvict can_evict) override {
+    CountCall();
     return lies ? FrameId{0} : inner_->ChooseVictim(incoming, can_evict);
   }
   FrameId ChooseEarlyVictim(PageId incoming, CanEvict can_evict) override {
+    CountCall();
     announced_ = incoming;
     return inner_->ChooseEarlyVictim(incoming, can_evict);
   }
 
  private:
+  void CountCall() {
+    EXPECT_FALSE(has_thrown_);
+    has_thrown_ = throws_every != 0 && ++calls % throws_every == 0;
+    if (has_thrown_) throw std::runtime_error("out of order");
+  }
+
+  bool has_thrown_ = false;
   const std::unique_ptr<Replacer> inner_ = Must(MakeReplacer(policy));
   size_t largest_ = 0;
   PageId announced_;
@@ -225,6 +244,28 @@ TEST(SqliteContractTest, ABrokenReplacerCannotTakeAPinnedPage) {
   cache.Touch(2, 20);
   cache.Fetch(1, 0);
   EXPECT_EQ(cache.size(), 4);
+}
+
+TEST(SqliteContractTest, AReplacerThatThrowsIsDoneWithout) {
+  for (const uint64_t period : {1U, 2U, 7U, 61U, 301U}) {
+    SCOPED_TRACE(period);
+    CacheDriver cache(WatchedReplacer::Around("lru-k:cap=hard"), true, 200);
+    WatchedReplacer::throws_every = period;
+    DriveAtRandom(cache,
+                  [&] { EXPECT_LE(cache.size(), cache.most_allowed()); });
+  }
+}
+
+TEST(SqliteContractTest, ANewReplacerFollowsOneThatHasThrown) {
+  CacheDriver cache(WatchedReplacer::Around("lru"), true, 50);
+  cache.Touch(1, 100);
+  WatchedReplacer::throws_every = 1;
+  cache.Touch(101, 110);
+  EXPECT_EQ(WatchedReplacer::capacity, 0);
+  EXPECT_EQ(cache.size(), 50);
+  WatchedReplacer::throws_every = 0;
+  cache.Touch(111, 160);
+  EXPECT_EQ(WatchedReplacer::capacity, 50);
 }
 
 TEST(SqliteContractTest, TheReplacerGrowsWithThePagesAndGoesWithThem) {
