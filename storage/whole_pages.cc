@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <optional>
+#include <unordered_map>
 #include <vector>
 
-#include "absl/container/flat_hash_map.h"
 #include "absl/strings/str_cat.h"
 #include "bpool/base/emergency_memory.h"
 #include "bpool/base/status_macros.h"
@@ -51,7 +51,7 @@ absl::StatusOr<std::optional<uint32_t>> GuessSalt(DiskManager& disk,
     size_t count = 0;
     PageNumber last = 0;
   };
-  absl::flat_hash_map<uint32_t, Votes> votes_by_salt;
+  std::unordered_map<uint32_t, Votes> votes_by_salt;
   std::optional<uint32_t> best;
   size_t most = 2;
   BPOOL_RETURN_IF_ERROR(

@@ -227,8 +227,7 @@ TEST(StoreOutOfMemoryTest, ARecoveryLosesNothingAndSeesNoDamage) {
   OpenAndDestroyShortOfMemory(CrashedWith(model), model, TinyOptions());
 }
 
-// Disabled while OverlayDisk has a map that does not survive a failure to grow.
-TEST(StoreOutOfMemoryTest, DISABLED_ARecoveryInMemorySeesNoDamage) {
+TEST(StoreOutOfMemoryTest, ARecoveryInMemorySeesNoDamage) {
   const Model model = Numbered(10, 700);
   OpenAndDestroyShortOfMemory(CrashedWith(model), model, ReadOnlyOptions());
 }
@@ -296,8 +295,7 @@ TEST(StoreOutOfMemoryTest, ASalvageReportsNoLoss) {
   SalvageShortOfMemory(CrashedWith(model), model);
 }
 
-// Disabled while GuessSalt has a map that does not survive a failure to grow.
-TEST(StoreOutOfMemoryTest, DISABLED_ASalvageWithoutAHeaderReportsNoLoss) {
+TEST(StoreOutOfMemoryTest, ASalvageWithoutAHeaderReportsNoLoss) {
   const Model model = Numbered(6, 700);
   StoreImage image = ClosedWith(model);
   image.pages.replace(0, 8192, 8192, '\0');
@@ -334,9 +332,7 @@ TEST(StoreOutOfMemoryTest, TheCallsThatTakePathsSeeNoDamage) {
       EXPECT_TRUE(report->complete());
       ExpectHolds(*Must(Store::Open(new_path, ReadOnlyOptions())), model);
     } else {
-      // FilePlace::Open can run out of memory after it has made the file.
-      EXPECT_TRUE(!std::filesystem::exists(new_path) ||
-                  std::filesystem::is_empty(new_path));
+      EXPECT_FALSE(std::filesystem::exists(new_path));
     }
     std::filesystem::remove(new_path);
     return failed;

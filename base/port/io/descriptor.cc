@@ -6,6 +6,7 @@
 
 #include <cerrno>
 #include <set>
+#include <utility>
 #include <vector>
 
 #include "bpool/base/mutex.h"
@@ -58,6 +59,9 @@ std::vector<int> PlugStandardDescriptors() {
 }  // namespace
 
 Descriptor Descriptor::Open(absl::FunctionRef<int()> open) {
+  // Allocated first, so that no file is made and then given up.
+  std::set<int> entry = {-1};
+  auto node = entry.extract(entry.begin());
   Descriptor opened;
   OpenDescriptors& all = OpenDescriptors::Get();
   const MutexLock lock(all.mutex);
@@ -65,7 +69,8 @@ Descriptor Descriptor::Open(absl::FunctionRef<int()> open) {
   opened.number_ = open();
   const int error = errno;
   for (const int plug : plugs) close(plug);
-  if (opened.valid()) all.numbers.insert(opened.number_);
+  node.value() = opened.number_;
+  if (opened.valid()) all.numbers.insert(std::move(node));
   errno = error;
   return opened;
 }

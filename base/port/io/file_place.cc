@@ -74,6 +74,7 @@ bool FilePlace::IsSameAs(const FilePlace& other) const {
 }
 
 absl::StatusOr<File> FilePlace::Open(const OpenFlags& flags) const {
+  std::string path = path_;  // So that no file is made and then given up.
   // Without O_NONBLOCK, opening a pipe would hang before it could be refused.
   Descriptor opened =
       OpenIn(folder(), name_,
@@ -85,7 +86,7 @@ absl::StatusOr<File> FilePlace::Open(const OpenFlags& flags) const {
       fcntl(opened.number(), F_SETFL, 0) != 0) {
     return SystemError(errno, "cannot open", path_);
   }
-  if (S_ISREG(info.st_mode)) return File(std::move(opened), path_);
+  if (S_ISREG(info.st_mode)) return File(std::move(opened), std::move(path));
   return absl::InvalidArgumentError(
       absl::StrCat(path_, " is not a regular file"));
 }

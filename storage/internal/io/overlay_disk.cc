@@ -31,9 +31,8 @@ absl::Status OverlayDisk::Write(uint64_t offset,
                                 std::span<const std::byte> data) {
   const MutexLock lock(mutex_);
   for (size_t at = 0; at < data.size(); at += sizeof(Piece)) {
-    std::unique_ptr<Piece>& piece = pieces_by_offset_[offset + at];
-    if (piece == nullptr) piece = std::make_unique<Piece>();
-    std::ranges::copy(data.subspan(at, sizeof(Piece)), piece->begin());
+    Piece& piece = pieces_by_offset_[offset + at];
+    std::ranges::copy(data.subspan(at, sizeof(Piece)), piece.begin());
   }
   end_of_writes_ = std::max(end_of_writes_, offset + data.size());
   return absl::OkStatus();
@@ -45,7 +44,7 @@ size_t OverlayDisk::CopyWritten(uint64_t offset, std::span<std::byte> buffer) {
   for (; at < buffer.size(); at += sizeof(Piece)) {
     const auto found = pieces_by_offset_.find(offset + at);
     if (found == pieces_by_offset_.end()) break;
-    std::ranges::copy(*found->second, buffer.subspan(at).begin());
+    std::ranges::copy(found->second, buffer.subspan(at).begin());
   }
   return at;
 }

@@ -4,11 +4,10 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <span>
 #include <string>
+#include <unordered_map>
 
-#include "absl/container/flat_hash_map.h"
 #include "bpool/base/mutex.h"
 #include "bpool/storage/disk_manager.h"
 #include "bpool/storage/page_image.h"
@@ -41,7 +40,7 @@ class OverlayDisk final : public DiskManager {
 
   DiskManager& base_;
   Mutex mutex_;
-  absl::flat_hash_map<uint64_t, std::unique_ptr<Piece>> pieces_by_offset_
+  std::unordered_map<uint64_t, Piece> pieces_by_offset_
       BPOOL_GUARDED_BY(mutex_);
   uint64_t end_of_writes_ BPOOL_GUARDED_BY(mutex_) = 0;
 };
