@@ -48,6 +48,7 @@ sqlite3_pcache* CreateCache(int page_size, int extra_size,
   const SqlitePageCacheOptions& options = Installed().options;
   CacheHandle* handle = nullptr;
   internal::TryAllocating([&] {
+    // NOLINTNEXTLINE(bugprone-unhandled-exception-at-new): it is caught here.
     handle = new CacheHandle{
         .cache = SqliteCache({.page_size = static_cast<size_t>(page_size),
                               .extra_size = static_cast<size_t>(extra_size),

@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "bpool/base/emergency_memory.h"
+#include "bpool/base/exceptions.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/storage/internal/file/page_file_parts.h"
 #include "bpool/storage/internal/io/io_batch.h"
@@ -121,10 +122,13 @@ class Checker {
 
 absl::StatusOr<CheckSummary> CheckPageFile(
     const std::shared_ptr<DiskManager>& disk, Report report) {
-  BPOOL_ASSIGN_OR_RETURN(const std::unique_ptr<PageFile> file,
-                         PageFile::Open(disk, {.mode = OpenMode::kReadOnly}));
-  BPOOL_ASSIGN_OR_RETURN(const uint64_t size, disk->Size());
-  return Checker(*file, size, report).Run();
+  return internal::CatchOutOfMemory([&]() -> absl::StatusOr<CheckSummary> {
+    BPOOL_ASSIGN_OR_RETURN(const std::unique_ptr<PageFile> file,
+                           PageFile::Open(disk, {.mode = OpenMode::kReadOnly}));
+    BPOOL_ASSIGN_OR_RETURN(const uint64_t size,
+                           internal::PageFileParts::Of(*file).disk.Size());
+    return Checker(*file, size, report).Run();
+  });
 }
 
 }  // namespace bpool

@@ -7,9 +7,11 @@
 
 #include "absl/strings/str_cat.h"
 #include "bpool/base/emergency_memory.h"
+#include "bpool/base/exceptions.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/storage/internal/file/metadata_loader.h"
 #include "bpool/storage/internal/format/page_seal.h"
+#include "bpool/storage/internal/io/guarded_disk.h"
 #include "bpool/storage/internal/io/io_batch.h"
 
 namespace bpool {
@@ -81,10 +83,8 @@ absl::StatusOr<FileHeader> LoadOrGuessHeader(DiskManager& disk,
                     .salt = *salt};
 }
 
-}  // namespace
-
-absl::Status FindWholePages(DiskManager& disk, size_t page_size,
-                            absl::FunctionRef<void(const WholePage&)> visit) {
+absl::Status VisitWholePages(DiskManager& disk, size_t page_size,
+                             absl::FunctionRef<void(const WholePage&)> visit) {
   BPOOL_RETURN_IF_ERROR(internal::CheckPageSize(page_size));
   BPOOL_ASSIGN_OR_RETURN(const FileHeader header,
                          LoadOrGuessHeader(disk, page_size));
@@ -104,6 +104,15 @@ absl::Status FindWholePages(DiskManager& disk, size_t page_size,
     }
     return true;
   });
+}
+
+}  // namespace
+
+absl::Status FindWholePages(DiskManager& disk, size_t page_size,
+                            absl::FunctionRef<void(const WholePage&)> visit) {
+  internal::GuardedDisk guarded(disk);
+  return internal::CatchOutOfMemory(
+      [&] { return VisitWholePages(guarded, page_size, visit); });
 }
 
 }  // namespace bpool

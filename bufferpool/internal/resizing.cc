@@ -123,8 +123,7 @@ absl::Status Shrink(PoolParts& pool, size_t frames) {
   }
   const size_t old_frames = directory.capacity();
   BPOOL_RETURN_IF_ERROR(SetCapacity(directory, frames));
-  const absl::Status evicted =
-      CatchOutOfMemory([&] { return EvictSurplus(pool); });
+  absl::Status evicted = CatchOutOfMemory([&] { return EvictSurplus(pool); });
   if (evicted.ok()) {
     EmptyFramesFrom(pool, frames);
     return evicted;

@@ -187,7 +187,7 @@ absl::Status Log::WriteToRing(Lsn position, Bytes blocks) {
 }
 
 absl::Status Log::SyncDisk() {
-  const absl::Status status = disk_->Sync();
+  absl::Status status = disk_->Sync();
   if (status.ok()) return status;
   const MutexLock lock(buffer_mutex_);
   failure_ = status;  // It must be kept even with no memory to explain it.

@@ -116,7 +116,7 @@ absl::Status Remains::ReplayLog(StoreFiles& files, const StoreHeader& header) {
 }
 
 absl::Status Remains::ReplayLogWithoutHeader(StoreFiles& files) {
-  const absl::Status unknown = absl::DataLossError(
+  absl::Status unknown = absl::DataLossError(
       absl::StrCat(disk_->name(),
                    " has lost its header, and no log that can be read "
                    "without it is at hand, so it is not known whether the "

@@ -23,7 +23,8 @@ Committer::Committer(DiskManager& disk, const FileHeader& header,
   if (repairs.empty()) return;
   // The good copies must be durable before the others are touched.
   plan_.steps.resize(2);
-  for (auto& [offset, content] : repairs) {
+  for (Metadata::Repair& repair : repairs) {
+    auto [offset, content] = std::move(repair);
     plan_.steps.back().push_back({offset, content.bytes()});
     plan_.buffers.push_back(std::move(content));
   }
