@@ -7,6 +7,7 @@
 #include <cstdio>
 #include <cstdlib>
 #include <fstream>
+#include <memory>
 #include <regex>
 
 namespace bpool::bench {
@@ -65,7 +66,20 @@ void RunCase(const Case& test_case) {
       figures[who].push_back(TakeTurn(test_case, contestants[who]));
     }
   }
-  for (size_t peer = 1; peer < contestants.size(); ++peer) {
+  const auto score = [&](size_t who) {
+    return Median(figures[who]) * (test_case.lower_is_better ? -1 : 1);
+  };
+  for (size_t next = 1; next < contestants.size();) {
+    size_t peer = next;
+    for (; next < contestants.size() &&
+           contestants[next].name == contestants[peer].name;
+         ++next) {
+      if (score(next) > score(peer)) peer = next;
+      if (contestants[next].setting.empty()) continue;
+      std::fprintf(stderr, "%s: %s, %s: %.1f\n", test_case.name.c_str(),
+                   contestants[next].name.c_str(),
+                   contestants[next].setting.c_str(), Median(figures[next]));
+    }
     std::vector<double> ratios;
     for (size_t i = 0; i < kRepetitions; ++i) {
       const double ratio = figures[0][i] / figures[peer][i];
@@ -79,6 +93,17 @@ void RunCase(const Case& test_case) {
 }
 
 }  // namespace
+
+Contestant Measured(std::string name, std::function<double()> measure,
+                    std::string setting) {
+  // Each turn runs a copy of the function, and `measure` may keep state.
+  auto shared = std::make_shared<std::function<double()>>(std::move(measure));
+  return {std::move(name),
+          [shared](benchmark::State& state) {
+            for (auto iteration : state) SetFigure(state, (*shared)());
+          },
+          std::move(setting)};
+}
 
 void SetRate(benchmark::State& state, double amount) {
   state.counters[kFigure] = {amount, benchmark::Counter::kIsRate};
@@ -122,7 +147,7 @@ int RunSuite(int argc, char** argv, const std::vector<Case>& cases) {
   return 0;
 }
 
-void Die(std::string_view message) {
+void Die(std::string_view message) noexcept {
   std::fprintf(stderr, "benchmark failed: %s\n", std::string(message).c_str());
   std::_Exit(1);
 }

@@ -19,7 +19,15 @@ struct Contestant {
   std::string name;
   // A Google Benchmark function that ends by calling SetRate or SetFigure.
   std::function<void(benchmark::State&)> run;
+  // Contestants of one name are one peer in several settings. All take their
+  // turns, and the best is reported.
+  std::string setting;
 };
+
+// A contestant whose every turn is one call of `measure`, which returns its
+// figure. Its case must have one iteration.
+Contestant Measured(std::string name, std::function<double()> measure,
+                    std::string setting = "");
 
 struct Case {
   std::string name;
@@ -45,7 +53,7 @@ double ResidentBytes();
 int RunSuite(int argc, char** argv, const std::vector<Case>& cases);
 
 // A benchmark that goes wrong must not print a figure.
-[[noreturn]] void Die(std::string_view message);
+[[noreturn]] void Die(std::string_view message) noexcept;
 
 inline void Must(const absl::Status& status) {
   if (!status.ok()) Die(status.ToString());

@@ -31,6 +31,11 @@ class Bpool final : public Contender {
     };
   }
 
+  void Commit(const std::function<void()>& puts) override {
+    puts();
+    Must(store_->Sync());
+  }
+
   void Put(std::string_view key, std::string_view value) override {
     Must(store_->Put(key, value, {.sync = false}));
   }

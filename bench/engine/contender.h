@@ -54,15 +54,11 @@ class Contender {
 
   virtual Getter NewGetter() = 0;
 
-  // Atomic, but not durable on return.
+  // Runs `puts`, which calls Put, and makes them durable together.
+  virtual void Commit(const std::function<void()>& puts) = 0;
   virtual void Put(std::string_view key, std::string_view value) = 0;
 
-  // A store that would take minutes over the puts has only one part in this
-  // many timed. The rest are put in a batch, so that it grows as the others do.
-  virtual size_t put_sampling() const { return 1; }
-  virtual void InBatch(const std::function<void()>& puts) { puts(); }
-
-  // Makes all puts durable, and does the work that the log has put off.
+  // Does the work that the log has put off.
   virtual void Checkpoint() = 0;
 
   // Returns the sum of the digests of all values, and of the keys' sizes.
@@ -71,15 +67,16 @@ class Contender {
 
 struct Setting {
   std::string folder;
-  size_t cache_bytes = 0;
+  size_t cache_bytes = 0;  // For SQLite, 0 is its default.
+  // For LMDB.
+  bool huge_pages = false;
+  bool write_map = false;
 };
 
 std::unique_ptr<Contender> OpenBpool(const Setting& setting);
 std::unique_ptr<Contender> OpenLmdb(const Setting& setting);
 std::unique_ptr<Contender> OpenRocksDb(const Setting& setting);
 std::unique_ptr<Contender> OpenSqlite(const Setting& setting);
-// Leaves the data to the kernel's cache, as a large one slows its commits.
-std::unique_ptr<Contender> OpenSqliteWithDefaultCache(const Setting& setting);
 
 }  // namespace bpool::bench
 

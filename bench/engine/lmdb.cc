@@ -1,6 +1,10 @@
 // LMDB's cache is the kernel's, so it has no size to set.
 
 #include <lmdb.h>
+#include <sys/mman.h>
+
+#include <fstream>
+#include <string>
 
 #include "bpool/bench/comparison.h"
 #include "bpool/bench/engine/contender.h"
@@ -20,12 +24,29 @@ uint64_t DigestOf(const MDB_val& value) {
   return Digest({static_cast<const char*>(value.mv_data), value.mv_size});
 }
 
+constexpr size_t kMapSize = size_t{8} << 30;
+
+// LMDB does not say where its map is.
+void AskForHugePages(const std::string& path) {
+  std::ifstream mappings("/proc/self/maps");
+  for (std::string line; std::getline(mappings, line);) {
+    if (!line.ends_with(path)) continue;
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): the kernel gives a number.
+    madvise(reinterpret_cast<void*>(std::stoull(line, nullptr, 16)), kMapSize,
+            MADV_HUGEPAGE);
+    return;
+  }
+  Die("cannot find the mapping of " + path);
+}
+
 class Lmdb final : public Contender {
  public:
   explicit Lmdb(const Setting& setting) {
     Check(mdb_env_create(&env_));
-    Check(mdb_env_set_mapsize(env_, size_t{8} << 30));
-    Check(mdb_env_open(env_, setting.folder.c_str(), MDB_NOSYNC, 0644));
+    Check(mdb_env_set_mapsize(env_, kMapSize));
+    Check(mdb_env_open(env_, setting.folder.c_str(),
+                       setting.write_map ? MDB_WRITEMAP : 0, 0644));
+    if (setting.huge_pages) AskForHugePages(setting.folder + "/data.mdb");
     MDB_txn* const txn = Begin(0);
     Check(mdb_dbi_open(txn, nullptr, 0, &table_));
     Check(mdb_txn_commit(txn));
@@ -51,13 +72,17 @@ class Lmdb final : public Contender {
     };
   }
 
-  void Put(std::string_view key, std::string_view value) override {
-    MDB_txn* const txn = Begin(0);
-    Put(txn, key, value, 0);
-    Check(mdb_txn_commit(txn));
+  void Commit(const std::function<void()>& puts) override {
+    writing_ = Begin(0);
+    puts();
+    Check(mdb_txn_commit(writing_));
   }
 
-  void Checkpoint() override { Check(mdb_env_sync(env_, /*force=*/1)); }
+  void Put(std::string_view key, std::string_view value) override {
+    Put(writing_, key, value, 0);
+  }
+
+  void Checkpoint() override {}  // It has no log.
 
   uint64_t ScanAll() override {
     MDB_txn* const txn = Begin(MDB_RDONLY);
@@ -90,6 +115,7 @@ class Lmdb final : public Contender {
 
   MDB_env* env_ = nullptr;
   MDB_dbi table_ = 0;
+  MDB_txn* writing_ = nullptr;
 };
 
 }  // namespace

@@ -20,11 +20,19 @@ namespace bpool::bench {
 namespace {
 
 constexpr size_t kAmpleCache = size_t{2} << 30;
+constexpr size_t kDefaultCache = size_t{64} << 20;
 constexpr size_t kGetsPerBatch = 1024;
 // The seven turns of a case put all the records.
 constexpr uint64_t kPutsPerTurn = (kRecords + 6) / 7;
 
 using Opener = std::unique_ptr<Contender> (*)(const Setting&);
+
+// A store in one of its settings.
+struct Entrant {
+  std::string name;
+  std::string description;
+  Setting setting = {.cache_bytes = kAmpleCache};
+};
 
 // Null if it is not installed.
 Opener OpenerOf(const std::string& name) {
@@ -36,8 +44,6 @@ Opener OpenerOf(const std::string& name) {
 #endif
 #ifdef BPOOL_HAVE_SQLITE
   if (name == "SQLite") return OpenSqlite;
-  if (name == "SQLite with its default cache")
-    return OpenSqliteWithDefaultCache;
 #endif
   return name == "bpool" ? OpenBpool : nullptr;
 }
@@ -60,7 +66,6 @@ class ScratchStore {
       : open_(open),
         folder_(std::filesystem::temp_directory_path() / "engine-XXXXXX") {
     if (mkdtemp(folder_.data()) == nullptr) Die("cannot make " + folder_);
-    Reopen(kAmpleCache);
   }
   ScratchStore(const ScratchStore&) = delete;
   ScratchStore& operator=(const ScratchStore&) = delete;
@@ -76,21 +81,19 @@ class ScratchStore {
     if (store_->ScanAll() != DigestOfAll()) Die("a scan gave wrong records");
   }
 
-  void LoadOnce() {
-    if (std::exchange(loaded_, true)) return;
-    store_->Load();
-    store_->Checkpoint();
+  void Reopen(Setting setting) {
+    store_.reset();
+    setting.folder = folder_;
+    store_ = open_(setting);
   }
 
-  void MakeWarm() {
-    LoadOnce();
-    if (cache_bytes_ != kAmpleCache) Reopen(kAmpleCache);
-    ScanAndCheck();
-  }
-
-  // Empties the store's cache and the kernel's.
-  void MakeCold() {
-    LoadOnce();
+  // Gives it all the records, and empties its cache and the kernel's.
+  void MakeCold(const Setting& setting) {
+    if (!std::exchange(loaded_, true)) {
+      Reopen({.cache_bytes = kAmpleCache});
+      store_->Load();
+      store_->Checkpoint();
+    }
     store_.reset();
     for (const auto& entry : std::filesystem::directory_iterator(folder_)) {
       const int file = open(entry.path().c_str(), O_RDONLY | O_CLOEXEC);
@@ -100,27 +103,22 @@ class ScratchStore {
       }
       close(file);
     }
-    Reopen(kDataBytes / 10);
+    Reopen(setting);
   }
 
  private:
-  void Reopen(size_t cache_bytes) {
-    store_.reset();
-    cache_bytes_ = cache_bytes;
-    store_ = open_({folder_, cache_bytes});
-  }
-
   const Opener open_;
   std::string folder_;
-  size_t cache_bytes_ = 0;
   bool loaded_ = false;
   std::unique_ptr<Contender> store_;
 };
 
 using Stores = std::map<std::string, ScratchStore>;
-using Work = void (*)(ScratchStore&, uint64_t turn, benchmark::State&);
+using Work = void (*)(ScratchStore&, uint64_t turn, const Setting&,
+                      benchmark::State&);
 
-void Gets(ScratchStore& store, uint64_t turn, benchmark::State& state) {
+void Gets(ScratchStore& store, uint64_t turn, const Setting& /*setting*/,
+          benchmark::State& state) {
   std::mt19937_64 random(turn);
   const Contender::Getter get = store->NewGetter();
   std::vector<Key> keys;
@@ -141,9 +139,11 @@ void Gets(ScratchStore& store, uint64_t turn, benchmark::State& state) {
   SetRate(state, static_cast<double>(state.iterations()) * kGetsPerBatch);
 }
 
-// Fills an empty store in random order, a part in each turn. The checkpoint is
-// timed too, so that no store leaves its writing for another's turn.
-void Puts(ScratchStore& store, uint64_t turn, benchmark::State& state) {
+// Fills an empty store in random order, with one commit in each turn. The
+// checkpoint is timed too, so that no store leaves its writing for another's
+// turn.
+void Puts(ScratchStore& store, uint64_t turn, const Setting& /*setting*/,
+          benchmark::State& state) {
   std::vector<uint32_t> order(kRecords);
   std::iota(order.begin(), order.end(), 0);
   std::shuffle(order.begin(), order.end(), std::mt19937_64(1));
@@ -151,65 +151,102 @@ void Puts(ScratchStore& store, uint64_t turn, benchmark::State& state) {
   const uint64_t end = std::min(begin + kPutsPerTurn, kRecords);
   if (begin >= end) Die("there are more turns than records to put");
   const std::span part = std::span(order).subspan(begin, end - begin);
-  const std::span timed = part.first(part.size() / store->put_sampling());
-  const std::span rest = part.subspan(timed.size());
-  const auto put_all = [&](std::span<const uint32_t> numbers) {
-    for (const uint32_t i : numbers) store->Put(Key(i).text(), ValueFor(i));
-  };
   for (auto iteration : state) {
-    put_all(timed);
-    store->Checkpoint();
-  }
-  if (!rest.empty()) {
-    std::ranges::sort(rest);
-    store->InBatch([&] { put_all(rest); });
+    store->Commit([&] {
+      for (const uint32_t i : part) store->Put(Key(i).text(), ValueFor(i));
+    });
     store->Checkpoint();
   }
   if (end == kRecords) store.ScanAndCheck();
-  SetRate(state, static_cast<double>(timed.size()));
+  SetRate(state, static_cast<double>(part.size()));
 }
 
-void ColdScan(ScratchStore& store, uint64_t /*turn*/, benchmark::State& state) {
-  store.MakeCold();
+void DurablePuts(ScratchStore& store, uint64_t turn, const Setting& /*setting*/,
+                 benchmark::State& state) {
+  std::mt19937_64 random(turn);
+  uint64_t number = 0;
+  for (auto iteration : state) {
+    number = random() % kRecords;
+    store->Commit([&] { store->Put(Key(number).text(), ValueFor(number)); });
+  }
+  if (store->NewGetter()(Key(number).text()) != Digest(ValueFor(number))) {
+    Die("a put was lost");
+  }
+  SetRate(state, static_cast<double>(state.iterations()));
+}
+
+void ColdScan(ScratchStore& store, uint64_t /*turn*/, const Setting& setting,
+              benchmark::State& state) {
+  store.MakeCold(setting);
   for (auto iteration : state) store.ScanAndCheck();
   SetRate(state, kRecords);
 }
 
-// Ours comes first in `names`. Cases that only read share their stores.
-auto SetUp(Stores& stores, std::vector<std::string> names, Work work) {
-  return [&stores, names = std::move(names), work] {
-    if (work == Puts) stores.clear();
+// Ours comes first in `entrants`. Cases that only read share their stores.
+auto SetUp(Stores& stores, std::vector<Entrant> entrants, Work work) {
+  return [&stores, entrants = std::move(entrants), work] {
+    const bool writes = work == Puts || work == DurablePuts;
+    if (writes) stores.clear();
     std::vector<Contestant> all;
-    for (const std::string& name : names) {
+    for (const auto& [name, description, setting] : entrants) {
       const Opener open = OpenerOf(name);
       if (open == nullptr) continue;
-      ScratchStore& store = stores.try_emplace(name, open).first->second;
-      if (work == Gets) store.MakeWarm();
+      ScratchStore& store =
+          stores.try_emplace(name + description, open).first->second;
+      if (writes) store.Reopen(setting);
+      if (work == Gets) {
+        store.MakeCold(setting);
+        store.ScanAndCheck();
+      }
       const auto turns = std::make_shared<std::atomic<uint64_t>>(0);
-      all.push_back({name, [&store, work, turns](benchmark::State& state) {
-                       work(store, (*turns)++, state);
-                     }});
+      all.push_back(
+          {name,
+           [&store, work, turns, own = setting](benchmark::State& state) {
+             work(store, (*turns)++, own, state);
+           },
+           description});
     }
     return all;
   };
 }
 
+// Each store, and LMDB with and without huge pages.
+std::vector<Entrant> Readers(size_t cache_bytes) {
+  const Setting setting = {.cache_bytes = cache_bytes};
+  return {{"bpool", "", setting},
+          {"LMDB", "no advice"},
+          {"LMDB", "MADV_HUGEPAGE", {.huge_pages = true}},
+          {"RocksDB", "", setting}};
+}
+
 std::vector<Case> Cases(Stores& stores) {
-  const std::vector<std::string> readers = {"bpool", "LMDB", "RocksDB"};
-  const std::vector<std::string> scanners = {"bpool", "SQLite", "RocksDB"};
-  const std::vector<std::string> writers = {
-      "bpool", "SQLite", "SQLite with its default cache", "RocksDB"};
-  return {{"get", "gets/s", SetUp(stores, readers, Gets)},
-          {"get-2t", "gets/s", SetUp(stores, readers, Gets), /*threads=*/2},
-          {.name = "table-scan",
-           .unit = "records/s",
-           .set_up = SetUp(stores, scanners, ColdScan),
-           .iterations = 1},
-          // Last, as it discards the loaded stores.
-          {.name = "put",
-           .unit = "puts/s",
-           .set_up = SetUp(stores, writers, Puts),
-           .iterations = 1}};
+  std::vector<Entrant> scanners = Readers(kDataBytes / 10);
+  scanners.push_back({"SQLite", "", scanners[0].setting});
+  const std::vector<Entrant> writers = {
+      {"bpool"},
+      {"LMDB", "by default"},
+      {"LMDB", "MDB_WRITEMAP", {.write_map = true}},
+      {"SQLite", "a cache of 2 GiB"},
+      {"SQLite", "its default cache", {}},
+      {"RocksDB"}};
+  return {
+      {"get", "gets/s", SetUp(stores, Readers(kAmpleCache), Gets)},
+      {"get-2t", "gets/s", SetUp(stores, Readers(kAmpleCache), Gets),
+       /*threads=*/2},
+      {"get-small-pool", "gets/s", SetUp(stores, Readers(kDefaultCache), Gets)},
+      {.name = "table-scan",
+       .unit = "records/s",
+       .set_up = SetUp(stores, scanners, ColdScan),
+       .iterations = 1},
+      // Last, as they discard the loaded stores.
+      {.name = "put",
+       .unit = "puts/s",
+       .set_up = SetUp(stores, writers, Puts),
+       .iterations = 1},
+      {.name = "put-durable",
+       .unit = "puts/s",
+       .set_up = SetUp(stores, writers, DurablePuts),
+       .iterations = 1000}};
 }
 
 }  // namespace

@@ -56,8 +56,16 @@ class RocksDb final : public Contender {
     };
   }
 
+  void Commit(const std::function<void()>& puts) override {
+    batch_.Clear();
+    puts();
+    rocksdb::WriteOptions options;
+    options.sync = true;
+    Check(db_->Write(options, &batch_));
+  }
+
   void Put(std::string_view key, std::string_view value) override {
-    Check(db_->Put({}, key, value));
+    Check(batch_.Put(key, value));
   }
 
   // Compaction, which goes on in the background, is not waited for.
@@ -80,6 +88,7 @@ class RocksDb final : public Contender {
   // A scan that cannot fit should leave the cache alone.
   const bool fill_cache_;
   std::unique_ptr<rocksdb::DB> db_;
+  rocksdb::WriteBatch batch_;
 };
 
 }  // namespace

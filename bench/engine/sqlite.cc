@@ -30,11 +30,10 @@ class Sqlite final : public Contender {
             nullptr) != SQLITE_OK) {
       Fail();
     }
-    // NORMAL syncs only at checkpoints, and is the least that survives a power
-    // cut. The log may grow as long as ours does.
+    // The log may grow as long as ours does.
     Execute(
         "PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = WAL;"
-        "PRAGMA synchronous = NORMAL; PRAGMA wal_autocheckpoint = 65536;"
+        "PRAGMA synchronous = FULL; PRAGMA wal_autocheckpoint = 65536;"
         "CREATE TABLE IF NOT EXISTS kv (key BLOB PRIMARY KEY, value BLOB) "
         "WITHOUT ROWID");
     if (setting.cache_bytes > 0) {
@@ -49,14 +48,12 @@ class Sqlite final : public Contender {
   }
 
   void Load() override {
-    InBatch([&] {
+    Commit([&] {
       for (uint64_t i = 0; i < kRecords; ++i) Put(Key(i).text(), ValueFor(i));
     });
   }
 
-  // An eighth of a turn still fills its log.
-  size_t put_sampling() const override { return 8; }
-  void InBatch(const std::function<void()>& puts) override {
+  void Commit(const std::function<void()>& puts) override {
     Execute("BEGIN");
     puts();
     Execute("COMMIT");
@@ -117,10 +114,6 @@ class Sqlite final : public Contender {
 
 std::unique_ptr<Contender> OpenSqlite(const Setting& setting) {
   return std::make_unique<Sqlite>(setting);
-}
-
-std::unique_ptr<Contender> OpenSqliteWithDefaultCache(const Setting& setting) {
-  return std::make_unique<Sqlite>(Setting{.folder = setting.folder});
 }
 
 }  // namespace bpool::bench
