@@ -36,7 +36,7 @@ bpool_add_suite(miss miss/main.cc miss/race.cc miss/serial_time.cc miss/uniform_
 target_link_libraries(bench_miss PRIVATE absl::synchronization)
 
 if(BpoolUring_FOUND)
-  bpool_add_suite(io io/bare.cc io/main.cc io/mixed.cc io/table.cc)
+  bpool_add_suite(io io/bare.cc io/main.cc io/shared.cc io/table.cc)
   target_link_libraries(bench_io PRIVATE bpool::uring)
 endif()
 

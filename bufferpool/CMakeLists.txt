@@ -2,6 +2,7 @@ bpool_expose_headers()
 target_sources(bpool PRIVATE
   buffer_pool.cc
   internal/closing.cc
+  internal/fetch_many.cc
   internal/flushing.cc
   internal/hit/frame.cc
   internal/hit/frame_groups.cc
@@ -27,6 +28,9 @@ target_sources(bpool PRIVATE
   internal/state/open_file.cc
   internal/state/replacer_feed.cc
   internal/state/shared_state.cc
+  internal/stream/pace.cc
+  internal/stream/run_reads.cc
+  internal/stream/staging_area.cc
   internal/write/background_writer.cc
   internal/write/write_back.cc
   page_guard.cc

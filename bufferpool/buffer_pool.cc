@@ -25,6 +25,11 @@ absl::Status CheckOptions(const BufferPoolOptions& options) {
         absl::StrCat("max_frames is ", options.max_frames,
                      ", which is less than frames, ", options.frames));
   }
+  if (!(options.scan_share > 0 && options.scan_share <= 1)) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("scan_share is ", options.scan_share,
+                     ", and must be above 0 and at most 1"));
+  }
   if (const size_t most = std::max(options.frames, options.max_frames);
       most > kMaxFrames) {
     return absl::ResourceExhaustedError(
@@ -158,7 +163,9 @@ absl::Status BufferPool::CopyPage(PageId page, std::span<std::byte> data) {
 }
 
 void BufferPool::Prefetch(std::span<const PageId> pages) {
-  if (!state_.process.inherited()) parts_->prefetcher.Prefetch(pages);
+  if (state_.process.inherited()) return;
+  parts_->prefetcher.Start(pages, AccessHint::kLookup, internal::kPrefetched,
+                           [](size_t) {});
 }
 
 absl::Status BufferPool::FlushPage(PageId page) {
@@ -237,7 +244,17 @@ BufferPool::SlowFetch BufferPool::FetchSlowly(PageId page,
     return parts_->fetcher.Fetch({page, mode, options});
   });
   if (!fetched.ok()) return {.error = HoldError(std::move(fetched).status())};
-  return {.frame = fetched->frame};
+  return {.frame = *fetched};
+}
+
+absl::StatusOr<size_t> BufferPool::FetchManySlowly(
+    std::span<const PageId> pages, size_t first,
+    absl::FunctionRef<void(size_t, SharedGuard&&)> visit,
+    const FetchOptions& options, Caller caller) {
+  return internal::FetchSome(
+      *parts_, pages.subspan(first), options, [&](size_t index, FrameId frame) {
+        visit(first + index, parts_->Adopt<SharedGuard>(frame, caller));
+      });
 }
 
 void BufferPool::RecordHit(const internal::Frame& frame, PageId page,

@@ -2,6 +2,7 @@
 #define BPOOL_BUFFERPOOL_BUFFER_POOL_H_
 
 #include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <optional>
 #include <source_location>
@@ -112,6 +113,20 @@ class BufferPool {
   absl::StatusOr<OptimisticRead> FetchOptimistic(
       PageId page, const FetchOptions& options = kDefaults);
 
+  // Calls `visit(size_t index, SharedGuard guard)` for each of `pages` in turn.
+  // That is quicker than fetching them one by one: the misses are read
+  // together, and the hits overlap in the processor. It holds no page but the
+  // one in hand, so it works in a pool of any size. It stops at the first page
+  // that fails as FetchShared does, and returns that error.
+  //
+  // A hit has one line of its page brought into the processor's cache early:
+  // the first, or the one at `offsets[index]` if the caller knows better.
+  template <typename Visit>
+  absl::Status FetchMany(std::span<const PageId> pages, Visit visit,
+                         const FetchOptions& options = kDefaults,
+                         std::span<const uint16_t> offsets = {},
+                         Caller caller = Caller::current());
+
   // Copies what a guard's data() would show into `data`, which has that size.
   // A page that is not resident is read without a frame and is not cached, so
   // this works while every frame is pinned or holds a page that cannot be
@@ -171,6 +186,16 @@ class BufferPool {
                               Caller caller);
   SlowFetch FetchSlowly(PageId page, internal::LatchMode mode,
                         const FetchOptions& options);
+  // Visits some pages from `first` on, and returns how many.
+  absl::StatusOr<size_t> FetchManySlowly(
+      std::span<const PageId> pages, size_t first,
+      absl::FunctionRef<void(size_t, SharedGuard&&)> visit,
+      const FetchOptions& options, Caller caller);
+  // Counts a hit on a frame that has just been acquired.
+  internal::PinTracker::Ticket NoteHit(internal::InlineState& pool,
+                                       const internal::Frame& frame,
+                                       PageId page, const FetchOptions& options,
+                                       bool is_write, Caller caller);
   static absl::Status TakeError(absl::Status* error);
   bool CountIfQuiet(internal::InlineState& pool, const internal::Frame& frame);
   void RecordHit(const internal::Frame& frame, PageId page, AccessHint hint,
@@ -183,6 +208,7 @@ class BufferPool {
 
 }  // namespace bpool
 
+#include "absl/functional/function_ref.h"
 #include "bpool/bufferpool/internal/hit/buffer_pool_inline.h"
 
 #endif  // BPOOL_BUFFERPOOL_BUFFER_POOL_H_

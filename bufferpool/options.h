@@ -46,6 +46,15 @@ struct BufferPoolOptions {
   // If set, is told of every page that the pool hands out. Hits then take the
   // replacer's lock. See docs/traces.md.
   std::shared_ptr<TraceRecorder> recorder = nullptr;
+
+  // Read ahead of plain fetches that go through a file in order, forwards or
+  // backwards. That changes no hit, miss or victim. It takes memory beside the
+  // frames while it is in use: a quarter of their size, up to 16 MiB.
+  bool read_ahead = true;
+
+  // The part of the device's time that scans and such runs take, while other
+  // threads' lookups are waiting for it too. Above 0, and at most 1.
+  double scan_share = 0.35;
 };
 
 struct FetchOptions {

@@ -14,6 +14,9 @@ namespace {
 
 using internal::PoolParts;
 
+// A bulk load writes this much at a time.
+constexpr size_t kBulkLoadBytes = size_t{4} << 20;
+
 // The allocated pages of a range, looked up a few at a time.
 class AllocatedPages {
  public:
@@ -104,7 +107,8 @@ BulkLoad::BulkLoad(BufferPool& pool, FileId file)
     : pool_(&pool),
       file_(file),
       ring_(MakeInside<internal::FrameRing>(pool, [](PoolParts& parts) {
-        return new internal::FrameRing(parts.state);
+        return new internal::FrameRing(parts.state, parts.ring_budget,
+                                       kBulkLoadBytes);
       })) {}
 
 BulkLoad::BulkLoad(BulkLoad&&) noexcept = default;
@@ -120,9 +124,7 @@ absl::StatusOr<ExclusiveGuard> BulkLoad::NewPage(absl::Duration wait,
                                                     {wait, AccessHint::kScan},
                                                     ring_.get());
                          }));
-  auto guard = pool.Adopt<ExclusiveGuard>(frame, caller);
-  ring_->Add({guard.id(), frame});
-  return guard;
+  return pool.Adopt<ExclusiveGuard>(frame, caller);
 }
 
 }  // namespace bpool

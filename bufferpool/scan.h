@@ -1,7 +1,8 @@
 // Passes over many pages that leave the hot ones alone, under any policy. Both
 // use free frames while there are some, so a table that fits gets cached. After
-// that they recycle a ring of at most 4 MiB or an eighth of the pool. An object
-// is for one thread at a time, and must not outlive its pool.
+// that they recycle their own frames, of which all together have at most an
+// eighth of the pool. An object is for one thread at a time, and must not
+// outlive its pool.
 
 #ifndef BPOOL_BUFFERPOOL_SCAN_H_
 #define BPOOL_BUFFERPOOL_SCAN_H_

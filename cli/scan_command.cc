@@ -1,8 +1,10 @@
 #include <algorithm>
 #include <cmath>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "absl/strings/numbers.h"
@@ -49,6 +51,26 @@ std::vector<Table::Cell> Row(const std::string& policy, ScanKind kind,
               : Table::Cell{.shown = "-", .is_number = true}};
 }
 
+void PrintConclusions(const ScanCommandResult& result, std::ostream& out) {
+  std::optional<ScanKind> kind;
+  for (const ScanCommandResult::Run& run : result.runs) {
+    if (std::exchange(kind, run.kind) != run.kind) {
+      out << (run.kind == ScanKind::kPlain
+                  ? "\nWhen the table is read with plain fetches:\n"
+                  : "\nWhen the table is read with the scan API:\n");
+    }
+    const size_t before = run.phases[0].hot_pages_resident;
+    const ScanPhase& during = run.phases[1];
+    out << "  " << Printable(run.policy) << " keeps "
+        << 100 * std::min(during.hot_pages_resident, before) /
+               std::max<size_t>(before, 1)
+        << "% of the hot pages, and scans at "
+        << WithCommas(
+               static_cast<uint64_t>(during.scan_mib_per_second.value_or(0)))
+        << " MiB/s.\n";
+  }
+}
+
 class ScanCommand final : public Command {
  public:
   Usage Describe() override {
@@ -68,6 +90,8 @@ class ScanCommand final : public Command {
               "hinted (the scan API), plain (fetches) or both (default)"},
              {"--threads", "T", &threads_,
               "Threads that do lookups (default 1)"},
+             {"--scanners", "N", &scanners_,
+              "Scans side by side, each of a part of the table (default 1)"},
              {"--lookups", "R", &lookups_,
               "Lookups for each page scanned (default 0.5)"},
              {"--page-size", "SIZE", &page_size_,
@@ -101,6 +125,7 @@ class ScanCommand final : public Command {
     }
     if (!csv_) PrintSetting(options.benchmark, result, console.out);
     table.Print(console.out, csv_);
+    if (!csv_) PrintConclusions(result, console.out);
     return absl::OkStatus();
   }
 
@@ -119,6 +144,8 @@ class ScanCommand final : public Command {
         ParsePages("--hot", hot_, size, (options.frames + 1) / 2));
     BPOOL_ASSIGN_OR_RETURN(options.threads,
                            ParseCount("--threads", threads_, 1, 1024));
+    BPOOL_ASSIGN_OR_RETURN(options.scanners,
+                           ParseCount("--scanners", scanners_, 1, 1024));
     if (!absl::SimpleAtod(lookups_, &options.lookups_per_page) ||
         std::isnan(options.lookups_per_page) || options.lookups_per_page < 0 ||
         options.lookups_per_page > 1e6) {
@@ -158,6 +185,7 @@ class ScanCommand final : public Command {
   std::string hot_;
   std::string kind_ = "both";
   std::string threads_ = "1";
+  std::string scanners_ = "1";
   std::string lookups_ = "0.5";
   std::string page_size_;
   bool csv_ = false;

@@ -26,7 +26,7 @@ class Mpool {
       std::byte* image = nullptr;
       Check(file_->get(file_, &page, nullptr, DB_MPOOL_CREATE | DB_MPOOL_DIRTY,
                        &image));
-      internal::StoreAt<uint64_t>({image, kPageSize}, 0, page);
+      work.FillPage(page, {image, kPageSize});
       Check(file_->put(file_, image, DB_PRIORITY_UNCHANGED, 0));
     }
   }
@@ -40,7 +40,7 @@ class Mpool {
   uint64_t Read(db_pgno_t page) const {
     std::byte* image = nullptr;
     Check(file_->get(file_, &page, nullptr, 0, &image));
-    const uint64_t word = FirstWord({image, kPageSize});
+    const uint64_t word = WordOf(page, {image, kPageSize});
     Check(file_->put(file_, image, DB_PRIORITY_UNCHANGED, 0));
     return word;
   }

@@ -32,9 +32,10 @@ std::shared_ptr<rocksdb::Cache> HyperClockCache(size_t capacity) {
   return options.MakeSharedCache();
 }
 
-uint64_t ReadAndRelease(rocksdb::Cache& cache, rocksdb::Cache::Handle* handle) {
+uint64_t ReadAndRelease(PageNumber page, rocksdb::Cache& cache,
+                        rocksdb::Cache::Handle* handle) {
   const uint64_t word =
-      FirstWord({static_cast<std::byte*>(cache.Value(handle)), kPageSize});
+      WordOf(page, {static_cast<std::byte*>(cache.Value(handle)), kPageSize});
   cache.Release(handle);
   return word;
 }
@@ -53,7 +54,7 @@ Contestant AllResident(const char* name,
       name, work, Both(cache, images), [cache = cache.get()](PageNumber page) {
         rocksdb::Cache::Handle* const handle = cache->Lookup(Key(page).slice());
         if (handle == nullptr) Die("RocksDB evicted a page");
-        return ReadAndRelease(*cache, handle);
+        return ReadAndRelease(page, *cache, handle);
       });
 }
 
@@ -78,7 +79,7 @@ Contestant Churning(const char* name,
                             &handle);
                         if (!status.ok()) Die(status.ToString());
                       }
-                      return ReadAndRelease(*cache, handle);
+                      return ReadAndRelease(page, *cache, handle);
                     });
 }
 

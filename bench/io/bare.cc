@@ -34,9 +34,8 @@ BareIo::~BareIo() {
   close(buffered_fd_);
 }
 
-void BareIo::RingScan(size_t block, size_t depth, uint64_t bytes,
-                      bool checksum) {
-  const uint64_t total = std::min(bytes, table_.end() - table_.begin());
+void BareIo::RingScan(size_t block, size_t depth, bool checksum) {
+  const uint64_t total = table_.end() - table_.begin();
   Run((total + block - 1) / block, depth,
       [&](io_uring_sqe* entry, size_t index, size_t lane) {
         for (size_t at = 0; checksum && at < block; at += kPageSize) {
@@ -60,11 +59,11 @@ void BareIo::PreadScan(size_t block, bool direct) {
   }
 }
 
-void BareIo::MmapScan() {
+void BareIo::MmapScan(int advice) {
   void* const map =
       mmap(nullptr, table_.end(), PROT_READ, MAP_SHARED, buffered_fd_, 0);
   Require(map != MAP_FAILED, "mmap failed");
-  madvise(map, table_.end(), MADV_SEQUENTIAL);
+  madvise(map, table_.end(), advice);
   const std::span file(static_cast<const std::byte*>(map), table_.end());
   for (PageNumber page = 0; page < table_.pages(); ++page) {
     CheckPage(page, file.subspan(Table::Offset(page)));

@@ -24,12 +24,11 @@ class BareIo {
   BareIo& operator=(const BareIo&) = delete;
   ~BareIo();
 
-  // These read the table's first `bytes`, or all of it. Unless it is to
-  // `checksum` them, the ring never looks at the bytes.
-  void RingScan(size_t block, size_t depth, uint64_t bytes = ~uint64_t{0},
-                bool checksum = false);
+  // These read the whole table. Unless it is to `checksum` them, the ring never
+  // looks at the bytes.
+  void RingScan(size_t block, size_t depth, bool checksum);
   void PreadScan(size_t block, bool direct);
-  void MmapScan();
+  void MmapScan(int advice);
 
   // The first puts pages into the memory one after another, and the last writes
   // them back from there, and syncs.

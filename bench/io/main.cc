@@ -1,5 +1,7 @@
 // The `io` suite: how near the pool comes to the speed of the device.
 
+#include <sys/mman.h>
+
 #include <algorithm>
 #include <memory>
 #include <vector>
@@ -38,62 +40,62 @@ std::shared_ptr<BufferPool> UsedPool() {
   return pool;
 }
 
+using ReadAll = void (*)(BufferPool&, FileId, PageNumber pages);
+
 // Each turn begins with an empty pool.
 Contestant OurScan(const std::shared_ptr<const Table>& table, IoBackend backend,
-                   std::string name = "bpool") {
-  return Measured(std::move(name), [table, backend, pool = UsedPool()] {
-    const FileId file = table->Attach(*pool, {.io = {.backend = backend}});
-    const double seconds = Seconds([&] {
-      if (ScanAll(*pool, file) != table->pages())
-        Die("the scan left out pages");
-    });
-    Must(pool->Close());
-    return table->mebibytes() / seconds;
-  });
+                   std::string name = "bpool", ReadAll read_all = ScanAll) {
+  return Measured(
+      std::move(name), [table, backend, read_all, pool = UsedPool()] {
+        const FileId file = table->Attach(*pool, {.io = {.backend = backend}});
+        const double seconds = Seconds([&] {
+          read_all(*pool, file, static_cast<PageNumber>(table->pages()));
+        });
+        Must(pool->Close());
+        return table->mebibytes() / seconds;
+      });
 }
 
 Contestant BareScan(std::string name, const std::shared_ptr<BareIo>& bare,
-                    const std::function<void(BareIo&)>& scan) {
-  return Measured(std::move(name), [bare, scan] {
+                    const std::function<void(BareIo&)>& scan,
+                    std::string setting = "") {
+  const auto measure = [bare, scan] {
     TheTable()->DropKernelCache();
     return TheTable()->mebibytes() / Seconds([&] { scan(*bare); });
-  });
-}
-
-Contestant BestRingScan(const std::shared_ptr<BareIo>& bare, bool checksum) {
-  struct Setting {
-    size_t block;
-    size_t depth;
-    double seconds = 0;
   };
-  std::vector<Setting> settings;
-  for (const size_t kibibytes : {128U, 256U, 1024U, 4096U}) {
-    for (const size_t depth : {4U, 8U, 32U})
-      settings.push_back({kibibytes * 1024, depth});
-  }
-  for (int round = 0; round < 2; ++round) {
-    for (auto& setting : settings) {
-      setting.seconds += Seconds([&] {
-        bare->RingScan(setting.block, setting.depth, 512 << 20, checksum);
-      });
-    }
-  }
-  const Setting best = std::ranges::min(settings, {}, &Setting::seconds);
-  return BareScan(
-      absl::StrCat("io_uring at ", best.block / 1024, " KiB and depth ",
-                   best.depth, checksum ? " with checksums" : ""),
-      bare, [=](BareIo& io) {
-        io.RingScan(best.block, best.depth, ~uint64_t{0}, checksum);
-      });
+  return Measured(std::move(name), measure, std::move(setting));
 }
 
 std::vector<Contestant> Scans() {
   const auto bare = std::make_shared<BareIo>(*TheTable());
-  return {OurScan(TheTable(), IoBackend::kIoUring), BestRingScan(bare, false),
-          BestRingScan(bare, true),
-          BareScan("cold mmap", bare, &BareIo::MmapScan),
-          BareScan("buffered read", bare,
-                   [](BareIo& io) { io.PreadScan(kLargeBlock, false); })};
+  std::vector<Contestant> all = {OurScan(TheTable(), IoBackend::kIoUring)};
+  const auto add_map = [&](int advice, const char* setting) {
+    all.push_back(BareScan(
+        "mmap at its best advice", bare,
+        [advice](BareIo& io) { io.MmapScan(advice); }, setting));
+  };
+  add_map(MADV_NORMAL, "no advice");
+  add_map(MADV_SEQUENTIAL, "MADV_SEQUENTIAL");
+  add_map(MADV_HUGEPAGE, "MADV_HUGEPAGE");
+  add_map(MADV_POPULATE_READ, "MADV_POPULATE_READ");
+  const auto add_ring = [&](size_t kibibytes, size_t depth, bool checksum) {
+    all.push_back(BareScan(
+        checksum ? "io_uring hashing each page" : "io_uring at its best", bare,
+        [=](BareIo& io) { io.RingScan(kibibytes * 1024, depth, checksum); },
+        absl::StrCat(kibibytes, " KiB at depth ", depth)));
+  };
+  for (const size_t kibibytes : {256U, 1024U, 4096U}) {
+    for (const size_t depth : {8U, 32U}) add_ring(kibibytes, depth, false);
+  }
+  add_ring(1024, 16, true);
+  all.push_back(BareScan("buffered read", bare,
+                         [](BareIo& io) { io.PreadScan(kLargeBlock, false); }));
+  return all;
+}
+
+std::vector<Contestant> AgainstOneScan(ReadAll read_all) {
+  return {OurScan(TheTable(), IoBackend::kAutomatic, "bpool", read_all),
+          OurScan(TheTable(), IoBackend::kAutomatic, "one Scan")};
 }
 
 std::vector<Contestant> FallbackScans() {
@@ -147,10 +149,13 @@ Contestant OnRandomPages(
                   });
 }
 
-void FetchAll(BufferPool& pool, FileId file, std::span<const PageNumber> pages,
-              size_t ahead) {
+using FetchPages = void (*)(BufferPool&, FileId, std::span<const PageNumber>);
+
+template <size_t kAhead>
+void FetchEach(BufferPool& pool, FileId file,
+               std::span<const PageNumber> pages) {
   for (size_t fetched = 0, asked = 0; fetched < pages.size(); ++fetched) {
-    for (; ahead > 0 && asked < std::min(fetched + ahead, pages.size());
+    for (; kAhead > 0 && asked < std::min(fetched + kAhead, pages.size());
          ++asked) {
       const PageId page(file, pages[asked]);
       pool.Prefetch({&page, 1});
@@ -160,17 +165,31 @@ void FetchAll(BufferPool& pool, FileId file, std::span<const PageNumber> pages,
   }
 }
 
+void FetchInBatches(BufferPool& pool, FileId file,
+                    std::span<const PageNumber> pages) {
+  constexpr size_t kBatch = 64;
+  std::vector<PageId> batch;
+  for (; !pages.empty(); pages = pages.subspan(batch.size())) {
+    batch.clear();
+    for (const PageNumber page : pages.first(std::min(pages.size(), kBatch))) {
+      batch.emplace_back(file, page);
+    }
+    Must(pool.FetchMany(batch, [&](size_t index, const SharedGuard& guard) {
+      CheckPage(pages[index], guard.data());
+    }));
+  }
+}
+
 // The pool is full of other pages, so every fetch evicts one and reads one.
-Contestant OurMisses(size_t count, size_t ahead) {
+Contestant OurMisses(size_t count, FetchPages fetch) {
   constexpr uint64_t kSeed = 1;
   const std::shared_ptr<BufferPool> pool = UsedPool();
   const FileId file = TheTable()->Attach(*pool);
   const std::vector<PageNumber> order = TheTable()->Shuffled(kSeed);
-  FetchAll(*pool, file, std::span(order).last(kPoolFrames), 256);
+  FetchInBatches(*pool, file, std::span(order).last(kPoolFrames));
   return OnRandomPages("bpool", count, kSeed, [=](std::span<PageNumber> pages) {
     const uint64_t reads = pool->Stats().reads;
-    const double seconds =
-        Seconds([&] { FetchAll(*pool, file, pages, ahead); });
+    const double seconds = Seconds([&] { fetch(*pool, file, pages); });
     if (pool->Stats().reads != reads + count)
       Die("a page was not read exactly once");
     return seconds;
@@ -180,16 +199,16 @@ Contestant OurMisses(size_t count, size_t ahead) {
 std::vector<Contestant> SyncMisses() {
   constexpr size_t kCount = 8000;
   const auto bare = std::make_shared<BareIo>(*TheTable());
-  return {OurMisses(kCount, 0),
+  return {OurMisses(kCount, FetchEach<0>),
           OnRandomPages("O_DIRECT pread", kCount, 2, [bare](auto pages) {
             return Seconds([&] { bare->Pread(pages); });
           })};
 }
 
-std::vector<Contestant> PrefetchedMisses() {
+std::vector<Contestant> OverlappedMisses(FetchPages fetch) {
   constexpr size_t kCount = 50'000;
   const auto bare = std::make_shared<BareIo>(*TheTable());
-  return {OurMisses(kCount, kDepth),
+  return {OurMisses(kCount, fetch),
           OnRandomPages("io_uring at depth 32", kCount, 2, [bare](auto pages) {
             return Seconds([&] { bare->RingRead(pages, kDepth); });
           })};
@@ -203,7 +222,7 @@ std::vector<Contestant> Flushes(bool protection) {
                      pool = UsedPool()](std::span<PageNumber> pages) {
     const FileId file =
         TheTable()->Attach(*pool, {.torn_write_protection = protection});
-    FetchAll(*pool, file, pages, 256);
+    FetchInBatches(*pool, file, pages);
     for (const PageNumber page : pages)
       Must(pool->FetchExclusive({file, page}));
     if (pool->Stats().dirty != kCount) Die("some pages were written early");
@@ -224,12 +243,17 @@ std::vector<Case> Cases() {
   std::vector<Case> cases = {
       {"scan", "MiB/s", Scans},
       {"scan-fallback", "MiB/s", FallbackScans},
+      {"scan-plain", "MiB/s", [] { return AgainstOneScan(FetchInOrder); }},
+      {"scan-16", "MiB/s", [] { return AgainstOneScan(ScanSixteenParts); }},
+      {"shared-scan", "MiB/s", [] { return SharedScan(TheTable()); }},
+      {"shared-lookups", "kpages/s", [] { return SharedLookups(TheTable()); }},
       {"miss-sync", "kpages/s", SyncMisses},
-      {"miss-prefetch", "kpages/s", PrefetchedMisses},
+      {"miss-prefetch", "kpages/s",
+       [] { return OverlappedMisses(FetchEach<kDepth>); }},
+      {"miss-batch", "kpages/s",
+       [] { return OverlappedMisses(FetchInBatches); }},
       {"flush", "kpages/s", [] { return Flushes(false); }},
       {"flush-protected", "kpages/s", [] { return Flushes(true); }},
-      {"mixed", "lookups/s", [] { return MixedLoad(TheTable(), false); }},
-      {"mixed-scan", "MiB/s", [] { return MixedLoad(TheTable(), true); }},
       {.name = "scan-10x",
        .unit = "MiB/s",
        .set_up = LargeAndSmallScans,

@@ -68,18 +68,31 @@ void CheckPage(PageNumber page, std::span<const std::byte> data) {
     Die("a page had the wrong content");
 }
 
-size_t ScanAll(BufferPool& pool, FileId file) {
-  PageNumber pages = 0;
-  for (Scan scan(pool, file); !scan.done(); ++pages)
-    CheckPage(pages, Must(scan.Next()).data());
-  return pages;
+void ScanAll(BufferPool& pool, FileId file, PageNumber pages) {
+  Scan scan(pool, file);
+  for (PageNumber page = 0; page < pages; ++page) {
+    CheckPage(page, Must(scan.Next()).data());
+  }
 }
 
-Contestant Measured(std::string name, std::function<double()> measure) {
-  auto shared = std::make_shared<std::function<double()>>(std::move(measure));
-  return {std::move(name), [shared](benchmark::State& state) {
-            for (auto iteration : state) SetFigure(state, (*shared)());
-          }};
+void FetchInOrder(BufferPool& pool, FileId file, PageNumber pages) {
+  for (PageNumber page = 0; page < pages; ++page) {
+    CheckPage(page, Must(pool.FetchShared({file, page})).data());
+  }
+}
+
+void ScanSixteenParts(BufferPool& pool, FileId file, PageNumber pages) {
+  constexpr PageNumber kParts = 16;
+  const PageNumber length = pages / kParts;
+  std::vector<Scan> scans;
+  for (PageNumber part = 0; part < kParts; ++part) {
+    scans.emplace_back(pool, file, part * length, (part + 1) * length);
+  }
+  for (PageNumber i = 0; i < length; ++i) {
+    for (PageNumber part = 0; part < kParts; ++part) {
+      CheckPage(part * length + i, Must(scans[part].Next()).data());
+    }
+  }
 }
 
 }  // namespace bpool::bench

@@ -58,8 +58,10 @@ class Table {
 // Dies unless `data` starts as page `page` of a new table does.
 void CheckPage(PageNumber page, std::span<const std::byte> data);
 
-// Returns the number of pages.
-size_t ScanAll(BufferPool& pool, FileId file);
+// Three ways to read all of a table's `pages`.
+void ScanAll(BufferPool& pool, FileId file, PageNumber pages);
+void FetchInOrder(BufferPool& pool, FileId file, PageNumber pages);
+void ScanSixteenParts(BufferPool& pool, FileId file, PageNumber pages);
 
 template <typename Work>
 double Seconds(Work work) {
@@ -69,13 +71,10 @@ double Seconds(Work work) {
       .count();
 }
 
-// A contestant whose turn is one call of `measure`, which returns its figure.
-Contestant Measured(std::string name, std::function<double()> measure);
-
-// The `mixed` case: ours, then its peer. The figure is the lookups' rate, or
-// with `report_scan` the scan's.
-std::vector<Contestant> MixedLoad(const std::shared_ptr<const Table>& table,
-                                  bool report_scan);
+// The cases `shared-scan` and `shared-lookups`: together, then alone.
+std::vector<Contestant> SharedScan(const std::shared_ptr<const Table>& table);
+std::vector<Contestant> SharedLookups(
+    const std::shared_ptr<const Table>& table);
 
 }  // namespace bpool::bench
 

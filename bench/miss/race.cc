@@ -4,7 +4,6 @@
 #include <ctime>
 #include <latch>
 #include <thread>
-#include <utility>
 #include <vector>
 
 namespace bpool::bench {
@@ -33,13 +32,6 @@ RaceResult Race(size_t threads, const Runner& runner) {
   return {
       static_cast<double>(operations), length.count(),
       static_cast<double>(std::clock() - processor_before) / CLOCKS_PER_SEC};
-}
-
-Contestant Measured(std::string name, std::function<double()> measure) {
-  return {std::move(name),
-          [measure = std::move(measure)](benchmark::State& state) {
-            for (auto iteration : state) SetFigure(state, measure());
-          }};
 }
 
 }  // namespace bpool::bench

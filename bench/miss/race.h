@@ -8,9 +8,6 @@
 #include <atomic>
 #include <cstddef>
 #include <functional>
-#include <string>
-
-#include "bpool/bench/comparison.h"
 
 namespace bpool::bench {
 
@@ -25,10 +22,6 @@ using Runner =
     std::function<size_t(size_t thread, const std::atomic<bool>& stop)>;
 
 RaceResult Race(size_t threads, const Runner& runner);
-
-// A contestant whose every turn is one call of `measure`. Its case must have
-// one iteration.
-Contestant Measured(std::string name, std::function<double()> measure);
 
 }  // namespace bpool::bench
 

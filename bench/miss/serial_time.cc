@@ -5,6 +5,7 @@
 #include <csignal>
 #include <ctime>
 
+#include "bpool/bench/comparison.h"
 #include "bpool/bench/miss/race.h"
 #include "bpool/bufferpool/internal/pool_parts.h"
 

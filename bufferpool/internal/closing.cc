@@ -103,6 +103,7 @@ void Complain(const absl::Status& status) {
 // that is not worth a try. Returns whether a page is pinned.
 bool CloseByForce(PoolParts& pool, Entry& file) {
   pool.write_back.FlushUnlessLatched(file);
+  pool.run_reads.End(file);
   bool pinned = false;
   for (PagesOfFile walk = ResidentPages(pool, file); walk.Next();) {
     for (const auto [page, frame] : walk.pages()) {
@@ -124,6 +125,7 @@ absl::Status CloseFile(PoolParts& pool, FileId id) {
   // A user of the file may be waiting for a frame.
   BPOOL_RETURN_IF_ERROR(
       files.BeginClosing(*file, [&] { pool.state.census.WakeWaiters(); }));
+  pool.run_reads.End(*file);
   {
     const MutexLock lock(pool.state.directory.replacer_mutex);
     pool.state.directory.Gather();

@@ -41,14 +41,13 @@ absl::Status CopyPage(PoolParts& pool, PageId page, std::span<std::byte> data) {
     BPOOL_ASSIGN_OR_RETURN(const bool read,
                            ReadIfAbsent(pool.state, page, data));
     if (read) return absl::OkStatus();
-    BPOOL_ASSIGN_OR_RETURN(const Fetcher::Fetched fetched,
+    BPOOL_ASSIGN_OR_RETURN(const FrameId frame,
                            pool.fetcher.Fetch({.page = page,
                                                .mode = LatchMode::kShared,
                                                .only_if_resident = true}));
-    if (fetched.frame == kNoFrame) continue;  // It has just been evicted.
-    std::ranges::copy(frames.image(fetched.frame).first(data.size()),
-                      data.begin());
-    frames[fetched.frame].Release<LatchMode::kShared>();
+    if (frame == kNoFrame) continue;  // It has just been evicted.
+    std::ranges::copy(frames.image(frame).first(data.size()), data.begin());
+    frames[frame].Release<LatchMode::kShared>();
     return absl::OkStatus();
   }
 }

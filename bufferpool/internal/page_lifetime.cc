@@ -37,7 +37,7 @@ absl::StatusOr<FrameId> NewPage(PoolParts& pool, FileId file,
   BPOOL_ASSIGN_OR_RETURN(const FileUse use, pool.state.files.Use(file));
   BPOOL_ASSIGN_OR_RETURN(const PageNumber number, use->parts().ReservePage());
   // A blank page "reads" as zeros with no I/O, so this is an ordinary miss.
-  const absl::StatusOr<Fetcher::Fetched> fetched = CatchOutOfMemory([&] {
+  const absl::StatusOr<FrameId> fetched = CatchOutOfMemory([&] {
     return pool.fetcher.Fetch({.page = {file, number},
                                .mode = LatchMode::kExclusive,
                                .options = options,
@@ -45,7 +45,7 @@ absl::StatusOr<FrameId> NewPage(PoolParts& pool, FileId file,
                                .counted = false,
                                .is_new = true});
   });
-  if (fetched.ok()) return fetched->frame;
+  if (fetched.ok()) return *fetched;
   use->parts().map->Unreserve(number);
   return fetched.status();
 }

@@ -30,11 +30,13 @@ struct PoolParts {
   PoolParts(const BufferPoolOptions& options,
             std::unique_ptr<Replacer> replacer)
       : state(options, std::move(replacer)),
-        write_back(state),
+        device{options.scan_share},
+        run_reads(state, device, options.read_ahead),
+        write_back(state, run_reads),
         background_writer(state, write_back, options.background_writer),
         async_reads(state),
         prefetcher(state, async_reads, background_writer),
-        fetcher(state, write_back, async_reads, background_writer) {}
+        fetcher(state, run_reads, write_back, async_reads, background_writer) {}
 
   // Runs the body of a public call, which must fail cleanly in a forked child
   // and when memory runs out.
@@ -56,6 +58,9 @@ struct PoolParts {
   }
 
   SharedState state;
+  DeviceShare device;
+  RunReads run_reads;
+  RingBudget ring_budget;
   WriteBack write_back;
   BackgroundWriter background_writer;
   AsyncReads async_reads;
@@ -68,6 +73,13 @@ struct PoolParts {
 absl::StatusOr<FrameId> NewPage(PoolParts& pool, FileId file,
                                 FetchOptions options, FrameRing* ring);
 absl::Status DeletePage(PoolParts& pool, PageId page, Lsn lsn);
+
+// In fetch_many.cc. Fetches the first few of `pages` shared, with their reads
+// together, and returns how many. `visit` takes over each frame's pin and
+// latch.
+absl::StatusOr<size_t> FetchSome(
+    PoolParts& pool, std::span<const PageId> pages, const FetchOptions& options,
+    absl::FunctionRef<void(size_t index, FrameId frame)> visit);
 
 // In page_copy.cc.
 absl::Status CopyPage(PoolParts& pool, PageId page, std::span<std::byte> data);

@@ -5,7 +5,6 @@
 #include <deque>
 #include <functional>
 #include <optional>
-#include <thread>
 #include <utility>
 
 #include "absl/status/statusor.h"
@@ -14,20 +13,17 @@
 
 namespace bpool::internal {
 
-// The inside of a Scan: a window of pages that are read before they are wanted.
-// The window starts small and doubles, so a scan that stops early wastes
-// little.
-//
-// A full window would put milliseconds of work in front of every lookup that
-// misses. So while other threads miss often, the scan reads one request at a
-// time, and pauses in between.
+// The inside of a Scan: the pages that it reads before they are wanted.
 class ReadAhead {
  public:
   ReadAhead(PoolParts& pool, std::function<std::optional<PageId>()> source)
-      : pool_(pool), source_(std::move(source)), ring_(pool.state) {}
+      : pool_(pool),
+        source_(std::move(source)),
+        ring_(pool.state, pool.ring_budget, Pace::kMostWindowBytes),
+        pace_(pool.state, pool.device) {}
   ReadAhead(const ReadAhead&) = delete;
   ReadAhead& operator=(const ReadAhead&) = delete;
-  ~ReadAhead();
+  ~ReadAhead() { FinishReads(); }
 
   PoolParts& pool() const { return pool_; }
   // False too if memory is short, so that Next gives the error.
@@ -44,25 +40,19 @@ class ReadAhead {
  private:
   // Returns whether `upcoming_` could be brought to `count` pages.
   bool Pull(size_t count);
-  void YieldToLookups();
-  absl::Status FillWindow();
+  // Sees to the next `count` pages.
+  absl::Status Fill(size_t count);
+  void FinishReads();
 
   PoolParts& pool_;
   std::function<std::optional<PageId>()> source_;  // Null after its last page.
   std::optional<PageId> pulled_;
   FrameRing ring_;
+  Pace pace_;
   // The first `planned_` have been seen to. Those with a frame are being read
   // into it; the others were resident, or cannot be read ahead.
   std::deque<Placement> upcoming_;
   size_t planned_ = 0;
-  size_t window_ = 4;
-
-  bool yielding_ = false;
-  // YieldToLookups compares with these, which are as of the last fill.
-  Clock::time_point last_fill_;
-  size_t pages_in_last_fill_ = 0;
-  uint64_t others_reads_ = 0;
-  std::thread::id thread_;
 };
 
 }  // namespace bpool::internal

@@ -3,6 +3,7 @@ bpool_add_tests(bufferpool_test
   concurrency_test.cc
   cost_test.cc
   exception_test.cc
+  fetch_many_test.cc
   guard_test.cc
   hazard_test.cc
   interleaving_test.cc
@@ -12,6 +13,7 @@ bpool_add_tests(bufferpool_test
   memory_test.cc
   model_test.cc
   resize_test.cc
+  run_test.cc
   scan_test.cc
   soak_test.cc)
 

@@ -19,6 +19,8 @@ using testing::Field;
 using testing::HasSubstr;
 
 TEST(BufferPoolTest, NamesTheBadOption) {
+  EXPECT_ERROR(BufferPool::Create({.frames = 1, .scan_share = 0}),
+               kInvalidArgument, "scan_share");
   EXPECT_ERROR(BufferPool::Create({}), kInvalidArgument, "at least 1 frame");
   EXPECT_ERROR(BufferPool::Create({.frames = 2, .max_frames = 1}),
                kInvalidArgument, "max_frames");

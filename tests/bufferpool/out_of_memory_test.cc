@@ -50,6 +50,7 @@ class EveryCall {
     Note(pool_->Resize(80));
     const PageId ahead[] = {{file_, 1}, {file_, 2}, {file_, 9}};
     pool_->Prefetch(ahead);
+    Note(pool_->FetchMany(ahead, [](size_t, const SharedGuard&) {}));
     Note(ScanAll());
     Note(pool_->OldestUnsyncedLsn(file_).status());
     Note(pool_->FlushPage({file_, kPages - 1}));

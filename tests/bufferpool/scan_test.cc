@@ -75,6 +75,24 @@ TEST_P(ScanResistanceTest, TheScanApiLeavesTheHotSet) {
   }
 }
 
+TEST_P(ScanResistanceTest, AMergeOfManyRunsLeavesTheHotSet) {
+  constexpr PageNumber kRuns = 30;
+  constexpr PageNumber kLength =
+      (Flood::kTableEnd - Flood::kTableBegin) / kRuns;
+  Flood flood(GetParam(), /*start_full=*/false);
+  std::vector<Scan> runs;
+  for (PageNumber begin = Flood::kTableBegin; begin < Flood::kTableEnd;
+       begin += kLength) {
+    runs.emplace_back(*flood.pool, flood.pool.file(), begin, begin + kLength);
+  }
+  for (size_t i = 0; i < kRuns * kLength; ++i) {
+    const SharedGuard guard = Must(runs[i % kRuns].Next());
+    ASSERT_EQ(ValueOf(guard.data()), guard.id().number());
+    flood.AfterPage(i);
+  }
+  EXPECT_GE(flood.HotPercent(), 99);
+}
+
 TEST_P(ScanResistanceTest, ABulkLoadLeavesTheHotSetAndWritesInBatches) {
   for (const bool start_full : {false, true}) {
     Flood flood(GetParam(), start_full);
@@ -201,6 +219,23 @@ TEST(ScanTest, StoppingEarlyLeaksNothing) {
   }
   for (size_t page = 1000; page < 1400; ++page) ASSERT_OK(pool.Get(page));
   EXPECT_EQ(pool.CountResident(1000, 1400), 400);
+}
+
+TEST(ScanTest, PausedScansShareOneBudget) {
+  constexpr PageNumber kScans = 40;
+  constexpr PageNumber kLength = 300;
+  const TestPool pool({.frames = 800, .policy = "lru"}, kScans * kLength + 600);
+  std::vector<Scan> scans;
+  for (PageNumber i = 0; i < kScans; ++i) {
+    scans.emplace_back(*pool, pool.file(), i * kLength, (i + 1) * kLength);
+    for (int page = 0; page < 150; ++page) ASSERT_OK(scans.back().Next());
+  }
+  for (size_t i = 0; i < 1200; ++i)
+    ASSERT_OK(pool.Get(kScans * kLength + i % 600));
+  EXPECT_EQ(pool.CountResident(kScans * kLength, kScans * kLength + 600), 600);
+  for (Scan& scan : scans)
+    EXPECT_EQ(Drain(std::move(scan)).size(), kLength - 150);
+  EXPECT_OK(pool.CheckInvariants());
 }
 
 TEST(ScanTest, ItsFileMayBeClosedUnderIt) {

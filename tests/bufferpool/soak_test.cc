@@ -63,7 +63,7 @@ class Soak {
 
  private:
   static constexpr PageNumber kPages = 1500;
-  static constexpr size_t kMostFrames = 1000;
+  static constexpr size_t kMostFrames = 1400;
   static constexpr FetchOptions kWait = {.wait = absl::InfiniteDuration()};
 
   static Fault FaultFor(const Io& io, uint64_t round) {
@@ -88,6 +88,8 @@ class Soak {
     if (action < 300) return Change(id);
     if (action < 600) return Check(pool_->FetchShared(id, kWait));
     if (action < 900) return Look(id);
+    if (action < 905) return WalkFrom(page, random() % 2 == 0);
+    if (action < 915) return FetchSeveral(random);
     if (action < 940) {
       pool_->Prefetch({&id, 1});
       return absl::OkStatus();
@@ -141,6 +143,23 @@ class Soak {
       EXPECT_EQ(guard->id(), pool_.id(page + i));
     }
     return absl::OkStatus();
+  }
+
+  absl::Status WalkFrom(PageNumber page, bool forwards) const {
+    for (int i = 0; i < 40 && page < kPages; ++i, forwards ? ++page : --page) {
+      absl::Status status = Check(pool_->FetchShared(pool_.id(page), kWait));
+      if (!status.ok()) return status;
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status FetchSeveral(std::mt19937_64& random) const {
+    std::array<PageId, 12> pages;
+    for (PageId& page : pages) page = pool_.id(random() % kPages);
+    const auto check = [&](size_t index, const SharedGuard& guard) {
+      EXPECT_EQ(ValueOf(guard.data()), Expected(pages[index]));
+    };
+    return pool_->FetchMany(pages, check, kWait);
   }
 
   uint64_t Expected(PageId id) const {

@@ -57,6 +57,13 @@ TEST(ProgramTest, ScanShowsFloodingAndTheLoop) {
         "\nmru,plain,loop,633,0.94"}) {
     EXPECT_THAT(outcome.out, HasSubstr(row));
   }
+  EXPECT_THAT(Bpool("scan --frames 200 --table 1MiB --page-size 1KiB --lookups "
+                    "0 --scanners 3 --policy lru")
+                  .out,
+              testing::ContainsRegex(
+                  "plain fetches:\n  lru keeps 0% of the hot pages, and scans "
+                  "at .* MiB/s.*scan API:\n  lru keeps 100%"));
+  ExpectFailure("scan --scanners 0", 2, "--scanners must be");
   ExpectFailure("scan --scan fast", 2, "hinted, plain or both");
   ExpectFailure("scan --hot 0", 2, "--hot must be");
   ExpectFailure("scan --lookups nan", 2, "--lookups must be");

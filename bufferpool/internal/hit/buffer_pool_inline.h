@@ -23,6 +23,16 @@ namespace bpool {
   return true;
 }
 
+[[gnu::always_inline]] inline internal::PinTracker::Ticket BufferPool::NoteHit(
+    internal::InlineState& pool, const internal::Frame& frame, PageId page,
+    const FetchOptions& options, bool is_write, Caller caller) {
+  if (!CountIfQuiet(pool, frame)) {
+    RecordHit(frame, page, options.hint, is_write);
+    if (pool.track_pins) return pool.pins.Add(page, caller);
+  }
+  return internal::PinTracker::Ticket::kNone;
+}
+
 // Lets the compiler see that the result's address goes nowhere.
 [[gnu::always_inline]] inline absl::Status BufferPool::TakeError(
     absl::Status* error) {
@@ -41,11 +51,8 @@ template <typename Guard>
   auto ticket = internal::PinTracker::Ticket::kNone;
   if (frame != nullptr && frame->template TryAcquire<kMode>(page, state))
       [[likely]] {
-    if (!CountIfQuiet(pool, *frame)) {
-      RecordHit(*frame, page, options.hint,
-                kMode == internal::LatchMode::kExclusive);
-      if (pool.track_pins) ticket = pool.pins.Add(page, caller);
-    }
+    ticket = NoteHit(pool, *frame, page, options,
+                     kMode == internal::LatchMode::kExclusive, caller);
   } else {
     const SlowFetch fetched = FetchSlowly(page, kMode, options);
     if (fetched.error != nullptr) return TakeError(fetched.error);
@@ -54,6 +61,50 @@ template <typename Guard>
   }
   return absl::StatusOr<Guard>(absl::in_place, pool, *frame,
                                pool.frames.ImageOf(*frame), ticket);
+}
+
+template <typename Visit>
+absl::Status BufferPool::FetchMany(std::span<const PageId> pages, Visit visit,
+                                   const FetchOptions& options,
+                                   std::span<const uint16_t> offsets,
+                                   Caller caller) {
+  // A page's frame is asked for this many pages before its turn, and its bucket
+  // twice as many.
+  constexpr size_t kLead = 16;
+  internal::InlineState& pool = state_;
+  const auto look_ahead = [&](size_t bucket) {
+    if (bucket < pages.size()) pool.page_table.PrefetchBucket(pages[bucket]);
+    // Before the first page this wraps round, to a number that is too large.
+    if (const size_t frame = bucket - kLead; frame < pages.size()) {
+      const std::byte* const image =
+          pool.frames.ImageOf(pool.page_table.PrefetchFrame(pages[frame]));
+      __builtin_prefetch(image + (frame < offsets.size() ? offsets[frame] : 0));
+    }
+  };
+  for (size_t i = 0; i < 2 * kLead; ++i) look_ahead(i);
+  for (size_t i = 0; i < pages.size();) {
+    look_ahead(i + 2 * kLead);
+    const PageId page = pages[i];
+    const auto [frame, state] =
+        pool.page_table.Probe(page, &internal::Frame::state);
+    if (frame != nullptr &&
+        frame->template TryAcquire<internal::LatchMode::kShared>(page, state))
+        [[likely]] {
+      visit(i++,
+            SharedGuard(pool, *frame, pool.frames.ImageOf(*frame),
+                        NoteHit(pool, *frame, page, options, false, caller)));
+      continue;
+    }
+    const absl::StatusOr<size_t> visited = FetchManySlowly(
+        pages, i,
+        [&](size_t index, SharedGuard&& guard) {
+          visit(index, std::move(guard));
+        },
+        options, caller);
+    if (!visited.ok()) return visited.status();
+    i += *visited;
+  }
+  return absl::OkStatus();
 }
 
 [[gnu::always_inline]] inline absl::StatusOr<OptimisticRead>

@@ -73,6 +73,18 @@ class PageTable {
     return {frame, seen};
   }
 
+  // Two steps that bring a later Probe's memory into the cache. The second
+  // returns the frame that the probe will most likely find.
+  void PrefetchBucket(PageId page) const {
+    __builtin_prefetch(&heads_.data()[And(mask_, Hash(page))]);
+  }
+  const Frame& PrefetchFrame(PageId page) const {
+    const Frame& frame = At(
+        heads_.data()[And(mask_, Hash(page))].load(std::memory_order_relaxed));
+    __builtin_prefetch(&frame, /*rw=*/1);
+    return frame;
+  }
+
   // The frame in which `page` is resident, or kNoFrame. The answer was true at
   // some moment of the call.
   FrameId Find(PageId page) const {

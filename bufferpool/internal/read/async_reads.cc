@@ -10,6 +10,7 @@
 namespace bpool::internal {
 
 Outcome AsyncReads::Batch::Admit(const Access& access, FrameState flags,
+                                 FrameRing* ring,
                                  absl::FunctionRef<Outcome()> make_room) {
   constexpr Outcome kLeftOut = {Outcome::Kind::kTryAgain};
   SharedState& pool = reads_.pool_;
@@ -19,22 +20,19 @@ Outcome AsyncReads::Batch::Admit(const Access& access, FrameState flags,
   if (file_.empty()) return kLeftOut;
 
   const PageFileParts& file = file_->parts();
-  const auto is_at_home = [&] {
-    return file.map->State(access.page.number()) == PageState::kWritten &&
-           !file.journal.Contains(access.page.number());
-  };
-  if (!is_at_home()) return kLeftOut;
+  if (!file.IsAtHome(access.page.number())) return kLeftOut;
   const MutexLock lock(pool.directory.replacer_mutex);
   Outcome outcome = make_room();
   if (!outcome.done()) return outcome;
   // The page may have been resident after all, been written to the journal, and
   // been that victim. From here on no page is evicted. So if it turns out to be
   // absent, it has been absent, and unwritten, ever since this check.
-  if (!is_at_home()) return kLeftOut;
+  if (!file.IsAtHome(access.page.number())) return kLeftOut;
   outcome = pool.directory.Admit({access, *file_, flags});
   if (!outcome.done()) return outcome;
   assert(pages_.size() < pages_.capacity());
   pages_.push_back({access.page, outcome.frame});
+  if (ring != nullptr) ring->Add(pages_.back(), /*is_read_ahead=*/true);
   ++reads_.pages_loading_;
   pool.threads.Count(Counter::kReads);
   return outcome;
@@ -103,27 +101,20 @@ void AsyncReads::StageIfScattered(Read& read) {
   constexpr size_t kFewPieces = 8;
   if (read.buffers.size() <= kFewPieces) return;
   const size_t page_size = pool_.frames.page_size();
-  const MutexLock lock(mutex_);
-  TryAllocating([&] {
-    mutex_.AssumeHeld();
-    read.staged = staging_.Take(pool_.directory.capacity() * page_size);
-  });
+  read.staged = staging_.Take(pool_.directory.capacity() * page_size);
   if (read.staged.empty()) return;
   read.buffers.resize(1);
   read.buffers[0] = read.staged.first(read.frames.size() * page_size);
 }
 
-bool AsyncReads::Finish(PageId page) {
+AsyncReads::Finished AsyncReads::Finish(PageId page) {
   const MutexLock lock(mutex_);
   while (true) {
     const auto after = by_first_page_.upper_bound(page);
-    if (after == by_first_page_.begin()) return false;
+    if (after == by_first_page_.begin()) return Finished::kNone;
     const auto read = std::prev(after)->second;
-    if (page >= read->PageAt(read->frames.size())) return false;
-    if (!read->is_polled) {
-      Finish(read);
-      return true;
-    }
+    if (page >= read->PageAt(read->frames.size())) return Finished::kNone;
+    if (!read->is_polled) return Finish(read);
     poll_ended_.Wait(mutex_);
   }
 }
@@ -144,22 +135,23 @@ bool AsyncReads::FinishOldestIfDone() {
   return done;
 }
 
-void AsyncReads::Finish(Reads::iterator place) {
+AsyncReads::Finished AsyncReads::Finish(Reads::iterator place) {
   Reads mine;
   mine.splice(mine.end(), by_age_, place);
   Read& read = mine.front();
   by_first_page_.erase(read.first);
   NoteOldest();
-  {
-    const MutexUnlock unlock(mutex_);
-    HandOver(read);
-  }
+  const MutexUnlock unlock(mutex_);
+  const Finished finished = HandOver(read);
   if (!read.staged.empty()) staging_.Return(read.staged);
+  return finished;
 }
 
 // The file may be closed once the last frame has been dealt with.
-void AsyncReads::HandOver(Read& read) {
+AsyncReads::Finished AsyncReads::HandOver(Read& read) {
   pool_.directory.replacer_mutex.AssertNotHeld();  // Rule 6.
+  const bool has_arrived =
+      read.request.done.load() || read.file->disk.Poll(read.request);
   read.file->disk.Wait(read.request);
   pages_loading_ -= read.frames.size();
   for (size_t i = 0; i < read.frames.size(); ++i) {
@@ -169,7 +161,7 @@ void AsyncReads::HandOver(Read& read) {
                         image.begin());
     }
     if (read.request.status.ok() &&
-        read.file->seal.Check(image) == read.PageAt(i).number()) {
+        read.file->IsIntact(read.PageAt(i).number(), image)) {
       Frame& frame = pool_.frames[read.frames[i]];
       frame.Publish();
       frame.Subtract(kLoading | kReadAhead);
@@ -177,6 +169,7 @@ void AsyncReads::HandOver(Read& read) {
       pool_.directory.Abandon(read.frames[i]);
     }
   }
+  return has_arrived ? Finished::kAtOnce : Finished::kAfterWaiting;
 }
 
 void AsyncReads::NoteOldest() {

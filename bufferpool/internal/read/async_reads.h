@@ -18,8 +18,9 @@
 #include "absl/container/inlined_vector.h"
 #include "absl/functional/function_ref.h"
 #include "bpool/base/mutex.h"
-#include "bpool/bufferpool/internal/read/staging_area.h"
+#include "bpool/bufferpool/internal/read/frame_ring.h"
 #include "bpool/bufferpool/internal/state/shared_state.h"
+#include "bpool/bufferpool/internal/stream/staging_area.h"
 #include "bpool/storage/disk_manager.h"
 
 namespace bpool::internal {
@@ -42,8 +43,8 @@ class AsyncReads {
 
     // Admits the page, after `make_room` has run under the replacer's lock.
     // kTryAgain means that this page is left out: it is resident, or its read
-    // would be no plain read of its home.
-    Outcome Admit(const Access& access, FrameState flags,
+    // would be no plain read of its home. `ring`, unless null, gets the page.
+    Outcome Admit(const Access& access, FrameState flags, FrameRing* ring,
                   absl::FunctionRef<Outcome()> make_room);
 
    private:
@@ -54,9 +55,14 @@ class AsyncReads {
 
   explicit AsyncReads(SharedState& pool) : pool_(pool) {}
 
-  // Finishes the read that `page` is part of. False if there is none, or if
-  // another thread is finishing it.
-  bool Finish(PageId page) BPOOL_EXCLUDES(mutex_);
+  enum class Finished : uint8_t {
+    kNone,  // There is no such read, or another thread is finishing it.
+    kAtOnce,
+    kAfterWaiting,
+  };
+
+  // Finishes the read that `page` is part of.
+  Finished Finish(PageId page) BPOOL_EXCLUDES(mutex_);
 
   // Finishes the oldest read, if it needs no waiting. Returns whether it did.
   bool FinishOldestIfDone() BPOOL_EXCLUDES(mutex_);
@@ -96,12 +102,14 @@ class AsyncReads {
   // Adds the page to the last read if it is its neighbour on disk, or to a new
   // one.
   void AddPage(Reads& reads, Placement page) const;
-  void StageIfScattered(Read& read) BPOOL_EXCLUDES(mutex_);
+  // A device can be twice as quick with one piece of memory as with 64, which
+  // more than pays for a copy.
+  void StageIfScattered(Read& read);
 
   // Takes the read off the books, which makes the caller its finisher, and
   // finishes it. Releases the lock meanwhile.
-  void Finish(Reads::iterator place) BPOOL_REQUIRES(mutex_);
-  void HandOver(Read& read) BPOOL_EXCLUDES(mutex_);
+  Finished Finish(Reads::iterator place) BPOOL_REQUIRES(mutex_);
+  Finished HandOver(Read& read) BPOOL_EXCLUDES(mutex_);
   void NoteOldest() BPOOL_REQUIRES(mutex_);
 
   SharedState& pool_;
@@ -113,7 +121,7 @@ class AsyncReads {
   std::atomic<size_t> pages_loading_ = 0;
   Reads by_age_ BPOOL_GUARDED_BY(mutex_);
   ReadsByFirstPage by_first_page_ BPOOL_GUARDED_BY(mutex_);
-  StagingArea staging_ BPOOL_GUARDED_BY(mutex_);
+  StagingArea staging_;
 };
 
 }  // namespace bpool::internal

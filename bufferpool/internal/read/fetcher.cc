@@ -32,6 +32,20 @@ absl::Status AboutAnotherPage(const absl::Status& status) {
       absl::StrCat("cannot write another page back: ", status.message()));
 }
 
+// Counts the time that a lookup waits for a read, which scans go by.
+template <typename Wait>
+absl::Status TimeRead(SharedState& pool, const FetchRequest& request,
+                      Wait wait) {
+  const Clock::time_point began = Clock::now();
+  absl::Status status = wait();
+  const std::chrono::nanoseconds waited = Clock::now() - began;
+  if (request.options.hint == AccessHint::kLookup) {
+    pool.threads.Count(Counter::kLookupWaitNanos,
+                       static_cast<uint64_t>(waited.count()));
+  }
+  return status;
+}
+
 Deadline DeadlineAfter(absl::Duration wait) {
   constexpr absl::Duration kCentury = absl::Hours(24 * 365 * 100);
   if (wait > kCentury) return kNever;
@@ -40,29 +54,31 @@ Deadline DeadlineAfter(absl::Duration wait) {
 
 }  // namespace
 
-absl::StatusOr<Fetcher::Fetched> Fetcher::Fetch(const FetchRequest& request) {
+absl::StatusOr<FrameId> Fetcher::Fetch(const FetchRequest& request) {
   Attempts attempts(request.page.file(), request.options.wait);
   // The first look may overlook the page, since its admission looks again.
   FrameId id = pool_.page_table.FindQuickly(request.page);
   for (;; id = pool_.page_table.Find(request.page)) {
-    if (id == kNoFrame && request.only_if_resident) return Fetched{};
-    absl::StatusOr<Fetched> fetched = id != kNoFrame
+    if (id == kNoFrame && request.only_if_resident) return kNoFrame;
+    absl::StatusOr<FrameId> fetched = id != kNoFrame
                                           ? FetchResident(request, id)
                                           : FetchAbsent(request, attempts);
-    if (!fetched.ok() || fetched->frame != kNoFrame) return fetched;
+    if (!fetched.ok() || *fetched != kNoFrame) return fetched;
   }
 }
 
-absl::StatusOr<Fetcher::Fetched> Fetcher::FetchResident(
-    const FetchRequest& request, FrameId id) {
+absl::StatusOr<FrameId> Fetcher::FetchResident(const FetchRequest& request,
+                                               FrameId id) {
   switch (pool_.TryPin(id, request.page)) {
     case SharedState::PinResult::kPinned:
       break;
     case SharedState::PinResult::kNotLoaded:
-      BPOOL_RETURN_IF_ERROR(AwaitIo({request.page, id}));
-      return Fetched{};
+      BPOOL_RETURN_IF_ERROR(TimeRead(pool_, request, [&] {
+        return AwaitIo({request.page, id});
+      }));
+      return kNoFrame;
     case SharedState::PinResult::kGone:
-      return Fetched{};
+      return kNoFrame;
     case SharedState::PinResult::kAtLimit:
       return absl::ResourceExhaustedError(
           absl::StrCat("page ", request.page.number(), " already has ",
@@ -72,11 +88,11 @@ absl::StatusOr<Fetcher::Fetched> Fetcher::FetchResident(
   if (request.counted) pool_.RecordHit(access, request.report_hit);
   pool_.Trace(access);
   BPOOL_RETURN_IF_ERROR(LatchOrUnpin(id, request.mode));
-  return Fetched{id};
+  return id;
 }
 
-absl::StatusOr<Fetcher::Fetched> Fetcher::FetchAbsent(
-    const FetchRequest& request, Attempts& attempts) {
+absl::StatusOr<FrameId> Fetcher::FetchAbsent(const FetchRequest& request,
+                                             Attempts& attempts) {
   async_reads_.FinishForgotten();
   Outcome outcome = {Kind::kNoVictim};
   bool is_from_ring = false;
@@ -101,16 +117,20 @@ absl::StatusOr<Fetcher::Fetched> Fetcher::FetchAbsent(
     }
     if (!is_from_ring)
       outcome = pool_.admitter.Admit(admission, FilterFor(*file, attempts));
+    if (outcome.done() && request.ring != nullptr) {
+      const MutexLock lock(pool_.directory.replacer_mutex);
+      request.ring->Add({request.page, outcome.frame}, /*is_read_ahead=*/false);
+    }
     if (outcome.done()) return Load(request, *file, outcome.frame);
   }
 
   // Another thread may have brought the page in, even to the last frame.
-  if (pool_.page_table.Find(request.page) != kNoFrame) return Fetched{};
+  if (pool_.page_table.Find(request.page) != kNoFrame) return kNoFrame;
   BPOOL_RETURN_IF_ERROR(
       is_from_ring && outcome.kind == Kind::kDirtyVictim
           ? CleanForRing(*request.ring, outcome, request.page.file())
           : RemoveObstacle(outcome, attempts));
-  return Fetched{};
+  return kNoFrame;
 }
 
 VictimFilter Fetcher::FilterFor(const OpenFile& file,
@@ -125,22 +145,17 @@ VictimFilter Fetcher::FilterFor(const OpenFile& file,
   return filter;
 }
 
-absl::StatusOr<Fetcher::Fetched> Fetcher::Load(const FetchRequest& request,
-                                               OpenFile& file, FrameId id) {
+absl::StatusOr<FrameId> Fetcher::Load(const FetchRequest& request,
+                                      OpenFile& file, FrameId id) {
   pool_.directory.replacer_mutex.AssertNotHeld();  // Rule 6.
   const PageNumber number = request.page.number();
   PageFileParts& parts = file.parts();
   if (request.counted) pool_.threads.Count(Counter::kMisses);
-  if (parts.map->State(number) == PageState::kWritten) {
-    pool_.threads.Count(Counter::kReads);
-    if (request.options.hint == AccessHint::kLookup)
-      pool_.threads.Count(Counter::kLookupReads);
-  }
   background_writer_.NoteEvictions();
 
   // Only now can anybody ask for a new page, and they wait for this fetch.
   if (request.is_new) parts.map->Allocate(number);
-  if (absl::Status status = file.pages->Read(number, pool_.frames.image(id));
+  if (absl::Status status = Read(request, file, pool_.frames.image(id));
       !status.ok()) {
     {
       const MutexLock lock(waiters_mutex_);
@@ -162,7 +177,21 @@ absl::StatusOr<Fetcher::Fetched> Fetcher::Load(const FetchRequest& request,
   }
   frame.EndLoading(request.mode);
   if (is_write) pool_.NoteDirtied(frame, /*before=*/0);
-  return Fetched{id, /*loaded=*/true};
+  return id;
+}
+
+absl::Status Fetcher::Read(const FetchRequest& request, OpenFile& file,
+                           std::span<std::byte> image) {
+  const PageNumber number = request.page.number();
+  if (file.parts().map->State(number) != PageState::kWritten) {
+    return file.pages->Read(number, image);
+  }
+  if (request.ring == nullptr && run_reads_.Serve(file, number, image)) {
+    return absl::OkStatus();
+  }
+  pool_.threads.Count(Counter::kReads);
+  return TimeRead(pool_, request,
+                  [&] { return file.pages->Read(number, image); });
 }
 
 absl::Status Fetcher::LatchOrUnpin(FrameId id, LatchMode mode) {
@@ -240,7 +269,7 @@ absl::Status Fetcher::CleanForRing(const FrameRing& ring, const Outcome& victim,
       (pool_.frames[victim.frame].state.load() & kInRing) != 0;
   // A ring that grows will want the victims after this one too.
   std::vector<Placement> pages =
-      is_in_ring ? ring.done() : background_writer_.FindDirtyVictims();
+      is_in_ring ? ring.Pages() : background_writer_.FindDirtyVictims();
   std::erase_if(pages, [&](const Placement& page) {
     return page.page.file() != own_file;
   });
@@ -254,7 +283,8 @@ absl::Status Fetcher::AwaitIo(Placement page, Deadline deadline) {
   const FrameState start = frame.state.load();
   const FrameState io = start & (kLoading | kWriting);
   if (io == 0 || !frame.Holds(page.page)) return absl::OkStatus();
-  if ((start & kReadAhead) != 0 && async_reads_.Finish(page.page))
+  if ((start & kReadAhead) != 0 &&
+      async_reads_.Finish(page.page) != AsyncReads::Finished::kNone)
     return absl::OkStatus();
 
   ReadWaiter me = {page.page};

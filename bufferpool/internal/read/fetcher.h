@@ -12,6 +12,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <span>
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
@@ -39,11 +40,6 @@ struct FetchRequest {
 // Thread-safe. Call it without the replacer's lock.
 class Fetcher {
  public:
-  struct Fetched {
-    FrameId frame = kNoFrame;
-    bool loaded = false;  // By this call.
-  };
-
   // What one caller has been through on its way to a frame.
   class Attempts {
    public:
@@ -62,15 +58,16 @@ class Fetcher {
     size_t writes_ = 0;
   };
 
-  Fetcher(SharedState& pool, WriteBack& write_back, AsyncReads& async_reads,
-          BackgroundWriter& background_writer)
+  Fetcher(SharedState& pool, RunReads& run_reads, WriteBack& write_back,
+          AsyncReads& async_reads, BackgroundWriter& background_writer)
       : pool_(pool),
+        run_reads_(run_reads),
         write_back_(write_back),
         async_reads_(async_reads),
         background_writer_(background_writer) {}
 
   // On success the frame is pinned and latched for the caller.
-  absl::StatusOr<Fetched> Fetch(const FetchRequest& request);
+  absl::StatusOr<FrameId> Fetch(const FetchRequest& request);
 
   // Does what `outcome` asks for, so that the caller can ask for a frame again.
   // When all frames are pinned, that is to wait for an unpin, if the caller has
@@ -94,14 +91,16 @@ class Fetcher {
   };
 
   // These two give kNoFrame if the fetch has to start again.
-  absl::StatusOr<Fetched> FetchResident(const FetchRequest& request,
+  absl::StatusOr<FrameId> FetchResident(const FetchRequest& request,
                                         FrameId id);
-  absl::StatusOr<Fetched> FetchAbsent(const FetchRequest& request,
+  absl::StatusOr<FrameId> FetchAbsent(const FetchRequest& request,
                                       Attempts& attempts);
 
   VictimFilter FilterFor(const OpenFile& file, const Attempts& attempts) const;
-  absl::StatusOr<Fetched> Load(const FetchRequest& request, OpenFile& file,
+  absl::StatusOr<FrameId> Load(const FetchRequest& request, OpenFile& file,
                                FrameId id);
+  absl::Status Read(const FetchRequest& request, OpenFile& file,
+                    std::span<std::byte> image);
   absl::Status LatchOrUnpin(FrameId id, LatchMode mode);
   // Another file's disk may hang, so its pages are left to the background
   // writer if there is one. If that takes long, the file is marked as late.
@@ -110,6 +109,7 @@ class Fetcher {
   absl::Status AwaitUnpin(Attempts& attempts);
 
   SharedState& pool_;
+  RunReads& run_reads_;
   WriteBack& write_back_;
   AsyncReads& async_reads_;
   BackgroundWriter& background_writer_;

@@ -9,53 +9,95 @@ namespace {
 
 using Kind = Outcome::Kind;
 
-// Enough to keep a fast device busy with large requests.
-constexpr size_t kMaxRingBytes = size_t{4} << 20;
-
-// A ring takes at most this part of the pool, ...
-constexpr size_t kPoolPerRing = 8;
+// The rings take at most this part of the pool, ...
+constexpr size_t kPoolPerBudget = 8;
 // ... and beyond this part only pages that no lookup has hit, because a policy
-// such as MRU would offer it the hottest ones.
+// such as MRU would offer them the hottest ones.
 constexpr size_t kPoolPerFreeChoice = 256;
 
 }  // namespace
 
-FrameRing::~FrameRing() {
-  while (!done_.empty()) DisownOldest();
+FrameRing::FrameRing(SharedState& pool, RingBudget& budget, size_t most_bytes)
+    : pool_(pool),
+      budget_(budget),
+      most_frames_(most_bytes / pool.frames.page_size()) {
+  std::list<FrameRing*> node = {this};
+  place_ = node.begin();
+  const MutexLock lock(pool_.directory.replacer_mutex);
+  budget_.rings.splice(budget_.rings.end(), node);
+  ++budget_.ring_count;
 }
 
-void FrameRing::Add(Placement page) {
-  if (!TryAllocating([&] { done_.push_back(page); })) Disown(page);
-  if (done_.size() > limit_ + 1) DisownOldest();
+FrameRing::~FrameRing() {
+  {
+    const MutexLock lock(pool_.directory.replacer_mutex);
+    budget_.rings.erase(place_);
+    --budget_.ring_count;
+    budget_.frames_held -= entries_.size();
+    budget_.evicted_freely -= evicted_freely_;
+  }
+  for (const Entry& entry : entries_) Disown(entry.page);
+}
+
+size_t FrameRing::Budget() const {
+  return pool_.directory.capacity() / kPoolPerBudget;
+}
+
+size_t FrameRing::Limit() const {
+  return std::clamp<size_t>(Budget() / budget_.ring_count.load(), 1,
+                            most_frames_);
+}
+
+void FrameRing::Add(Placement page, bool is_read_ahead) {
+  pool_.directory.replacer_mutex.AssertHeld();
+  const Entry entry = {page, is_read_ahead ? ++read_ahead_ : 0};
+  if (TryAllocating([&] {
+        pool_.directory.replacer_mutex.AssertHeld();
+        entries_.push_back(entry);
+      })) {
+    ++budget_.frames_held;
+  } else {
+    Disown(page);
+  }
+  // Each may have one page more, which its owner is still using.
+  TrimTo(Limit() + 1);
+  if (budget_.frames_held > Budget() + 2 * budget_.rings.size()) {
+    for (FrameRing* const ring : budget_.rings) ring->TrimTo(ring->Limit() + 1);
+  }
+}
+
+std::vector<Placement> FrameRing::Pages() const {
+  std::vector<Placement> pages;
+  const MutexLock lock(pool_.directory.replacer_mutex);
+  for (size_t i = 0; IsDone(i); ++i) pages.push_back(entries_[i].page);
+  return pages;
 }
 
 // Without the lock the frame can change hands just after the check. That costs
 // another ring's page its protection, which is only a matter of speed.
-void FrameRing::Disown(Placement page) {
+void FrameRing::Disown(Placement page) const {
   Frame& frame = pool_.frames[page.frame];
   if (frame.Holds(page.page)) frame.state.fetch_and(~kInRing);
 }
 
-void FrameRing::DisownOldest() {
-  Disown(done_.front());
-  done_.pop_front();
-}
-
-size_t FrameRing::Limit() const {
-  return std::clamp<size_t>(pool_.directory.capacity() / kPoolPerRing, 1,
-                            kMaxRingBytes / pool_.frames.page_size());
+void FrameRing::TrimTo(size_t pages) {
+  pool_.directory.replacer_mutex.AssertHeld();
+  for (; entries_.size() > pages; entries_.pop_front()) {
+    Disown(entries_.front().page);
+    --budget_.frames_held;
+  }
 }
 
 Outcome FrameRing::MakeRoom(PageId incoming) {
   pool_.directory.replacer_mutex.AssertHeld();
-  limit_ = Limit();
   if (!pool_.directory.has_free_frame()) {
     pool_.directory.feed.DrainMine();
     const Outcome recycled = Recycle(incoming.file());
     if (!recycled.done()) {
       // Dirty pages are left to gather, so that they are written in a batch.
-      if (recycled.kind == Kind::kDirtyVictim && done_.size() >= limit_)
+      if (recycled.kind == Kind::kDirtyVictim && entries_.size() >= Limit()) {
         return recycled;
+      }
       const Outcome grown = Grow(incoming);
       return grown.done() || grown.kind == Kind::kDirtyVictim ? grown
                                                               : recycled;
@@ -69,21 +111,24 @@ Outcome FrameRing::MakeRoom(PageId incoming) {
 }
 
 Outcome FrameRing::Recycle(FileId own_file) {
-  for (; !done_.empty(); DisownOldest()) {
-    const auto [page, id] = done_.front();
+  for (; IsDone(0); TrimTo(entries_.size() - 1)) {
+    const auto [page, id] = entries_.front().page;
     const auto look = pool_.frames.Look(id);
     // A page that somebody else has wanted is the replacer's to judge.
     if (!look || look->page != page ||
-        (look->state & (kNeverHit | kWriteFailed)) != kNeverHit)
+        (look->state & (kNeverHit | kWriteFailed)) != kNeverHit) {
       continue;
+    }
     // So is one that it would take a write to another file to evict.
     if ((look->state & kDirty) != 0 && page.file() != own_file) continue;
     // The newest page is often still pinned by the owner, so it gets more time.
-    if ((look->state & kPins) != 0 && done_.size() == 1) break;
-    if ((look->state & (kDirty | kPins | kWriting)) == kDirty)
+    if ((look->state & kPins) != 0 && !IsDone(1)) break;
+    if ((look->state & (kDirty | kPins | kWriting)) == kDirty) {
       return {Kind::kDirtyVictim, id, page};
+    }
     if (pool_.directory.TryEvict(id, Removal::kDropped)) {
-      done_.pop_front();
+      entries_.pop_front();
+      --budget_.frames_held;
       return {};
     }
   }
@@ -92,9 +137,13 @@ Outcome FrameRing::Recycle(FileId own_file) {
 
 Outcome FrameRing::Grow(PageId incoming) {
   VictimFilter filter = VictimFilter::Usual(incoming.file());
-  if (evicted_freely_ < pool_.directory.capacity() / kPoolPerFreeChoice) {
+  if (budget_.evicted_freely <
+      pool_.directory.capacity() / kPoolPerFreeChoice) {
     const Outcome outcome = pool_.directory.MakeRoom(incoming, filter);
-    if (outcome.done()) ++evicted_freely_;
+    if (outcome.done()) {
+      ++evicted_freely_;
+      ++budget_.evicted_freely;
+    }
     return outcome;
   }
   if (only_hit_pages_left_) return {Kind::kNoVictim};

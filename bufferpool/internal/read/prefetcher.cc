@@ -6,10 +6,9 @@
 
 namespace bpool::internal {
 
-// At most a quarter of a full pool is being prefetched at once.
-size_t Prefetcher::Limit() const { return pool_.directory.capacity() / 4; }
-
-void Prefetcher::Prefetch(std::span<const PageId> pages) {
+void Prefetcher::Start(std::span<const PageId> pages, AccessHint hint,
+                       FrameState flags,
+                       absl::FunctionRef<void(size_t)> admitted) {
   // Reads that have arrived make way for new ones, asked for or not.
   while (async_reads_.pages_loading() + pages.size() > Limit() &&
          async_reads_.FinishOldestIfDone()) {
@@ -19,11 +18,14 @@ void Prefetcher::Prefetch(std::span<const PageId> pages) {
   TryAllocating([&] {
     AsyncReads::Batch batch(async_reads_,
                             std::min(pages.size(), pool_.frames.max_frames()));
-    for (const PageId page : pages) {
-      const Outcome outcome = batch.Admit({.page = page}, kPrefetched, [&] {
-        pool_.directory.replacer_mutex.AssertHeld();
-        return MakeRoom(page, met_dirty_victim);
-      });
+    for (size_t i = 0; i < pages.size(); ++i) {
+      const PageId page = pages[i];
+      const Outcome outcome =
+          batch.Admit({.page = page, .hint = hint}, flags, nullptr, [&] {
+            pool_.directory.replacer_mutex.AssertHeld();
+            return MakeRoom(page, met_dirty_victim);
+          });
+      if (outcome.done()) admitted(i);
       if (!outcome.done() && outcome.kind != Outcome::Kind::kTryAgain) break;
     }
   });

@@ -10,9 +10,9 @@
 
 namespace bpool::internal {
 
-// Does BufferPool::Prefetch. That is only advice, so it never waits and never
-// writes: it takes free frames and clean victims, and stops when it has none.
-// Thread-safe.
+// Starts the reads of Prefetch and FetchMany. Those are only a help, so it
+// never waits and never writes: it takes free frames and clean victims, and
+// stops when it has none. Thread-safe.
 class Prefetcher {
  public:
   Prefetcher(SharedState& pool, AsyncReads& async_reads,
@@ -21,12 +21,16 @@ class Prefetcher {
         async_reads_(async_reads),
         background_writer_(background_writer) {}
 
-  void Prefetch(std::span<const PageId> pages);
+  // Admits pages with `flags`, and tells `admitted` the index of each.
+  void Start(std::span<const PageId> pages, AccessHint hint, FrameState flags,
+             absl::FunctionRef<void(size_t)> admitted);
+
+  // The most pages that may be loading at once in a full pool.
+  size_t Limit() const { return pool_.directory.capacity() / 4; }
 
  private:
   Outcome MakeRoom(PageId page, bool& met_dirty_victim)
       BPOOL_REQUIRES(pool_.directory.replacer_mutex);
-  size_t Limit() const;
 
   SharedState& pool_;
   AsyncReads& async_reads_;

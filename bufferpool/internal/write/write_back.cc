@@ -215,7 +215,10 @@ absl::Status WriteBack::WriteCopies(OpenFile& file, std::span<PageWrite> writes,
   for (const PageWrite& write : writes)
     latest = std::max(latest, GetPageLsn(write.image));
   absl::Status status = file.CallLogHook(latest);
+  // No read that goes past the frames may overlap the write, or outlive it.
   { const MutexLock pass_through(file.frameless_read_mutex); }
+  for (const PageWrite& write : writes)
+    run_reads_.End(file, write.page, write.page);
   if (!status.ok()) {
     for (PageWrite& write : writes) write.status = status;
   } else {

@@ -17,6 +17,7 @@
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "bpool/bufferpool/internal/state/shared_state.h"
+#include "bpool/bufferpool/internal/stream/run_reads.h"
 
 namespace bpool::internal {
 
@@ -29,7 +30,8 @@ class WriteBack {
     kBackgroundWriter,  // The file keeps the error for its next miss.
   };
 
-  explicit WriteBack(SharedState& pool) : pool_(pool) {}
+  WriteBack(SharedState& pool, RunReads& run_reads)
+      : pool_(pool), run_reads_(run_reads) {}
 
   // Writes those of `pages` that are dirty, in sorted and merged batches.
   // Leaves out the ones that are latched exclusively or are being written
@@ -78,6 +80,7 @@ class WriteBack {
   void EndClaim(OpenFile& file, FrameId id, bool written);
 
   SharedState& pool_;
+  RunReads& run_reads_;
   std::atomic<uint64_t> writes_ = 0;
   std::atomic<uint64_t> failed_writes_ = 0;
 };

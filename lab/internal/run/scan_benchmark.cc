@@ -86,29 +86,34 @@ class Trial {
     PhaseState state = {.allowed = options_.hot_pages, .more_to_come = false};
     BPOOL_RETURN_IF_ERROR(ParallelFor(options_.threads, options_.threads,
                                       [&](size_t) { return LookUp(state); }));
-    return state.ToPhase(std::move(name));
+    return EndPhase(state, std::move(name));
   }
 
   absl::StatusOr<ScanPhase> LookupsBesideScan() {
     PhaseState state;
     double speed = 0;
-    const auto scan = [&] {
+    std::atomic<size_t> scanned = 0;
+    std::atomic<size_t> scanning = options_.scanners;
+    const Clock::time_point start = Clock::now();
+    const auto scan = [&](size_t part) {
+      const size_t begin = options_.table_pages * part / options_.scanners;
+      const size_t end = options_.table_pages * (part + 1) / options_.scanners;
       Tally ignored;
-      const Clock::time_point start = Clock::now();
-      absl::Status status =
-          ScanTable(options_.table_pages, ignored, [&](size_t pages) {
-            state.allowed = static_cast<uint64_t>(static_cast<double>(pages) *
-                                                  options_.lookups_per_page);
-          });
+      absl::Status status = ScanTable(begin, end, ignored, [&] {
+        state.allowed = static_cast<uint64_t>(static_cast<double>(++scanned) *
+                                              options_.lookups_per_page);
+      });
+      if (--scanning > 0) return status;
       speed = Speed(options_.table_pages, start);
       state.allowed = 0;  // Those that have fallen behind are not "during".
       state.more_to_come = false;
       return status;
     };
-    BPOOL_RETURN_IF_ERROR(ParallelFor(
-        options_.threads + 1, options_.threads + 1,
-        [&](size_t task) { return task == 0 ? scan() : LookUp(state); }));
-    ScanPhase phase = state.ToPhase("during");
+    const size_t tasks = options_.scanners + options_.threads;
+    BPOOL_RETURN_IF_ERROR(ParallelFor(tasks, tasks, [&](size_t task) {
+      return task < options_.scanners ? scan(task) : LookUp(state);
+    }));
+    ScanPhase phase = EndPhase(state, "during");
     phase.scan_mib_per_second = speed;
     return phase;
   }
@@ -116,13 +121,13 @@ class Trial {
   absl::StatusOr<ScanPhase> Loop() {
     const size_t pages = ScanBenchmark::LoopPages(options_.frames);
     Tally tally;
-    BPOOL_RETURN_IF_ERROR(ScanTable(pages, tally, [](size_t) {}));
+    BPOOL_RETURN_IF_ERROR(ScanTable(0, pages, tally, [] {}));
     tally = {};
     // To the scan itself a page that it has read ahead looks resident.
     const uint64_t hits_before = pool_->Stats().hits;
     const Clock::time_point start = Clock::now();
     for (int pass = 0; pass < kLoopPasses; ++pass) {
-      BPOOL_RETURN_IF_ERROR(ScanTable(pages, tally, [](size_t) {}));
+      BPOOL_RETURN_IF_ERROR(ScanTable(0, pages, tally, [] {}));
     }
     ScanPhase phase = tally.ToPhase("loop");
     phase.scan_mib_per_second = Speed(phase.requests, start);
@@ -134,11 +139,6 @@ class Trial {
   // What the threads of one phase share. A lookup may start while `taken` is
   // below `allowed`, which the scan raises as it goes.
   struct PhaseState {
-    ScanPhase ToPhase(std::string name) BPOOL_EXCLUDES(mutex) {
-      const MutexLock lock(mutex);
-      return tally.ToPhase(std::move(name));
-    }
-
     std::atomic<uint64_t> allowed = 0;
     std::atomic<bool> more_to_come = true;  // Whether `allowed` may still rise.
     std::atomic<uint64_t> taken = 0;
@@ -149,6 +149,15 @@ class Trial {
   Trial(const ScanBenchmarkOptions& options, ScanKind kind,
         std::unique_ptr<BufferPool> pool, FileId file)
       : options_(options), kind_(kind), pool_(std::move(pool)), file_(file) {}
+
+  ScanPhase EndPhase(PhaseState& state, std::string name) const {
+    const MutexLock lock(state.mutex);
+    ScanPhase phase = state.tally.ToPhase(std::move(name));
+    for (PageNumber page = 0; page < options_.hot_pages; ++page) {
+      if (pool_->Inspect({file_, page})) ++phase.hot_pages_resident;
+    }
+    return phase;
+  }
 
   absl::Status Fetch(size_t page, Tally& tally) {
     const PageId id(file_, static_cast<PageNumber>(page));
@@ -180,18 +189,22 @@ class Trial {
     return absl::OkStatus();
   }
 
-  absl::Status ScanTable(size_t pages, Tally& tally,
-                         absl::FunctionRef<void(size_t)> on_page) {
-    const auto first = static_cast<PageNumber>(options_.hot_pages);
-    Scan scan(*pool_, file_, first, static_cast<PageNumber>(first + pages));
-    for (size_t done = 0; done < pages; on_page(++done)) {
-      if (kind_ == ScanKind::kPlain) {
-        BPOOL_RETURN_IF_ERROR(Fetch(first + done, tally));
+  absl::Status ScanTable(size_t begin, size_t end, Tally& tally,
+                         absl::FunctionRef<void()> on_page) {
+    const size_t first = options_.hot_pages;
+    std::optional<Scan> scan;
+    if (kind_ == ScanKind::kHinted) {
+      scan.emplace(*pool_, file_, static_cast<PageNumber>(first + begin),
+                   static_cast<PageNumber>(first + end));
+    }
+    for (size_t page = begin; page < end; ++page, on_page()) {
+      if (!scan) {
+        BPOOL_RETURN_IF_ERROR(Fetch(first + page, tally));
         continue;
       }
       const Clock::time_point start = Clock::now();
       BPOOL_ASSIGN_OR_RETURN(const SharedGuard guard,
-                             scan.Next(absl::InfiniteDuration()));
+                             scan->Next(absl::InfiniteDuration()));
       tally.latencies.Add(Clock::now() - start);
       BPOOL_RETURN_IF_ERROR(Verify(guard));
     }
@@ -222,7 +235,7 @@ absl::StatusOr<ScanBenchmark> ScanBenchmark::Create(
     const ScanBenchmarkOptions& options, std::shared_ptr<DiskManager> disk,
     const ProgressCallback& progress) {
   if (options.hot_pages == 0 || options.table_pages == 0 ||
-      options.threads == 0) {
+      options.threads == 0 || options.scanners == 0) {
     return absl::InvalidArgumentError(
         "a scan benchmark needs a table, a hot set and a thread");
   }

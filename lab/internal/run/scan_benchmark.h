@@ -28,6 +28,7 @@ struct ScanBenchmarkOptions {
   size_t table_pages = 0;
   size_t hot_pages = 0;  // Apart from the table; lookups are uniform over them.
   size_t threads = 1;    // That do lookups.
+  size_t scanners = 1;   // Threads that each scan a part of the table.
   // Lookups during the scan, for each page that it reads. Tying them to the
   // scan keeps hit ratios much the same on any device.
   double lookups_per_page = 0.5;
@@ -47,6 +48,7 @@ struct ScanPhase {
   absl::Duration p50;
   absl::Duration p99;
   std::optional<double> scan_mib_per_second;
+  size_t hot_pages_resident = 0;  // When the phase ended.
 };
 
 // Point lookups beside a full table scan, through real pools on one page file.

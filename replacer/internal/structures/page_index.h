@@ -17,7 +17,7 @@ class PageIndex {
  public:
   // More buckets make for fewer mispredicted branches, at four bytes each.
   PageIndex(size_t slots, size_t buckets_per_slot)
-      : buckets_(slots * buckets_per_slot + 1, kNoFrame),
+      : buckets_(slots * buckets_per_slot + kNeighbours, kNoFrame),
         pages_(slots),
         next_(slots, kNoFrame) {}
 
@@ -49,10 +49,16 @@ class PageIndex {
   }
 
  private:
+  // Neighbouring pages have neighbouring buckets, which spares a scan most of
+  // its cache misses.
+  static constexpr size_t kNeighbours = 16;
+
   // Fibonacci hashing, scaled to the number of buckets without a division.
   size_t Bucket(PageId page) const {
-    const uint64_t hash = (page.value() * 0x9E3779B97F4A7C15) >> 33;
-    return (hash * buckets_.size()) >> 31;
+    const uint64_t hash =
+        (page.value() / kNeighbours * 0x9E3779B97F4A7C15) >> 33;
+    return ((hash * (buckets_.size() - kNeighbours)) >> 31) +
+           page.value() % kNeighbours;
   }
 
   std::vector<FrameId> buckets_;

@@ -33,6 +33,15 @@ struct PageFileParts {
   absl::Status CheckTransfer(PageNumber page,
                              std::span<const std::byte> image) const;
 
+  // True if reading the page means nothing more than reading its home, and then
+  // asking IsIntact.
+  bool IsAtHome(PageNumber page) const {
+    return map->State(page) == PageState::kWritten && !journal.Contains(page);
+  }
+  bool IsIntact(PageNumber page, std::span<const std::byte> image) const {
+    return seal.Check(image) == page;
+  }
+
   // Makes sure that an error from the disk names the file and the page.
   absl::Status AboutPage(PageNumber page, const absl::Status& error) const;
 
