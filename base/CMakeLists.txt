@@ -6,6 +6,7 @@ target_sources(bpool PRIVATE
   port/io/descriptor.cc
   port/io/file.cc
   port/io/file_place.cc
+  port/io/temp_file.cc
   port/memory/memory_limit.cc
   port/memory/memory_region.cc
   port/process/fork.cc

@@ -5,11 +5,14 @@
 #ifndef BPOOL_BASE_MUTEX_H_
 #define BPOOL_BASE_MUTEX_H_
 
+#include <algorithm>
 #include <chrono>
 #include <condition_variable>
+#include <cstdint>
 #include <mutex>
 #include <shared_mutex>
 
+#include "absl/time/time.h"
 #include "bpool/base/thread_annotations.h"
 
 namespace bpool::internal {
@@ -17,6 +20,18 @@ namespace bpool::internal {
 using Clock = std::chrono::steady_clock;
 using Deadline = Clock::time_point;
 inline constexpr Deadline kNever = Deadline::max();
+
+inline Deadline DeadlineAfter(absl::Duration wait) {
+  constexpr absl::Duration kCentury = absl::Hours(24 * 365 * 100);
+  if (wait > kCentury) return kNever;
+  return Clock::now() +
+         absl::ToChronoNanoseconds(std::max(wait, absl::ZeroDuration()));
+}
+
+inline uint64_t NanosSince(Clock::time_point start) {
+  return static_cast<uint64_t>(
+      std::chrono::nanoseconds(Clock::now() - start).count());
+}
 
 class BPOOL_LOCKABLE Mutex {
  public:

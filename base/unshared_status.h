@@ -3,6 +3,7 @@
 
 #include "absl/status/status.h"
 #include "bpool/base/exceptions.h"
+#include "bpool/base/reworded.h"
 
 namespace bpool::internal {
 
@@ -11,7 +12,7 @@ namespace bpool::internal {
 // report races in users' tests. If memory is short, the copy has no message.
 inline absl::Status Unshared(const absl::Status& status) {
   absl::Status copy(status.code(), "");
-  TryAllocating([&] { copy = {status.code(), status.message()}; });
+  TryAllocating([&] { copy = Reworded(status, status.message()); });
   return copy;
 }
 

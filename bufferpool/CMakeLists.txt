@@ -2,6 +2,7 @@ bpool_expose_headers()
 target_sources(bpool PRIVATE
   buffer_pool.cc
   internal/closing.cc
+  internal/discarding.cc
   internal/fetch_many.cc
   internal/flushing.cc
   internal/hit/frame.cc
@@ -28,6 +29,7 @@ target_sources(bpool PRIVATE
   internal/state/open_file.cc
   internal/state/replacer_feed.cc
   internal/state/shared_state.cc
+  internal/statistics.cc
   internal/stream/pace.cc
   internal/stream/run_reads.cc
   internal/stream/staging_area.cc

@@ -5,6 +5,7 @@
 #include "absl/strings/str_cat.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/bufferpool/internal/pool_parts.h"
+#include "bpool/storage/internal/file/file_space.h"
 #include "bpool/storage/internal/format/file_header.h"
 
 namespace bpool {
@@ -115,11 +116,21 @@ absl::StatusOr<FileId> BufferPool::AttachFile(std::unique_ptr<PageFile> file,
   });
 }
 
+absl::StatusOr<FileId> BufferPool::OpenTemporaryFile(
+    const std::string& folder) {
+  BPOOL_RETURN_IF_ERROR(state_.process.Check());
+  BPOOL_ASSIGN_OR_RETURN(
+      std::unique_ptr<PageFile> file,
+      PageFile::Open(folder,
+                     {.page_size = page_size(), .kind = FileKind::kTemporary}));
+  return AttachFile(std::move(file));
+}
+
 absl::StatusOr<PageNumber> BufferPool::PageCount(FileId file) const {
-  return parts_->PublicCall([&]() -> absl::StatusOr<PageNumber> {
-    BPOOL_ASSIGN_OR_RETURN(const FileUse use, parts_->state.files.Use(file));
-    return use->pages->page_count();
-  });
+  return parts_->PublicCallOn(
+      file, [](internal::OpenFile& open) -> absl::StatusOr<PageNumber> {
+        return open.pages->page_count();
+      });
 }
 
 bool BufferPool::IsAllocated(PageId page) const {
@@ -129,9 +140,25 @@ bool BufferPool::IsAllocated(PageId page) const {
 }
 
 absl::Status BufferPool::CheckCrashSafety(FileId file) const {
-  return parts_->PublicCall([&] {
-    BPOOL_ASSIGN_OR_RETURN(const FileUse use, parts_->state.files.Use(file));
-    return use->pages->CheckCrashSafety();
+  return parts_->PublicCallOn(file, [](internal::OpenFile& open) {
+    return open.pages->CheckCrashSafety();
+  });
+}
+
+absl::Status BufferPool::DiscardFile(FileId file) {
+  return parts_->PublicCall(
+      [&] { return internal::DiscardFile(*parts_, file); });
+}
+
+absl::Status BufferPool::Truncate(FileId file, PageNumber page_count, Lsn lsn) {
+  return parts_->PublicCall(
+      [&] { return internal::TruncateFile(*parts_, file, page_count, lsn); });
+}
+
+absl::Status BufferPool::ReleaseFreeSpace(FileId file) {
+  return parts_->PublicCallOn(file, [&](internal::OpenFile& open) {
+    parts_->run_reads.End(open);
+    return internal::ReleaseFreeSpace(open.parts());
   });
 }
 
@@ -150,6 +177,25 @@ absl::StatusOr<ExclusiveGuard> BufferPool::NewPage(FileId file,
     return internal::NewPage(*parts_, file, options, nullptr);
   }));
   return parts_->Adopt<ExclusiveGuard>(frame, caller);
+}
+
+absl::StatusOr<ExclusiveGuard> BufferPool::FetchZeroed(
+    PageId page, const FetchOptions& options, Caller caller) {
+  BPOOL_ASSIGN_OR_RETURN(const FrameId frame, parts_->PublicCall([&] {
+    return internal::FetchZeroed(*parts_, page, options);
+  }));
+  return parts_->Adopt<ExclusiveGuard>(frame, caller);
+}
+
+absl::StatusOr<PageNumber> BufferPool::AllocatePages(FileId file,
+                                                     PageNumber count) {
+  return parts_->PublicCall(
+      [&] { return internal::AllocatePages(*parts_, file, count); });
+}
+
+absl::Status BufferPool::DeleteLatchedPage(ExclusiveGuard guard) {
+  return parts_->PublicCall(
+      [&] { return internal::DeleteLatchedPage(*parts_, guard); });
 }
 
 absl::Status BufferPool::DeletePage(PageId page, Lsn lsn) {
@@ -180,10 +226,22 @@ absl::Status BufferPool::FlushAll() {
   return parts_->PublicCall([&] { return internal::FlushAll(*parts_); });
 }
 
+absl::StatusOr<size_t> BufferPool::WriteOldestPages(FileId file,
+                                                    size_t most_pages) {
+  return parts_->PublicCallOn(file, [&](internal::OpenFile& open) {
+    return parts_->write_back.WriteOldest(open, most_pages);
+  });
+}
+
+absl::Status BufferPool::SyncFile(FileId file) {
+  return parts_->PublicCallOn(file, [&](internal::OpenFile& open) {
+    return parts_->write_back.Sync(open);
+  });
+}
+
 absl::StatusOr<Lsn> BufferPool::OldestUnsyncedLsn(FileId file) {
-  return parts_->PublicCall([&]() -> absl::StatusOr<Lsn> {
-    BPOOL_ASSIGN_OR_RETURN(const FileUse use, parts_->state.files.Use(file));
-    return parts_->write_back.OldestUnsynced(*use);
+  return parts_->PublicCallOn(file, [&](internal::OpenFile& open) {
+    return parts_->write_back.OldestUnsynced(open);
   });
 }
 
@@ -192,22 +250,13 @@ absl::Status BufferPool::Resize(size_t frames) {
 }
 
 PoolStats BufferPool::Stats() const {
-  using internal::Counter;
   if (state_.process.inherited()) return {};
-  internal::SharedState& state = parts_->state;
-  PoolStats stats = {.misses = state.threads.Total(Counter::kMisses),
-                     .evictions = state.directory.evictions(),
-                     .reads = state.threads.Total(Counter::kReads),
-                     .writes = parts_->write_back.writes(),
-                     .failed_writes = parts_->write_back.failed_writes(),
-                     .write_stalls = state.threads.Total(Counter::kWriteStalls),
-                     .frames = state.directory.capacity(),
-                     .pinned = state.census.CountPinned(),
-                     .dirty = state.files.CountUnwrittenPages()};
-  const MutexLock lock(state.directory.replacer_mutex);
-  stats.hits = state.directory.feed.hits();
-  stats.resident = state.directory.CountResident();
-  return stats;
+  return internal::StatsOfPool(parts_->state);
+}
+
+absl::StatusOr<FileStats> BufferPool::StatsOf(FileId file) const {
+  return parts_->PublicCall(
+      [&] { return internal::StatsOfFile(parts_->state, file); });
 }
 
 std::vector<FrameInfo> BufferPool::Snapshot() const {
@@ -240,11 +289,15 @@ std::optional<FrameInfo> BufferPool::Inspect(PageId page) const {
 BufferPool::SlowFetch BufferPool::FetchSlowly(PageId page,
                                               internal::LatchMode mode,
                                               const FetchOptions& options) {
+  bool was_clean = false;
   auto fetched = parts_->PublicCall([&] {
-    return parts_->fetcher.Fetch({page, mode, options});
+    return internal::FetchOrRefuse(*parts_, {.page = page,
+                                             .mode = mode,
+                                             .options = options,
+                                             .was_clean = &was_clean});
   });
   if (!fetched.ok()) return {.error = HoldError(std::move(fetched).status())};
-  return {.frame = *fetched};
+  return {.frame = *fetched, .was_clean = was_clean};
 }
 
 absl::StatusOr<size_t> BufferPool::FetchManySlowly(

@@ -53,6 +53,11 @@ class BufferPool {
   absl::StatusOr<FileId> OpenFile(const std::string& path,
                                   OpenMode mode = OpenMode::kOpenOrCreate);
 
+  // Opens an empty FileKind::kTemporary in `folder`, or else in $TMPDIR or
+  // /tmp. Its pages are written only to be evicted: flushes and closing skip
+  // them.
+  absl::StatusOr<FileId> OpenTemporaryFile(const std::string& folder = "");
+
   // Takes over a file that was opened with other options, or on another disk.
   // InvalidArgument, and the file is closed, if its page size is not the
   // pool's.
@@ -73,28 +78,63 @@ class BufferPool {
   absl::Status CloseFile(FileId file);
   absl::Status Close();
 
+  // Closes a file with no write and no sync, even if its disk is dead. That
+  // leaves it as a crash would, for the caller to remove. FailedPrecondition,
+  // and nothing is lost, while a page is pinned.
+  absl::Status DiscardFile(FileId file);
+
+  // Drops the pages from `page_count` on without writing them, and shortens the
+  // file. That is durable on return, and a crash leaves all of them or none.
+  // FailedPrecondition while one is pinned; OutOfRange if the file has fewer.
+  // After an error of the disk the pages may be gone, but not yet durably. The
+  // log hook is first called with `lsn`. Meanwhile other calls on the file give
+  // Unavailable, unless they are hits.
+  absl::Status Truncate(FileId file, PageNumber page_count, Lsn lsn = 0);
+
+  // Makes deletions durable, and gives the room of all free pages back to the
+  // file system, where that has holes. Page numbers stay as they are.
+  absl::Status ReleaseFreeSpace(FileId file);
+
   // Allocates a page of zeros, with the lowest free number. Nobody else sees
   // it before the guard is released.
   absl::StatusOr<ExclusiveGuard> NewPage(
       FileId file, const FetchOptions& options = kDefaults,
       Caller caller = Caller::current());
 
+  // Gives the page filled with zeros, and with the LSN 0, without reading it,
+  // and allocates it if need be. That is for redo, and for replacing a damaged
+  // page. Any pages that it skips over are free. OutOfRange if it is 2^26 pages
+  // or more past the end.
+  absl::StatusOr<ExclusiveGuard> FetchZeroed(
+      PageId page, const FetchOptions& options = kDefaults,
+      Caller caller = Caller::current());
+
+  // Allocates consecutive pages without taking frames, and returns the first.
+  // They read as zeros. One page gets the lowest free number, and more go at
+  // the end of the file. OutOfRange for more than 2^26.
+  absl::StatusOr<PageNumber> AllocatePages(FileId file, PageNumber count = 1);
+
   // Frees a page for reuse. FailedPrecondition while it is pinned. A deletion
   // can become durable at any moment, so an engine that logs it gives the
   // record's `lsn`, and the log hook is called first.
   absl::Status DeletePage(PageId page, Lsn lsn = 0);
 
+  // Releases the page and deletes it, with the number given to SetLsn. A
+  // deletion that is logged under the guard cannot slip past a checkpoint.
+  absl::Status DeleteLatchedPage(ExclusiveGuard guard);
+
   // Return the page, reading it if need be, or one of:
   //   NotFound            no such file, or the page is not allocated
-  //   ResourceExhausted   every frame is pinned
+  //   ResourceExhausted   every frame is pinned (IsAllPinned)
+  //   DeadlineExceeded    `latch_wait` has passed
   //   DataLoss            the page is damaged
   //   FailedPrecondition  the file is read-only, or this thread has been
   //                       waiting two seconds for its own exclusive guard
-  //   Unavailable         the file is being closed, which may yet fail
+  //   Unavailable         the file is being closed or truncated
   //   the disk's error    from this read, or from writing back another page of
-  //                       this file; a full disk is ResourceExhausted too.
-  //                       Another file's error comes only if no frame can be
-  //                       had without writing to that file.
+  //                       this file; a full disk is ResourceExhausted too
+  //                       (IsDiskFull). Another file's error comes only if no
+  //                       frame can be had without writing to that file.
   absl::StatusOr<SharedGuard> FetchShared(
       PageId page, const FetchOptions& options = kDefaults,
       Caller caller = Caller::current()) {
@@ -145,10 +185,22 @@ class BufferPool {
   absl::Status FlushFile(FileId file);
   absl::Status FlushAll();
 
+  // For a paced checkpoint. Writes up to `most_pages` dirty pages, and returns
+  // how many: first those with the lowest SetLsn, then those that have been
+  // dirty longest. It skips latched ones, and looks at all of the file's dirty
+  // pages. It asks for no sync, though the journal syncs to start and when it
+  // is full.
+  absl::StatusOr<size_t> WriteOldestPages(FileId file, size_t most_pages);
+
+  // Makes what has been written, allocated and deleted durable. It writes no
+  // dirty page.
+  absl::Status SyncFile(FileId file);
+
   // The lowest number given to SetLsn or DeletePage whose change is not yet
   // durable in the file, or 0 if there is none. Waits for exclusive guards, so
   // it also covers a record that is already logged and whose SetLsn is still to
-  // come. It cannot know of a DeletePage that is still to come.
+  // come. It cannot know of a DeletePage that is still to come: see
+  // DeleteLatchedPage.
   absl::StatusOr<Lsn> OldestUnsyncedLsn(FileId file);
 
   // Grows up to `max_frames`, or evicts pages and gives their memory back.
@@ -160,6 +212,9 @@ class BufferPool {
   // Looks only at the frames that were used since the last call. The next hit
   // on each of those is a little slower.
   PoolStats Stats() const;
+
+  // Looks at the file's resident pages.
+  absl::StatusOr<FileStats> StatsOf(FileId file) const;
 
   // Looks at every frame, and leaves out the free ones. Empty if memory is
   // short.
@@ -174,6 +229,7 @@ class BufferPool {
   // The outcome of a fetch that was not a plain hit. It fits in registers.
   struct SlowFetch {
     FrameId frame = kNoFrame;
+    bool was_clean = false;
     absl::Status* error = nullptr;  // For TakeError, on the same thread.
   };
 

@@ -24,10 +24,8 @@ class OptimisticRead {
  public:
   // For the pool.
   OptimisticRead(const internal::Frame& frame, uint32_t version,
-                 std::span<const std::byte> image)
-      : frame_(&frame),
-        data_(image.first(image.size() - kPageTrailerSize)),
-        version_(version) {}
+                 std::span<const std::byte> data)
+      : frame_(&frame), data_(data), version_(version) {}
 
   // Returns `reader(data)`. The reader must survive garbage: it reads each
   // offset or length once, and checks it against the span before it is used.

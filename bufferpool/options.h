@@ -36,12 +36,8 @@ struct BufferPoolOptions {
   bool background_writer = true;
 
   // Remember where each pin was taken, so that an error about pinned pages can
-  // say so. This slows every fetch, and is on where NDEBUG is not defined.
-#ifdef NDEBUG
+  // say so. Every fetch and release then takes a lock.
   bool track_pins = false;
-#else
-  bool track_pins = true;
-#endif
 
   // If set, is told of every page that the pool hands out. Hits then take the
   // replacer's lock. See docs/traces.md.
@@ -62,6 +58,14 @@ struct FetchOptions {
   absl::Duration wait = absl::ZeroDuration();
 
   AccessHint hint = AccessHint::kLookup;
+
+  // How long to wait for the page's latch, before DeadlineExceeded. Zero only
+  // tries.
+  absl::Duration latch_wait = absl::InfiniteDuration();
+
+  // Do no I/O, and wait for none. A page that is not ready in a frame gives an
+  // error for which IsNotResident is true.
+  bool only_if_resident = false;
 };
 
 // Makes the engine's log durable up to and including `lsn`. The pool calls it

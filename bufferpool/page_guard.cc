@@ -11,17 +11,28 @@ using internal::LatchMode;
 using internal::SharedState;
 
 absl::StatusOr<SharedGuard> PinGuard::LatchShared() {
-  BPOOL_RETURN_IF_ERROR(process().Check());
-  BPOOL_RETURN_IF_ERROR(
-      SharedState::Of(pool()).Latch(frame(), LatchMode::kShared));
-  return Become<SharedGuard>();
+  return TryLatchShared(absl::InfiniteDuration());
 }
 
 absl::StatusOr<ExclusiveGuard> PinGuard::LatchExclusive() {
+  return TryLatchExclusive(absl::InfiniteDuration());
+}
+
+absl::StatusOr<SharedGuard> PinGuard::TryLatchShared(absl::Duration wait) {
   BPOOL_RETURN_IF_ERROR(process().Check());
-  BPOOL_RETURN_IF_ERROR(
-      SharedState::Of(pool()).Latch(frame(), LatchMode::kExclusive));
-  return Become<ExclusiveGuard>();
+  BPOOL_RETURN_IF_ERROR(SharedState::Of(pool())
+                            .Latch(frame(), LatchMode::kShared, wait)
+                            .status());
+  return Become<SharedGuard>();
+}
+
+absl::StatusOr<ExclusiveGuard> PinGuard::TryLatchExclusive(
+    absl::Duration wait) {
+  BPOOL_RETURN_IF_ERROR(process().Check());
+  BPOOL_ASSIGN_OR_RETURN(
+      const bool was_clean,
+      SharedState::Of(pool()).Latch(frame(), LatchMode::kExclusive, wait));
+  return Become<ExclusiveGuard>(was_clean);
 }
 
 std::optional<ExclusiveGuard> SharedGuard::TryUpgrade() {
@@ -41,7 +52,7 @@ std::optional<ExclusiveGuard> SharedGuard::TryUpgrade() {
                              internal::kDirty)) {
       frame().Invalidate();
       SharedState::Of(pool()).NoteDirtied(frame(), seen);
-      return Become<ExclusiveGuard>();
+      return Become<ExclusiveGuard>((seen & internal::kUnwritten) == 0);
     }
   }
   return std::nullopt;
@@ -50,6 +61,13 @@ std::optional<ExclusiveGuard> SharedGuard::TryUpgrade() {
 PinGuard SharedGuard::Unlatch() {
   if (!process().inherited()) frame().Subtract(internal::kOneReader);
   return Become<PinGuard>();
+}
+
+void ExclusiveGuard::ReleaseUnchanged() {
+  if (!empty() && was_clean() && !process().inherited()) {
+    SharedState::Of(pool()).Undirty(frame());
+  }
+  Release();
 }
 
 SharedGuard ExclusiveGuard::Downgrade() {

@@ -7,8 +7,8 @@
 //   void Release();      // Lets go of the page early. Does nothing if empty.
 //   bool empty() const;  // Default-constructed, moved from or released.
 //
-// data() is the page without its trailer. Only a guard that is not empty may be
-// asked about its page.
+// data() is the page without its trailer, or all of a raw file's page. Only a
+// guard that is not empty may be asked about its page.
 //
 // Latches are not recursive: a thread that asks for a page that it has already
 // latched may wait for ever.
@@ -22,6 +22,7 @@
 #include <span>
 
 #include "absl/status/statusor.h"
+#include "absl/time/time.h"
 #include "bpool/bufferpool/internal/hit/guard_base.h"
 #include "bpool/storage/page_id.h"
 #include "bpool/storage/page_image.h"
@@ -41,6 +42,12 @@ class PinGuard : public internal::GuardBase<internal::LatchMode::kNone> {
   // BufferPool::FetchShared) this guard keeps it.
   absl::StatusOr<SharedGuard> LatchShared();
   absl::StatusOr<ExclusiveGuard> LatchExclusive();
+
+  // The same, but they give DeadlineExceeded after `wait`.
+  absl::StatusOr<SharedGuard> TryLatchShared(
+      absl::Duration wait = absl::ZeroDuration());
+  absl::StatusOr<ExclusiveGuard> TryLatchExclusive(
+      absl::Duration wait = absl::ZeroDuration());
 };
 
 // A pin and a shared latch: nobody changes the page.
@@ -65,17 +72,24 @@ class ExclusiveGuard
   std::span<std::byte> mutable_data() const { return payload(); }
 
   // Says that log record `lsn` describes the change made under this guard. The
-  // page is not written until the log is durable up to there.
+  // page is not written until the log is durable up to there. A raw file's page
+  // keeps the number only while it is resident.
   void SetLsn(Lsn lsn) const {
     if (lsn == 0) return;
-    if (lsn > this->lsn()) SetPageLsn(image(), lsn);
-    std::atomic<Lsn>& first =
-        frames().changes(frames().IdOf(frame())).since_copy;
+    if (lsn > this->lsn()) {
+      internal::IsRaw(id()) ? changes().of_raw_page.store(lsn)
+                            : SetPageLsn(image(), lsn);
+    }
+    std::atomic<Lsn>& first = changes().since_copy;
     if (const Lsn old = first.load(std::memory_order_relaxed);
         old == 0 || lsn < old) {
       first.store(lsn, std::memory_order_release);
     }
   }
+
+  // Releases the page, which the caller has not changed under this guard. If it
+  // was clean before, it is clean again.
+  void ReleaseUnchanged();
 
   // These two leave this guard empty. Downgrade lets no other writer in.
   SharedGuard Downgrade();

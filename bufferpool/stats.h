@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "absl/time/time.h"
 #include "bpool/replacer/frame_id.h"
 #include "bpool/storage/page_id.h"
 
@@ -25,6 +26,25 @@ struct PoolStats {
   size_t resident = 0;
   size_t pinned = 0;
   size_t dirty = 0;
+
+  // How long calls have waited since the pool was created, summed over threads.
+  absl::Duration read_wait;
+  absl::Duration write_wait;  // For writes, syncs and the log hook.
+  absl::Duration latch_wait;
+};
+
+// One file's part of those figures, since it was opened. A hit is too quick to
+// be counted by file.
+struct FileStats {
+  uint64_t misses = 0;
+  uint64_t reads = 0;
+  uint64_t writes = 0;
+  uint64_t failed_writes = 0;
+  size_t resident = 0;
+  size_t dirty = 0;
+  absl::Duration read_wait;
+  absl::Duration write_wait;
+  absl::Duration latch_wait;
 };
 
 // What a frame holds.

@@ -84,6 +84,8 @@ class ScanCommand final : public Command {
               "The pool: frames, or a size (default 16MiB)"},
              {"--table", "N", &table_,
               "The table: pages, or a size (default ten times the pool)"},
+             {"--file", "FILE", &file_,
+              "Scan this file, of any format, as the table. It is only read"},
              {"--hot", "N", &hot_,
               "The hot set: pages, or a size (default half the pool)"},
              {"--scan", "KIND", &kind_,
@@ -106,7 +108,10 @@ class ScanCommand final : public Command {
   }
 
   absl::Status Run(const Console& console) override {
-    ScanCommandOptions options;
+    if (!file_.empty() && !table_.empty()) {
+      return absl::InvalidArgumentError("give --file or --table, not both");
+    }
+    ScanCommandOptions options = {.file = file_};
     BPOOL_ASSIGN_OR_RETURN(options.benchmark, ParseOptions());
     BPOOL_ASSIGN_OR_RETURN(options.kinds, ParseKinds());
     BPOOL_ASSIGN_OR_RETURN(
@@ -169,19 +174,22 @@ class ScanCommand final : public Command {
                            const ScanCommandResult& result, std::ostream& out) {
     out << "Pool: " << Counted(options.frames, "frame")
         << ". Hot set: " << Counted(options.hot_pages, "page")
-        << ". Table: " << Counted(options.table_pages, "page") << ".\nI/O in "
+        << ". Table: " << Counted(result.table_pages, "page") << ".\nI/O in "
         << Printable(result.folder) << ": "
         << (result.direct ? "direct" : "buffered") << ", through "
         << (result.backend == IoBackend::kIoUring ? "io_uring" : "threads")
         << ".\nbefore, during, after: lookups in the hot set, around one scan "
            "of the table.\n"
         << "loop: repeated scans of " << WithCommas(result.loop_pages)
-        << " pages, just more than the pool holds.\n\n";
+        << (result.loop_pages > options.frames
+                ? " pages, just more than the pool holds.\n\n"
+                : " pages.\n\n");
   }
 
   std::vector<std::string> policies_;
   std::string frames_;
   std::string table_;
+  std::string file_;
   std::string hot_;
   std::string kind_ = "both";
   std::string threads_ = "1";

@@ -17,7 +17,6 @@ add_library(bpool_lab STATIC
   "${CMAKE_CURRENT_BINARY_DIR}/report_assets.cc"
   ../base/port/io/input_file.cc
   ../base/port/io/paths.cc
-  ../base/port/io/temp_file.cc
   ../base/port/process/child_process.cc
   ../base/port/process/process.cc
   ../base/port/utf8_converter.cc

@@ -5,6 +5,7 @@ target_sources(bpool PRIVATE
   faulty_disk_manager.cc
   file_disk_manager.cc
   internal/file/committer.cc
+  internal/file/file_space.cc
   internal/file/metadata_loader.cc
   internal/file/page_file_parts.cc
   internal/file/page_writer.cc

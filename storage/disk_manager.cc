@@ -56,6 +56,10 @@ absl::Status DiskManager::ReserveSpace(uint64_t offset, uint64_t size) {
   return absl::OkStatus();
 }
 
+absl::Status DiskManager::ReleaseSpace(uint64_t /*offset*/, uint64_t /*size*/) {
+  return absl::UnimplementedError(name() + " cannot give space back");
+}
+
 size_t DiskManager::PhysicalSectorSize() const { return 512; }
 
 }  // namespace bpool

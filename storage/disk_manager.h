@@ -87,6 +87,12 @@ class DiskManager {
   // write to that part may be under way.
   virtual absl::Status ReserveSpace(uint64_t offset, uint64_t size);
 
+  // Gives the room of a range back, which then reads as zeros. If the range
+  // reaches Size(), the disk ends where it begins. Like a write, that is
+  // durable after a sync. The default gives Unimplemented, and the room stays
+  // taken.
+  virtual absl::Status ReleaseSpace(uint64_t offset, uint64_t size);
+
   // The unit that the device writes whole or not at all. The default is 512.
   virtual size_t PhysicalSectorSize() const;
 

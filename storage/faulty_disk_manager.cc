@@ -116,6 +116,24 @@ absl::Status FaultyDiskManager::Sync() {
   return absl::OkStatus();
 }
 
+// The range becomes an unsynced write of zeros, so a power cut can undo it in
+// any part.
+absl::Status FaultyDiskManager::ReleaseSpace(uint64_t offset, uint64_t size) {
+  BPOOL_RETURN_IF_ERROR(CheckNotInherited());
+  const Fault fault = Inject(Io::Kind::kWrite, offset, 0);
+  if (fault.cut_power) CutPower();
+  const MutexLock lock(mutex_);
+  BPOOL_RETURN_IF_ERROR(CheckPower());
+  if (!fault.error.ok() || size == 0 || offset >= size_) return fault.error;
+  const std::vector<std::byte> zeros(std::min(size, size_ - offset));
+  UnsyncedWrite write = {offset, zeros, zeros};
+  BPOOL_RETURN_IF_ERROR(ReadOrZeros(offset, write.before));
+  BPOOL_RETURN_IF_ERROR(disk_->ReleaseSpace(offset, zeros.size()));
+  unsynced_.push_back(std::move(write));
+  if (offset + zeros.size() == size_) size_ = offset;
+  return absl::OkStatus();
+}
+
 // One request is one I/O, however many buffers it has.
 absl::Status FaultyDiskManager::Perform(const IoRequest& request) {
   std::vector<std::byte> joined;

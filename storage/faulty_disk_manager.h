@@ -82,6 +82,8 @@ class FaultyDiskManager final : public DiskManager {
   absl::Status Sync() override;
   absl::Status Perform(const IoRequest& request) override;
   void Start(std::span<IoRequest* const> batch) override;
+  // To the injector this is a write of no bytes.
+  absl::Status ReleaseSpace(uint64_t offset, uint64_t size) override;
   size_t PhysicalSectorSize() const override {
     return disk_->PhysicalSectorSize();
   }

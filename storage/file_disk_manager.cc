@@ -6,6 +6,7 @@
 
 #include "bpool/base/emergency_memory.h"
 #include "bpool/base/exceptions.h"
+#include "bpool/base/port/io/temp_file.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/storage/internal/io/io_ring.h"
 
@@ -43,18 +44,35 @@ absl::StatusOr<std::shared_ptr<FileDiskManager>> FileDiskManager::OpenAt(
     BPOOL_RETURN_IF_ERROR(file.Sync());
     file.DropCache();
   }
-  if (options.direct) {
-    const std::optional<size_t> alignment = file.StartDirectIo();
-    disk->direct_ = alignment.has_value();
-    disk->memory_alignment_ = alignment.value_or(1);
-  }
-  if (options.backend == IoBackend::kIoUring) {
-    BPOOL_RETURN_IF_ERROR(disk->JoinRing());
-  }
-  if (options.backend != IoBackend::kAutomatic) {
-    std::call_once(disk->backend_chosen_, [] {});
-  }
+  BPOOL_RETURN_IF_ERROR(disk->Configure(options));
   return disk;
+}
+
+absl::StatusOr<std::shared_ptr<FileDiskManager>> FileDiskManager::OpenTemporary(
+    const std::string& folder, const FileIoOptions& options) {
+  std::shared_ptr<FileDiskManager> disk;
+  const auto open = [&](const std::string& path) -> absl::Status {
+    BPOOL_ASSIGN_OR_RETURN(File opened,
+                           internal::FilePlace(path).Open({.write = true}));
+    disk.reset(new FileDiskManager(std::move(opened)));
+    return disk->Configure(options);
+  };
+  BPOOL_RETURN_IF_ERROR(internal::CatchOutOfMemory(
+      [&] { return internal::OpenTempFile(open, folder); }));
+  return disk;
+}
+
+absl::Status FileDiskManager::Configure(const FileIoOptions& options) {
+  if (options.direct) {
+    const std::optional<size_t> alignment = file_.StartDirectIo();
+    direct_ = alignment.has_value();
+    memory_alignment_ = alignment.value_or(1);
+  }
+  if (options.backend == IoBackend::kIoUring) BPOOL_RETURN_IF_ERROR(JoinRing());
+  if (options.backend != IoBackend::kAutomatic) {
+    std::call_once(backend_chosen_, [] {});
+  }
+  return absl::OkStatus();
 }
 
 FileDiskManager::FileDiskManager(File file) : file_(std::move(file)) {}
@@ -116,6 +134,13 @@ absl::Status FileDiskManager::ReserveSpace(uint64_t offset, uint64_t size) {
   return DiskManager::ReserveSpace(offset, size);
 }
 
+absl::Status FileDiskManager::ReleaseSpace(uint64_t offset, uint64_t size) {
+  BPOOL_ASSIGN_OR_RETURN(const uint64_t end, Size());
+  if (size == 0 || offset >= end) return absl::OkStatus();
+  return size >= end - offset ? file_.Truncate(offset)
+                              : file_.MakeHole(offset, size);
+}
+
 absl::Status FileDiskManager::JoinRing() {
   return internal::CatchOutOfMemory([&]() -> absl::Status {
     BPOOL_ASSIGN_OR_RETURN(auto ring, internal::IoRing::Share());
@@ -152,12 +177,27 @@ absl::Status FileDiskManager::Bounce(const IoRequest& request) {
   return absl::OkStatus();
 }
 
+// Direct I/O can read the odd end of a file, if it asks for whole sectors.
+bool FileDiskManager::ReadTail(const IoRequest& request) {
+  if (request.kind != IoRequest::Kind::kRead || request.buffers.size() != 1)
+    return false;
+  const std::span<std::byte> wanted = request.buffers[0];
+  if (file_.Size().value_or(0) != request.offset + wanted.size()) return false;
+  const internal::IoBuffer sectors(
+      (wanted.size() / internal::kIoAlignment + 1) * internal::kIoAlignment);
+  if (file_.ReadOnce(request.offset, sectors.bytes()) != wanted.size())
+    return false;
+  std::ranges::copy(sectors.bytes().first(wanted.size()), wanted.begin());
+  return true;
+}
+
 absl::Status FileDiskManager::Transfer(const IoRequest& request) {
   const bool was_direct = direct();
   absl::Status status = request.kind == IoRequest::Kind::kRead
                             ? file_.ReadAt(request.offset, request.buffers)
                             : file_.WriteAt(request.offset, request.buffers);
   if (!was_direct || !absl::IsInvalidArgument(status)) return status;
+  if (ReadTail(request)) return absl::OkStatus();
   // The transfer is finer than the device's sectors.
   file_.StopDirectIo();
   direct_ = false;

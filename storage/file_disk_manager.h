@@ -46,6 +46,10 @@ class FileDiskManager final : public DiskManager {
   static absl::StatusOr<std::shared_ptr<FileDiskManager>> Open(
       const std::string& path, OpenMode mode = OpenMode::kOpenOrCreate,
       const FileIoOptions& options = {});
+  // Makes a file with no name in `folder`, or else in $TMPDIR or /tmp. It is
+  // gone when it is closed, however the process ends.
+  static absl::StatusOr<std::shared_ptr<FileDiskManager>> OpenTemporary(
+      const std::string& folder = "", const FileIoOptions& options = {});
   ~FileDiskManager() override;
 
   // Whether O_DIRECT is in use. It ends for good at the first transfer that is
@@ -67,6 +71,7 @@ class FileDiskManager final : public DiskManager {
   void Wait(const IoRequest& request) override;
   bool Poll(const IoRequest& request) override;
   absl::Status ReserveSpace(uint64_t offset, uint64_t size) override;
+  absl::Status ReleaseSpace(uint64_t offset, uint64_t size) override;
   size_t PhysicalSectorSize() const override { return file_.SectorSize(); }
 
   // For the library, which keeps a store's log beside its pages. A new file is
@@ -79,11 +84,13 @@ class FileDiskManager final : public DiskManager {
  private:
   explicit FileDiskManager(internal::File file);
 
+  absl::Status Configure(const FileIoOptions& options);
   absl::Status JoinRing();
   // Null if threads do the batches.
   internal::IoRing* Ring();
   bool NeedsBounce(const IoRequest& request) const;
   absl::Status Bounce(const IoRequest& request);
+  bool ReadTail(const IoRequest& request);
   absl::Status Transfer(const IoRequest& request);
 
   const internal::File file_;

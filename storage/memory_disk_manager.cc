@@ -57,6 +57,27 @@ absl::Status MemoryDiskManager::Write(uint64_t offset,
   return absl::OkStatus();
 }
 
+absl::Status MemoryDiskManager::ReleaseSpace(uint64_t offset, uint64_t size) {
+  BPOOL_ASSIGN_OR_RETURN(const uint64_t old_end, Size());
+  if (size == 0 || offset >= old_end) return absl::OkStatus();
+  const uint64_t end = offset + std::min(size, old_end - offset);
+  if (end == old_end) size_ = offset;
+  while (offset < end) {
+    const size_t within = offset % kChunkSize;
+    const size_t length = std::min<size_t>(end - offset, kChunkSize - within);
+    if (std::byte* const chunk = chunks_[offset / kChunkSize].load()) {
+      // Only whole system pages go back, so the two edges are cleared by hand.
+      const std::span range(chunk + within, length);
+      const size_t edge = std::min<size_t>(length, 64 << 10);
+      std::ranges::fill(range.first(edge), std::byte{0});
+      std::ranges::fill(range.last(edge), std::byte{0});
+      internal::MemoryRegion::Release(range);
+    }
+    offset += length;
+  }
+  return absl::OkStatus();
+}
+
 absl::StatusOr<std::byte*> MemoryDiskManager::ChunkForWrite(size_t index) {
   if (std::byte* chunk = chunks_[index].load()) return chunk;
   const internal::MutexLock lock(growth_mutex_);

@@ -27,6 +27,7 @@ class MemoryDiskManager final : public DiskManager {
   absl::Status Read(uint64_t offset, std::span<std::byte> buffer) override;
   absl::Status Write(uint64_t offset, std::span<const std::byte> data) override;
   absl::Status Sync() override { return CheckNotInherited(); }
+  absl::Status ReleaseSpace(uint64_t offset, uint64_t size) override;
   void Start(std::span<IoRequest* const> batch) override { PerformAll(batch); }
 
  private:

@@ -28,6 +28,15 @@ absl::Status CheckOptions(const PageFileOptions& options) {
     return absl::InvalidArgumentError(
         "changes_in_memory needs the mode kReadOnly");
   }
+  if (options.kind != FileKind::kRaw &&
+      (options.check_page || options.seal_page)) {
+    return absl::InvalidArgumentError(
+        "check_page and seal_page are only for a raw file");
+  }
+  if (options.kind == FileKind::kTemporary &&
+      options.mode == OpenMode::kReadOnly) {
+    return absl::InvalidArgumentError("a temporary file cannot be read-only");
+  }
   return absl::OkStatus();
 }
 
@@ -49,6 +58,28 @@ absl::Status FormatIfNew(DiskManager& disk, const PageFileOptions& options) {
   return absl::AlreadyExistsError(absl::StrCat(disk.name(), " is not empty"));
 }
 
+absl::StatusOr<internal::Owned<PageFileParts>> OpenBareParts(
+    internal::DiskClaim claim, const PageFileOptions& options) {
+  DiskManager& disk = claim.disk();
+  BPOOL_ASSIGN_OR_RETURN(const uint64_t size, disk.Size());
+  if (size > 0 && (options.kind == FileKind::kTemporary ||
+                   options.mode == OpenMode::kCreateNew)) {
+    return absl::AlreadyExistsError(absl::StrCat(disk.name(), " is not empty"));
+  }
+  const uint64_t pages = (size + options.page_size - 1) / options.page_size;
+  if (pages > internal::kMaxPages) {
+    return absl::OutOfRangeError(absl::StrCat(
+        disk.name(), " has ", pages, " pages of ", options.page_size,
+        " bytes, and the limit is ", internal::kMaxPages));
+  }
+  BPOOL_ASSIGN_OR_RETURN(internal::Metadata metadata,
+                         internal::BareMetadata(options.page_size, pages));
+  internal::Owned<PageFileParts> parts(
+      new PageFileParts(std::move(claim), std::move(metadata), options));
+  if (size % options.page_size != 0) parts->end_of_short_page = size;
+  return parts;
+}
+
 absl::StatusOr<internal::Owned<PageFileParts>> OpenParts(
     const std::shared_ptr<DiskManager>& unclaimed,
     const PageFileOptions& options) {
@@ -60,6 +91,9 @@ absl::StatusOr<internal::Owned<PageFileParts>> OpenParts(
   if (!claim.held()) {
     return absl::FailedPreconditionError(
         absl::StrCat(disk.name(), " is already open"));
+  }
+  if (options.kind != FileKind::kDurable) {
+    return OpenBareParts(std::move(claim), options);
   }
   BPOOL_RETURN_IF_ERROR(FormatIfNew(disk, options));
 
@@ -91,12 +125,11 @@ absl::Status ReadPage(PageFileParts& file, PageNumber page,
   }
   if (const auto status = file.journal.Read(page, image))
     return file.AboutPage(page, *status);
+  const size_t stored = file.StoredBytes(page);
+  std::ranges::fill(image.subspan(stored), std::byte{0});
   BPOOL_RETURN_IF_ERROR(file.AboutPage(
-      page, file.disk.Read(file.layout.HomeOffset(page), image)));
-  if (file.seal.Check(image) == page) return absl::OkStatus();
-  return absl::DataLossError(
-      absl::StrCat(file.disk.name(), ": page ", page,
-                   " is damaged: ", file.seal.Diagnose(image)));
+      page, file.disk.Read(file.layout.HomeOffset(page), image.first(stored))));
+  return file.Verify(page, image);
 }
 
 // Runs the body of a public call, which must fail cleanly in a forked child and
@@ -118,7 +151,9 @@ absl::StatusOr<std::unique_ptr<PageFile>> PageFile::Open(
         BPOOL_RETURN_IF_ERROR(CheckOptions(options));
         BPOOL_ASSIGN_OR_RETURN(
             const std::shared_ptr<DiskManager> disk,
-            FileDiskManager::Open(path, options.mode, options.io));
+            options.kind == FileKind::kTemporary
+                ? FileDiskManager::OpenTemporary(path, options.io)
+                : FileDiskManager::Open(path, options.mode, options.io));
         return Open(disk, options);
       });
 }
@@ -136,7 +171,8 @@ PageFile::PageFile(internal::Owned<PageFileParts> parts)
     : parts_(std::move(parts)) {}
 
 PageFile::~PageFile() {
-  if (!parts_.get_deleter().inherited() && !read_only()) {
+  if (!parts_.get_deleter().inherited() && !read_only() &&
+      !parts_->is_discarded) {
     parts_->committer.CommitAndLeaveJournal().IgnoreError();
   }
 }
@@ -147,6 +183,10 @@ bool PageFile::read_only() const { return parts_->read_only; }
 
 absl::Status PageFile::CheckCrashSafety() const {
   return FileCall(parts_, [&] {
+    if (parts_->kind != FileKind::kDurable) {
+      return absl::FailedPreconditionError(
+          absl::StrCat(name(), " is raw or temporary, and has no journal"));
+    }
     const size_t sector = parts_->disk.PhysicalSectorSize();
     if (sector > std::min(page_size(), internal::kHeaderSize)) {
       return absl::FailedPreconditionError(absl::StrCat(
@@ -184,7 +224,7 @@ absl::StatusOr<PageNumber> PageFile::Allocate() {
 
 absl::Status PageFile::Free(PageNumber page) {
   return FileCall(parts_, [&] {
-    BPOOL_RETURN_IF_ERROR(parts_->CheckWritable());
+    BPOOL_RETURN_IF_ERROR(parts_->CheckCanFree());
     while (!parts_->map->Free(page)) {
       BPOOL_RETURN_IF_ERROR(parts_->CheckAllocated(page));
     }

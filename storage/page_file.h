@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <span>
 #include <string>
@@ -11,6 +12,7 @@
 #include "absl/status/statusor.h"
 #include "bpool/base/port/process/fork.h"
 #include "bpool/storage/disk_manager.h"
+#include "bpool/storage/errors.h"
 #include "bpool/storage/file_disk_manager.h"
 #include "bpool/storage/page_id.h"
 #include "bpool/storage/page_image.h"
@@ -19,6 +21,18 @@ namespace bpool {
 namespace internal {
 struct PageFileParts;
 }  // namespace internal
+
+enum class FileKind : uint8_t {
+  // Checksummed, and safe from crashes.
+  kDurable,
+  // Starts empty and is gone when closed. It has no header, journal or sync. A
+  // path names the folder for it, and "" means $TMPDIR or /tmp.
+  kTemporary,
+  // In a format of the user's: page n is at n times the page size, and has no
+  // trailer. Nothing is checked, a crash can tear a page, and no page can be
+  // freed. A short last page reads as if zeros followed, and is written whole.
+  kRaw,
+};
 
 struct PageFileOptions {
   OpenMode mode = OpenMode::kOpenOrCreate;
@@ -30,8 +44,9 @@ struct PageFileOptions {
   // Only for opening by path.
   FileIoOptions io = {};
 
-  // Only for a new file. The journal is where protected writes wait; each time
-  // it fills costs four syncs. It has from one page to 64 MiB.
+  // Only for a new file, but a raw one always needs its page size. The journal
+  // is where protected writes wait; each time it fills costs four syncs. It has
+  // from one page to 64 MiB.
   size_t page_size = kDefaultPageSize;
   size_t journal_bytes = size_t{8} << 20;
 
@@ -43,6 +58,15 @@ struct PageFileOptions {
   // Only with kReadOnly. Allow changes, and keep them in memory until the file
   // is closed. An engine can then recover a file that it cannot write.
   bool changes_in_memory = false;
+
+  FileKind kind = FileKind::kDurable;
+
+  // Only for a raw file. The first sees each page that has been read, and its
+  // error fails the read. The second may change the copy that is about to be
+  // written. They are called on any thread, and must not use the pool.
+  std::function<absl::Status(PageNumber, std::span<const std::byte>)>
+      check_page = nullptr;
+  std::function<void(PageNumber, std::span<std::byte>)> seal_page = nullptr;
 };
 
 struct PageWrite {
@@ -87,7 +111,8 @@ class PageFile {
   // Pages that were last written in format 1 are not counted.
   Lsn newest_lsn() const;
 
-  // Every allocated page is below this number. It never shrinks.
+  // Every allocated page is below this number. Only a pool's Truncate lowers
+  // it.
   PageNumber page_count() const;
   bool IsAllocated(PageNumber page) const;
 

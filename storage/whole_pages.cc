@@ -11,7 +11,6 @@
 #include "bpool/base/status_macros.h"
 #include "bpool/storage/internal/file/metadata_loader.h"
 #include "bpool/storage/internal/format/page_seal.h"
-#include "bpool/storage/internal/io/guarded_disk.h"
 #include "bpool/storage/internal/io/io_batch.h"
 
 namespace bpool {
@@ -110,9 +109,8 @@ absl::Status VisitWholePages(DiskManager& disk, size_t page_size,
 
 absl::Status FindWholePages(DiskManager& disk, size_t page_size,
                             absl::FunctionRef<void(const WholePage&)> visit) {
-  internal::GuardedDisk guarded(disk);
   return internal::CatchOutOfMemory(
-      [&] { return VisitWholePages(guarded, page_size, visit); });
+      [&] { return VisitWholePages(disk, page_size, visit); });
 }
 
 }  // namespace bpool

@@ -4,6 +4,7 @@
 #include <system_error>
 
 #include "absl/strings/str_cat.h"
+#include "bpool/base/reworded.h"
 
 namespace bpool::internal {
 namespace {
@@ -39,8 +40,11 @@ absl::StatusCode CodeFor(int error) {
 
 absl::Status SystemError(int error, const char* action,
                          const std::string& path) {
-  return {CodeFor(error), absl::StrCat(action, " ", path, ": ",
-                                       std::generic_category().message(error))};
+  const absl::Status status(
+      CodeFor(error), absl::StrCat(action, " ", path, ": ",
+                                   std::generic_category().message(error)));
+  const bool is_full = error == ENOSPC || error == EDQUOT || error == EFBIG;
+  return is_full ? Tagged(status, kDiskFullTag) : status;
 }
 
 }  // namespace bpool::internal

@@ -1,5 +1,6 @@
 // Closing files and the pool.
 
+#include <array>
 #include <cstdio>
 #include <memory>
 #include <span>
@@ -22,19 +23,20 @@ PagesOfFile ResidentPages(PoolParts& pool, OpenFile& file) {
   return {pool.state.frames, file, PagesOfFile::Kind::kAll};
 }
 
-absl::Status CheckNoPins(PoolParts& pool,
-                         std::span<const std::shared_ptr<Entry>> files) {
+template <typename Files>
+absl::Status CheckNoPinsIn(PoolParts& pool, const Files& files,
+                           PageNumber first, const char* action) {
   // The message names the pages in the order of their frames, and the walk goes
   // the other way.
   std::vector<std::string> named;
   size_t count = 0;
   for (size_t i = files.size(); i-- > 0;) {
-    Entry& file = *files[i];
+    OpenFile& file = *files[i];
     for (PagesOfFile walk = ResidentPages(pool, file); walk.Next();) {
       for (const auto [page, frame] : walk.pages()) {
         const auto look = pool.state.frames.Look(frame);
         if (!look || look->page != page || (look->state & kPins) == 0 ||
-            ++count > kPinnedPagesToName)
+            page.number() < first || ++count > kPinnedPagesToName)
           continue;
         named.push_back(absl::StrCat("page ", page.number(), " of ", file.name,
                                      pool.state.pins.Describe(page)));
@@ -43,7 +45,8 @@ absl::Status CheckNoPins(PoolParts& pool,
   }
   if (count == 0) return absl::OkStatus();
   return absl::FailedPreconditionError(absl::StrCat(
-      "cannot close while ", count, count == 1 ? " page is" : " pages are",
+      "cannot ", action, " while ", count,
+      count == 1 ? " page is" : " pages are",
       " pinned: ", absl::StrJoin(named.rbegin(), named.rend(), "; "),
       count > kPinnedPagesToName ? "; ..." : "",
       pool.state.track_pins ? "" : " (track_pins would say where)"));
@@ -78,7 +81,7 @@ bool DropPages(PoolParts& pool, OpenFile& file, FrameState obstacles) {
 absl::Status FlushAndDrop(PoolParts& pool, const std::shared_ptr<Entry>& file) {
   const Committer& committer = file->parts().committer;
   while (true) {
-    BPOOL_RETURN_IF_ERROR(CheckNoPins(pool, {&file, 1}));
+    BPOOL_RETURN_IF_ERROR(CheckNoPins(pool, *file, "close"));
     absl::Status flushed = pool.write_back.Flush(*file);
     // After a failed sync the dirty pages can never be written.
     const bool hopeless = !committer.refusal().ok();
@@ -118,18 +121,27 @@ bool CloseByForce(PoolParts& pool, Entry& file) {
 
 }  // namespace
 
+absl::Status CheckNoPins(PoolParts& pool, OpenFile& file, const char* action,
+                         PageNumber first) {
+  return CheckNoPinsIn(pool, std::array{&file}, first, action);
+}
+
+absl::Status ShutOutUsers(PoolParts& pool, Entry& file) {
+  // A user of the file may be waiting for a frame.
+  BPOOL_RETURN_IF_ERROR(pool.state.files.BeginClosing(
+      file, [&] { pool.state.census.WakeWaiters(); }));
+  pool.run_reads.End(file);
+  const MutexLock lock(pool.state.directory.replacer_mutex);
+  pool.state.directory.Gather();
+  return absl::OkStatus();
+}
+
 absl::Status CloseFile(PoolParts& pool, FileId id) {
   FileTable& files = pool.state.files;
   BPOOL_ASSIGN_OR_RETURN(const std::shared_ptr<Entry> file, files.Share(id));
-  BPOOL_RETURN_IF_ERROR(CheckNoPins(pool, {&file, 1}));
-  // A user of the file may be waiting for a frame.
-  BPOOL_RETURN_IF_ERROR(
-      files.BeginClosing(*file, [&] { pool.state.census.WakeWaiters(); }));
-  pool.run_reads.End(*file);
-  {
-    const MutexLock lock(pool.state.directory.replacer_mutex);
-    pool.state.directory.Gather();
-  }
+  BPOOL_RETURN_IF_ERROR(CheckNoPins(pool, *file, "close"));
+  if (file->is_temporary) return DiscardFile(pool, id);
+  BPOOL_RETURN_IF_ERROR(ShutOutUsers(pool, *file));
   absl::Status status =
       CatchOutOfMemory([&] { return FlushAndDrop(pool, file); });
   if (!status.ok()) {
@@ -143,7 +155,7 @@ absl::Status CloseFile(PoolParts& pool, FileId id) {
 
 absl::Status CloseAll(PoolParts& pool) {
   const auto files = pool.state.files.ShareAll();
-  BPOOL_RETURN_IF_ERROR(CheckNoPins(pool, files));
+  BPOOL_RETURN_IF_ERROR(CheckNoPinsIn(pool, files, 0, "close"));
   absl::Status first_error;
   for (const std::shared_ptr<Entry>& file : files) {
     first_error.Update(

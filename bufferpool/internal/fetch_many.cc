@@ -18,16 +18,18 @@ absl::StatusOr<size_t> FetchSome(
                std::clamp<size_t>(pool.prefetcher.Limit(), 1, kMostAtOnce)));
   // Each of these counts as a miss, and its admission as its one reference.
   std::bitset<kMostAtOnce> is_admitted;
-  pool.prefetcher.Start(pages, options.hint, /*flags=*/0, [&](size_t index) {
-    is_admitted[index] = true;
-    pool.state.threads.Count(Counter::kMisses);
-  });
+  pool.prefetcher.Start(options.only_if_resident ? pages.first(0) : pages,
+                        options.hint, /*flags=*/0, [&](size_t index) {
+                          is_admitted[index] = true;
+                          pool.state.Count(pages[index].file(),
+                                           Counter::kMisses);
+                        });
   for (size_t i = 0; i < pages.size(); ++i) {
     BPOOL_ASSIGN_OR_RETURN(const FrameId frame, pool.PublicCall([&] {
-      return pool.fetcher.Fetch({.page = pages[i],
-                                 .mode = LatchMode::kShared,
-                                 .options = options,
-                                 .counted = !is_admitted[i]});
+      return FetchOrRefuse(pool, {.page = pages[i],
+                                  .mode = LatchMode::kShared,
+                                  .options = options,
+                                  .counted = !is_admitted[i]});
     }));
     visit(i, frame);
   }

@@ -24,8 +24,9 @@ struct FileToFlush {
 
 bool HasWrites(SharedState& state, FileId id) {
   const FileUse file = state.files.TryUse(id);
-  return !file.empty() && (file->unwritten_pages.load() > 0 ||
-                           file->parts().committer.has_unsynced_writes());
+  return !file.empty() && !file->is_temporary &&
+         (file->unwritten_pages.load() > 0 ||
+          file->parts().committer.has_unsynced_writes());
 }
 
 // Flushes the files on several threads. Those that it would have to wait for
@@ -60,6 +61,7 @@ void FlushSideBySide(PoolParts& pool, std::span<FileToFlush> files) {
 absl::Status FlushPage(PoolParts& pool, PageId page) {
   BPOOL_ASSIGN_OR_RETURN(const FileUse file, pool.state.files.Use(page.file()));
   BPOOL_RETURN_IF_ERROR(file->parts().CheckAllocated(page.number()));
+  if (file->is_temporary) return absl::OkStatus();
   Placement resident = {page, pool.state.page_table.Find(page)};
   if (resident.frame != kNoFrame)
     BPOOL_RETURN_IF_ERROR(pool.write_back.WriteAll({&resident, 1}));

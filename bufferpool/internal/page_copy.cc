@@ -19,7 +19,7 @@ absl::StatusOr<bool> ReadIfAbsent(SharedState& state, PageId page,
   const MutexLock no_writes(file->frameless_read_mutex);
   if (state.page_table.Find(page) != kNoFrame) return false;
   if (file->parts().map->State(page.number()) == PageState::kWritten)
-    state.threads.Count(Counter::kReads);
+    state.Count(*file, Counter::kReads);
   const IoBuffer image(state.frames.page_size());
   BPOOL_RETURN_IF_ERROR(file->pages->Read(page.number(), image.bytes()));
   // If NewPage has made the page meanwhile, its zeros are not for us to see.
@@ -32,20 +32,26 @@ absl::StatusOr<bool> ReadIfAbsent(SharedState& state, PageId page,
 
 absl::Status CopyPage(PoolParts& pool, PageId page, std::span<std::byte> data) {
   FrameTable& frames = pool.state.frames;
-  if (data.size() != frames.page_size() - kPageTrailerSize) {
+  if (data.size() != frames.DataSize(page)) {
     return absl::InvalidArgumentError(
-        absl::StrCat("a page has ", frames.page_size() - kPageTrailerSize,
+        absl::StrCat("a page has ", frames.DataSize(page),
                      " bytes of data, not ", data.size()));
   }
   while (true) {
     BPOOL_ASSIGN_OR_RETURN(const bool read,
                            ReadIfAbsent(pool.state, page, data));
     if (read) return absl::OkStatus();
-    BPOOL_ASSIGN_OR_RETURN(const FrameId frame,
-                           pool.fetcher.Fetch({.page = page,
-                                               .mode = LatchMode::kShared,
-                                               .only_if_resident = true}));
-    if (frame == kNoFrame) continue;  // It has just been evicted.
+    BPOOL_ASSIGN_OR_RETURN(
+        const FrameId frame,
+        pool.fetcher.Fetch({.page = page,
+                            .mode = LatchMode::kShared,
+                            .options = {.only_if_resident = true}}));
+    if (frame == kNoFrame) {  // It is loading, or has just been evicted.
+      const FrameId loading = pool.state.page_table.Find(page);
+      if (loading != kNoFrame)
+        BPOOL_RETURN_IF_ERROR(pool.fetcher.AwaitIo({page, loading}));
+      continue;
+    }
     std::ranges::copy(frames.image(frame).first(data.size()), data.begin());
     frames[frame].Release<LatchMode::kShared>();
     return absl::OkStatus();

@@ -1,8 +1,14 @@
 // Creating and deleting pages.
 
+#include <algorithm>
+#include <chrono>
+#include <thread>
+
 #include "absl/strings/str_cat.h"
+#include "bpool/base/reworded.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/bufferpool/internal/pool_parts.h"
+#include "bpool/storage/internal/file/file_space.h"
 
 namespace bpool::internal {
 namespace {
@@ -11,7 +17,7 @@ namespace {
 absl::StatusOr<FrameId> TryDelete(SharedState& state, OpenFile& file,
                                   PageId page, Lsn lsn) {
   PageFileParts& parts = file.parts();
-  BPOOL_RETURN_IF_ERROR(parts.CheckWritable());
+  BPOOL_RETURN_IF_ERROR(parts.CheckCanFree());
   parts.map->PrepareToChange(page.number());
   const MutexLock lock(state.directory.replacer_mutex);
   // Without this, a miss could load the page again before it is freed.
@@ -30,24 +36,85 @@ absl::StatusOr<FrameId> TryDelete(SharedState& state, OpenFile& file,
   return kNoFrame;
 }
 
-}  // namespace
+absl::Status CheckMayDoIo(const FetchOptions& options) {
+  if (!options.only_if_resident) return absl::OkStatus();
+  return absl::InvalidArgumentError(
+      "only_if_resident is not for a call that creates a page");
+}
 
-absl::StatusOr<FrameId> NewPage(PoolParts& pool, FileId file,
-                                FetchOptions options, FrameRing* ring) {
-  BPOOL_ASSIGN_OR_RETURN(const FileUse use, pool.state.files.Use(file));
-  BPOOL_ASSIGN_OR_RETURN(const PageNumber number, use->parts().ReservePage());
+// Allocates a reserved page, or else gives it up.
+absl::StatusOr<FrameId> Create(PoolParts& pool, OpenFile& file,
+                               PageNumber number, const FetchOptions& options,
+                               FrameRing* ring) {
   // A blank page "reads" as zeros with no I/O, so this is an ordinary miss.
-  const absl::StatusOr<FrameId> fetched = CatchOutOfMemory([&] {
-    return pool.fetcher.Fetch({.page = {file, number},
+  absl::StatusOr<FrameId> frame = CatchOutOfMemory([&] {
+    return pool.fetcher.Fetch({.page = {file.id, number},
                                .mode = LatchMode::kExclusive,
                                .options = options,
                                .ring = ring,
                                .counted = false,
                                .is_new = true});
   });
-  if (fetched.ok()) return *fetched;
-  use->parts().map->Unreserve(number);
-  return fetched.status();
+  if (!frame.ok()) file.parts().map->Unreserve(number);
+  return frame;
+}
+
+}  // namespace
+
+absl::StatusOr<FrameId> NewPage(PoolParts& pool, FileId file,
+                                FetchOptions options, FrameRing* ring) {
+  BPOOL_RETURN_IF_ERROR(CheckMayDoIo(options));
+  BPOOL_ASSIGN_OR_RETURN(const FileUse use, pool.state.files.Use(file));
+  BPOOL_ASSIGN_OR_RETURN(const PageNumber number, use->parts().ReservePage());
+  return Create(pool, *use, number, options, ring);
+}
+
+absl::StatusOr<FrameId> FetchZeroed(PoolParts& pool, PageId page,
+                                    const FetchOptions& options) {
+  BPOOL_RETURN_IF_ERROR(CheckMayDoIo(options));
+  const Deadline deadline = DeadlineAfter(options.wait + absl::Seconds(1));
+  do {
+    BPOOL_ASSIGN_OR_RETURN(const FileUse file,
+                           pool.state.files.Use(page.file()));
+    BPOOL_RETURN_IF_ERROR(GrowToInclude(file->parts(), page.number()));
+    if (file->parts().map->TryReserve(page.number())) {
+      return Create(pool, *file, page.number(), options, nullptr);
+    }
+    absl::StatusOr<FrameId> frame =
+        pool.fetcher.Fetch({.page = page,
+                            .mode = LatchMode::kExclusive,
+                            .options = options,
+                            .counted = false,
+                            .skips_read = true});
+    if (frame.ok()) {
+      std::ranges::fill(pool.state.frames.image(*frame), std::byte{0});
+      pool.state.frames.changes(*frame).of_raw_page = 0;
+    }
+    if (!absl::IsNotFound(frame.status())) return frame;
+    // Another thread is creating the page, or has just deleted it.
+    std::this_thread::sleep_for(std::chrono::microseconds(100));
+  } while (Clock::now() < deadline);
+  return absl::UnavailableError(absl::StrCat(
+      "page ", page.number(), " is being created by another thread"));
+}
+
+absl::StatusOr<PageNumber> AllocatePages(PoolParts& pool, FileId id,
+                                         PageNumber count) {
+  if (count == 0) return absl::InvalidArgumentError("cannot allocate 0 pages");
+  BPOOL_ASSIGN_OR_RETURN(const FileUse file, pool.state.files.Use(id));
+  return count == 1 ? file->pages->Allocate()
+                    : AllocateRun(file->parts(), count);
+}
+
+absl::Status DeleteLatchedPage(PoolParts& pool, ExclusiveGuard& guard) {
+  if (guard.empty()) return absl::InvalidArgumentError("the guard is empty");
+  const PageId page = guard.id();
+  const Lsn lsn = guard.lsn();
+  BPOOL_ASSIGN_OR_RETURN(const FileUse file, pool.state.files.Use(page.file()));
+  // From here until the deletion, a flush could make the record look durable.
+  const UnsyncedChanges::Hold hold(file->unsynced, lsn);
+  guard.Release();
+  return DeletePage(pool, page, lsn);
 }
 
 absl::Status DeletePage(PoolParts& pool, PageId page, Lsn lsn) {

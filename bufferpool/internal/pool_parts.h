@@ -4,13 +4,16 @@
 #include <cstddef>
 #include <memory>
 #include <span>
+#include <type_traits>
 #include <utility>
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
+#include "absl/strings/str_cat.h"
 #include "bpool/base/exceptions.h"
 #include "bpool/base/mutex.h"
+#include "bpool/base/reworded.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/bufferpool/buffer_pool.h"
 #include "bpool/bufferpool/internal/read/async_reads.h"
@@ -48,6 +51,15 @@ struct PoolParts {
     });
   }
 
+  // The same for a body that takes an OpenFile.
+  template <typename Body>
+  auto PublicCallOn(FileId id, Body body) {
+    return PublicCall([&]() -> std::invoke_result_t<Body, OpenFile&> {
+      BPOOL_ASSIGN_OR_RETURN(const FileUse file, state.files.Use(id));
+      return body(*file);
+    });
+  }
+
   // Wraps a frame that the fetcher has pinned and latched.
   template <typename Guard>
   Guard Adopt(FrameId id, BufferPool::Caller caller) {
@@ -69,10 +81,34 @@ struct PoolParts {
   Mutex resize_mutex;  // One resize at a time.
 };
 
+// Fetcher::Fetch, with an error in place of kNoFrame.
+inline absl::StatusOr<FrameId> FetchOrRefuse(PoolParts& pool,
+                                             const FetchRequest& request) {
+  absl::StatusOr<FrameId> frame = pool.fetcher.Fetch(request);
+  if (!frame.ok() || *frame != kNoFrame) return frame;
+  return Tagged(absl::UnavailableError(absl::StrCat(
+                    "page ", request.page.number(), " is not resident")),
+                kNotResidentTag);
+}
+
 // In page_lifetime.cc.
 absl::StatusOr<FrameId> NewPage(PoolParts& pool, FileId file,
                                 FetchOptions options, FrameRing* ring);
+absl::StatusOr<FrameId> FetchZeroed(PoolParts& pool, PageId page,
+                                    const FetchOptions& options);
+absl::StatusOr<PageNumber> AllocatePages(PoolParts& pool, FileId id,
+                                         PageNumber count);
 absl::Status DeletePage(PoolParts& pool, PageId page, Lsn lsn);
+absl::Status DeleteLatchedPage(PoolParts& pool, ExclusiveGuard& guard);
+
+// In discarding.cc.
+absl::Status DiscardFile(PoolParts& pool, FileId id);
+absl::Status TruncateFile(PoolParts& pool, FileId id, PageNumber page_count,
+                          Lsn lsn);
+
+// In statistics.cc.
+PoolStats StatsOfPool(SharedState& state);
+absl::StatusOr<FileStats> StatsOfFile(SharedState& state, FileId id);
 
 // In fetch_many.cc. Fetches the first few of `pages` shared, with their reads
 // together, and returns how many. `visit` takes over each frame's pin and
@@ -92,6 +128,12 @@ absl::Status FlushAll(PoolParts& pool);
 // In closing.cc.
 absl::Status CloseFile(PoolParts& pool, FileId id);
 absl::Status CloseAll(PoolParts& pool);
+// FailedPrecondition, which names `action`, if a page from `first` on is
+// pinned.
+absl::Status CheckNoPins(PoolParts& pool, OpenFile& file, const char* action,
+                         PageNumber first = 0);
+// Begins a closing, and waits until only hits can reach the file's pages.
+absl::Status ShutOutUsers(PoolParts& pool, FileTable::Entry& file);
 // Returns what `call` does, once no other thread is closing the file. If that
 // thread succeeds, its outcome stands in for the call's.
 absl::Status UnlessClosed(PoolParts& pool, const FileTable::Entry& file,

@@ -16,10 +16,14 @@ absl::StatusOr<FrameId> ReadAhead::Next(absl::Duration wait) {
   const Placement next = upcoming_.front();
   const bool read_ahead = next.frame != kNoFrame;
   if (read_ahead &&
-      (pool_.state.frames[next.frame].state.load() & kReadAhead) != 0 &&
-      pool_.async_reads.Finish(next.page) ==
-          AsyncReads::Finished::kAfterWaiting) {
-    pace_.NoteWait();
+      (pool_.state.frames[next.frame].state.load() & kReadAhead) != 0) {
+    const Clock::time_point began = Clock::now();
+    if (pool_.async_reads.Finish(next.page) ==
+        AsyncReads::Finished::kAfterWaiting) {
+      pace_.NoteWait();
+      pool_.state.Count(next.page.file(), Counter::kReadWaitNanos,
+                        NanosSince(began));
+    }
   }
   const auto fetched =
       pool_.fetcher.Fetch({.page = next.page,
@@ -78,7 +82,7 @@ absl::Status ReadAhead::Fill(size_t count) {
         break;
       }
       next.frame = outcome.frame;
-      pool_.state.threads.Count(Counter::kMisses);
+      pool_.state.Count(batch->file(), Counter::kMisses);
     }
   };
   pace_.Fill(

@@ -11,6 +11,7 @@
 #include "absl/strings/str_cat.h"
 #include "bpool/base/port/memory/memory_limit.h"
 #include "bpool/base/port/memory/memory_region.h"
+#include "bpool/base/reworded.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/bufferpool/internal/pool_parts.h"
 
@@ -21,8 +22,8 @@ namespace {
 constexpr size_t kFramesPerStep = 64;
 
 absl::Status CannotShrink(size_t frames, const absl::Status& cause) {
-  return {cause.code(), absl::StrCat("cannot shrink to ", frames,
-                                     " frames: ", cause.message())};
+  return Reworded(cause, absl::StrCat("cannot shrink to ", frames,
+                                      " frames: ", cause.message()));
 }
 
 absl::Status SetCapacity(Directory& directory, size_t frames) {
@@ -118,8 +119,9 @@ absl::Status Shrink(PoolParts& pool, size_t frames) {
   Directory& directory = pool.state.directory;
   // This spares the cache a shrink that is bound to fail.
   if (const size_t pinned = pool.state.census.CountPinned(); pinned > frames) {
-    return CannotShrink(frames, absl::ResourceExhaustedError(
-                                    absl::StrCat(pinned, " are pinned")));
+    return CannotShrink(frames, Tagged(absl::ResourceExhaustedError(
+                                           absl::StrCat(pinned, " are pinned")),
+                                       kAllPinnedTag));
   }
   const size_t old_frames = directory.capacity();
   BPOOL_RETURN_IF_ERROR(SetCapacity(directory, frames));

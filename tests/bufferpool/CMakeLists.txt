@@ -2,8 +2,10 @@ bpool_add_tests(bufferpool_test
   buffer_pool_test.cc
   concurrency_test.cc
   cost_test.cc
+  engine_calls_test.cc
   exception_test.cc
   fetch_many_test.cc
+  file_calls_test.cc
   guard_test.cc
   hazard_test.cc
   interleaving_test.cc

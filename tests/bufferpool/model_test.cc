@@ -19,8 +19,10 @@ class PoolModel {
 
   void Step(uint64_t step) {
     const auto page = static_cast<PageNumber>(random_() % 100);
-    const uint64_t action = random_() % 200;
-    if (action < 16) {
+    const uint64_t action = random_() % 225;
+    if (action >= 200) {
+      MakeAnEnginesCall(action - 200, page);
+    } else if (action < 16) {
       New();
     } else if (action < 24) {
       Delete(page);
@@ -64,6 +66,36 @@ class PoolModel {
     }
     EXPECT_EQ(status.code(), expected) << status;
     return status.ok();
+  }
+
+  void MakeAnEnginesCall(uint64_t action, PageNumber page) {
+    const FileId file = pool_.file();
+    if (action < 8) {
+      const bool has_frame = pins_.size() < frames_ || pins_.contains(page);
+      ASSERT_EQ(pool_->FetchZeroed(pool_.id(page)).ok(), has_frame);
+      if (has_frame) values_[page] = 0;
+    } else if (action < 10) {
+      const PageNumber count = 1 + page % 3;
+      const PageNumber first = Must(pool_->AllocatePages(file, count));
+      for (PageNumber i = 0; i < count; ++i)
+        EXPECT_TRUE(values_.emplace(first + i, 0).second);
+    } else if (action < 12) {
+      const bool allowed = page <= Must(pool_->PageCount(file)) &&
+                           pins_.lower_bound(page) == pins_.end();
+      ASSERT_EQ(pool_->Truncate(file, page).ok(), allowed);
+      if (allowed) values_.erase(values_.lower_bound(page), values_.end());
+    } else if (action < 20) {
+      auto guard = pool_->FetchExclusive(pool_.id(page));
+      if (!Expect(page, guard.status())) return;
+      if (action < 18) return guard->ReleaseUnchanged();
+      EXPECT_EQ(pool_->DeleteLatchedPage(*std::move(guard)).ok(),
+                !pins_.contains(page));
+      if (!pins_.contains(page)) values_.erase(page);
+    } else if (action < 24) {
+      EXPECT_LE(Must(pool_->WriteOldestPages(file, 3)), 3);
+    } else {
+      EXPECT_OK(pool_->ReleaseFreeSpace(file));
+    }
   }
 
   void New() {

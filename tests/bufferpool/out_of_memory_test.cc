@@ -61,6 +61,11 @@ class EveryCall {
       page->Release();
       Note(pool_->DeletePage(id));
     }
+    Note(pool_->AllocatePages(file_, 5000).status());
+    Note(pool_->FetchZeroed({file_, 9000}).status());
+    Note(pool_->WriteOldestPages(file_, 3).status());
+    Note(pool_->Truncate(file_, kPages));
+    Note(pool_->StatsOf(file_).status());
     std::array<std::byte, kTestPageSize - kPageTrailerSize> copy;
     Note(pool_->CopyPage({file_, 5}, copy));
     Note(WarmUp(*pool_, file_, list_).status());

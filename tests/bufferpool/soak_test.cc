@@ -87,6 +87,10 @@ class Soak {
     const uint64_t action = random() % 1000;
     if (action < 300) return Change(id);
     if (action < 600) return Check(pool_->FetchShared(id, kWait));
+    if (action < 650) return TryToChange(id, random() % 2 == 0);
+    if (action < 654) return pool_->WriteOldestPages(id.file(), 10).status();
+    if (action < 655) return pool_->ReleaseFreeSpace(id.file());
+    if (action < 657) return UseAFileOfOnesOwn(random);
     if (action < 900) return Look(id);
     if (action < 905) return WalkFrom(page, random() % 2 == 0);
     if (action < 915) return FetchSeveral(random);
@@ -111,6 +115,39 @@ class Soak {
     return absl::OkStatus();
   }
 
+  absl::Status TryToChange(PageId id, bool only_if_resident) const {
+    auto guard =
+        pool_->FetchExclusive(id, {.wait = kWait.wait,
+                                   .latch_wait = absl::Microseconds(200),
+                                   .only_if_resident = only_if_resident});
+    if (guard.ok()) guard->ReleaseUnchanged();
+    const absl::Status status = guard.status();
+    return absl::IsDeadlineExceeded(status) || IsNotResident(status)
+               ? absl::OkStatus()
+               : status;
+  }
+
+  absl::Status UseAFileOfOnesOwn(std::mt19937_64& random) const {
+    const FileId file = Must(pool_->AttachFile(
+        Must(PageFile::Open(std::make_shared<MemoryDiskManager>(),
+                            {.page_size = kTestPageSize,
+                             .kind = static_cast<FileKind>(random() % 3)}))));
+    absl::Status status = pool_->AllocatePages(file, 10).status();
+    for (PageNumber page = 0; page < 40 && status.ok(); page += 2) {
+      const auto guard = pool_->FetchZeroed({file, page}, kWait);
+      if (guard.ok()) Fill(guard->mutable_data(), page);
+      status = guard.status();
+    }
+    if (status.ok()) {
+      EXPECT_OK(pool_->Truncate(file, 21));
+      const auto guard = pool_->FetchShared({file, 20}, kWait);
+      EXPECT_TRUE(!guard.ok() || ValueOf(guard->data()) == 20);
+      status = guard.status();
+    }
+    EXPECT_OK(pool_->DiscardFile(file));
+    return status;
+  }
+
   absl::Status Check(const absl::StatusOr<SharedGuard>& guard) const {
     if (!guard.ok()) return guard.status();
     EXPECT_EQ(ValueOf(guard->data()), Expected(guard->id()));
@@ -130,9 +167,7 @@ class Soak {
     if (!guard.ok()) return guard.status();
     EXPECT_EQ(ValueOf(guard->data()), 0);
     Fill(guard->mutable_data(), 1);
-    const PageId id = guard->id();
-    guard->Release();
-    return pool_->DeletePage(id);
+    return pool_->DeleteLatchedPage(*std::move(guard));
   }
 
   absl::Status ScanFrom(PageNumber page, size_t most_pages) const {

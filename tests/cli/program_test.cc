@@ -70,6 +70,18 @@ TEST(ProgramTest, ScanShowsFloodingAndTheLoop) {
   ExpectFailure("scan --table 30TiB --page-size 64KiB", 1, "MiB free");
 }
 
+TEST(ProgramTest, ScanReadsAnyFileAndLeavesItAlone) {
+  const TempDir dir;
+  const std::string content(100'001, 'x');
+  const Outcome outcome = Bpool("scan --frames 16 --policy lru --file " +
+                                dir.Write("data", content));
+  ASSERT_EQ(outcome.status, 0) << outcome.err;
+  EXPECT_THAT(outcome.out, HasSubstr("Table: 25 pages"));
+  EXPECT_EQ(dir.Read("data"), content);
+  ExpectFailure("scan --file " + dir.Write("empty", ""), 2, "is empty");
+  ExpectFailure("scan --file x --table 5", 2, "not both");
+}
+
 TEST(ProgramTest, CheckNamesEachDamagedPageAndChangesNothing) {
   const TempDir dir;
   const std::string path = dir.Path("a.db");

@@ -118,6 +118,8 @@ class CrashWorkload {
       for (const auto& [number, value] : current_) {
         if (status.ok()) possible_[number] = {value};
       }
+    } else if (action >= 90) {
+      status = MakeAnEnginesCall(pool, action - 90, page);
     } else if (current_[page] == kFree) {
       const PageNumber lowest =
           std::ranges::find(current_, kFree, [](const auto& entry) {
@@ -137,6 +139,27 @@ class CrashWorkload {
     }
     sync_failed_ = absl::IsFailedPrecondition(status);
     if (!status.ok() && !errors_on_) Violate(status.ToString());
+  }
+
+  absl::Status MakeAnEnginesCall(BufferPool& pool, uint64_t action,
+                                 PageNumber page) {
+    if (action < 4) {
+      possible_[page].insert(0);
+      BPOOL_RETURN_IF_ERROR(pool.FetchZeroed({file_, page}).status());
+      Set(page, 0);
+      return absl::OkStatus();
+    }
+    if (action < 7) return pool.WriteOldestPages(file_, 2).status();
+    if (action < 8) return pool.SyncFile(file_);
+    if (action < 9) return pool.ReleaseFreeSpace(file_);
+    if (page >= Must(pool.PageCount(file_))) return absl::OkStatus();
+    absl::Status status = pool.Truncate(file_, page);
+    const bool are_gone = Must(pool.PageCount(file_)) == page;
+    for (; are_gone && page < options_.first_page + kPages; ++page) {
+      Set(page, kFree);
+      if (status.ok()) possible_[page] = {kFree};
+    }
+    return status;
   }
 
   absl::Status Overwrite(BufferPool& pool, PageNumber page) {

@@ -33,6 +33,10 @@ cp -r "$root/examples/embed_engine" .
 build embed_engine -DCMAKE_PREFIX_PATH="$work/prefix"
 expect "run 1" embed_engine/build/embed_engine store.db
 expect "run 2" embed_engine/build/embed_engine store.db
+cp -r "$root/examples/heap_table" .
+build heap_table -DCMAKE_PREFIX_PATH="$work/prefix"
+expect "20000 rows" heap_table/build/heap_table tables
+expect "40000 rows" heap_table/build/heap_table tables
 cp -r "$root/examples/sqlite_misses" .
 build sqlite_misses -DCMAKE_PREFIX_PATH="$work/prefix"
 touch empty.db

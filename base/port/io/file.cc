@@ -70,6 +70,12 @@ absl::Status File::ReadAt(uint64_t offset, Buffers buffers) const {
   return Transfer(/*reading=*/true, offset, buffers);
 }
 
+size_t File::ReadOnce(uint64_t offset, std::span<std::byte> buffer) const {
+  const ssize_t result = pread(descriptor_.number(), buffer.data(),
+                               buffer.size(), static_cast<off_t>(offset));
+  return result > 0 ? static_cast<size_t>(result) : 0;
+}
+
 absl::Status File::WriteAt(uint64_t offset, Buffers buffers) const {
   return Transfer(/*reading=*/false, offset, buffers);
 }
@@ -123,12 +129,22 @@ absl::Status File::Truncate(uint64_t size) const {
 }
 
 absl::Status File::Allocate(uint64_t offset, uint64_t size) const {
-  while (fallocate(descriptor_.number(), 0, static_cast<off_t>(offset),
+  return ChangeRoom(0, offset, size);
+}
+
+absl::Status File::MakeHole(uint64_t offset, uint64_t size) const {
+  return ChangeRoom(FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, offset, size);
+}
+
+absl::Status File::ChangeRoom(int mode, uint64_t offset, uint64_t size) const {
+  while (fallocate(descriptor_.number(), mode, static_cast<off_t>(offset),
                    static_cast<off_t>(size)) != 0) {
     if (errno == EOPNOTSUPP || errno == ENOSYS) {
       return absl::UnimplementedError("this file system has no fallocate");
     }
-    if (errno != EINTR) return SystemError(errno, "cannot grow", path_);
+    if (errno != EINTR)
+      return SystemError(
+          errno, mode == 0 ? "cannot grow" : "cannot make a hole in", path_);
   }
   return absl::OkStatus();
 }

@@ -37,6 +37,9 @@ class File {
   absl::Status ReadAt(uint64_t offset, Buffers buffers) const;
   absl::Status WriteAt(uint64_t offset, Buffers buffers) const;
 
+  // One attempt. Returns how many bytes it read, which is 0 after an error.
+  size_t ReadOnce(uint64_t offset, std::span<std::byte> buffer) const;
+
   // Writes at the file's position, and removes from `text` what was written.
   absl::Status Append(std::string_view& text) const;
 
@@ -46,6 +49,10 @@ class File {
   // Gives the range its room on the disk, and grows the file to cover it.
   // Unimplemented if the file system cannot do that without writing.
   absl::Status Allocate(uint64_t offset, uint64_t size) const;
+
+  // Frees the range's room, and leaves the file's size. Unimplemented if the
+  // file system has no holes.
+  absl::Status MakeHole(uint64_t offset, uint64_t size) const;
 
   // Keeps other openings of the file out, in this process too.
   // FailedPrecondition if one of them has it.
@@ -71,6 +78,7 @@ class File {
   absl::Status Close();
 
  private:
+  absl::Status ChangeRoom(int mode, uint64_t offset, uint64_t size) const;
   absl::Status Transfer(bool reading, uint64_t offset, Buffers buffers) const;
 
   Descriptor descriptor_;

@@ -16,7 +16,8 @@
 namespace bpool::internal {
 
 absl::Status OpenTempFile(
-    absl::FunctionRef<absl::Status(const std::string& path)> open) {
+    absl::FunctionRef<absl::Status(const std::string& path)> open,
+    std::string folder) {
   // Signals are held back until the name is gone again, so that Ctrl-C cannot
   // leave the file behind.
   sigset_t all;
@@ -27,8 +28,9 @@ absl::Status OpenTempFile(
     pthread_sigmask(SIG_SETMASK, &before, nullptr);
   };
 
-  const char* folder = std::getenv("TMPDIR");
-  if (folder == nullptr || *folder == '\0') folder = "/tmp";
+  const bool is_default = folder.empty();
+  const char* const usual = std::getenv("TMPDIR");
+  if (is_default) folder = usual != nullptr && *usual != '\0' ? usual : "/tmp";
   std::string path = absl::StrCat(folder, "/bpool-XXXXXX");
   Descriptor made =
       Descriptor::Open([&path] { return mkostemp(path.data(), O_CLOEXEC); });
@@ -36,7 +38,7 @@ absl::Status OpenTempFile(
     return absl::FailedPreconditionError(
         absl::StrCat("cannot make a temporary file in ", folder, ": ",
                      std::generic_category().message(errno),
-                     "; set TMPDIR to another folder"));
+                     is_default ? "; set TMPDIR to another folder" : ""));
   }
   made.Close();
   const absl::Cleanup remove = [&path] { unlink(path.c_str()); };

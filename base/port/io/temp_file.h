@@ -8,11 +8,12 @@
 
 namespace bpool::internal {
 
-// Makes an empty file in $TMPDIR or /tmp, lets `open` open it by its path, and
-// removes its name at once. The space comes back when the file is closed,
-// however the process ends.
+// Makes an empty file in `folder`, or else in $TMPDIR or /tmp, lets `open` open
+// it by its path, and removes its name at once. The space comes back when the
+// file is closed, however the process ends.
 absl::Status OpenTempFile(
-    absl::FunctionRef<absl::Status(const std::string& path)> open);
+    absl::FunctionRef<absl::Status(const std::string& path)> open,
+    std::string folder = "");
 
 }  // namespace bpool::internal
 

@@ -49,6 +49,7 @@ template <typename Guard>
   internal::InlineState& pool = state_;
   auto [frame, state] = pool.page_table.Probe(page, &internal::Frame::state);
   auto ticket = internal::PinTracker::Ticket::kNone;
+  bool was_clean = false;
   if (frame != nullptr && frame->template TryAcquire<kMode>(page, state))
       [[likely]] {
     ticket = NoteHit(pool, *frame, page, options,
@@ -57,10 +58,11 @@ template <typename Guard>
     const SlowFetch fetched = FetchSlowly(page, kMode, options);
     if (fetched.error != nullptr) return TakeError(fetched.error);
     frame = &pool.frames[fetched.frame];
+    was_clean = kMode == internal::LatchMode::kExclusive && fetched.was_clean;
     if (pool.track_pins) ticket = pool.pins.Add(page, caller);
   }
   return absl::StatusOr<Guard>(absl::in_place, pool, *frame,
-                               pool.frames.ImageOf(*frame), ticket);
+                               pool.frames.ImageOf(*frame), ticket, was_clean);
 }
 
 template <typename Visit>
@@ -125,7 +127,7 @@ BufferPool::FetchOptimistic(PageId page, const FetchOptions& options) {
   }
   return absl::StatusOr<OptimisticRead>(
       absl::in_place, *frame, version,
-      std::span(pool.frames.ImageOf(*frame), pool.frames.page_size()));
+      std::span(pool.frames.ImageOf(*frame), pool.frames.DataSize(page)));
 }
 
 }  // namespace bpool

@@ -21,7 +21,7 @@ FrameState Frame::TryEmpty(FrameState obstacles) {
     // Sleepers and the census follow the frame, not the page.
     after = (before & (kSleepers | kWatched | kGeneration)) + kOneGeneration;
   } while (!state.compare_exchange_weak(before, after));
-  assert((before & (kExclusiveLatch | kReaders | kWriting)) == 0);  // Rule 2.
+  assert((before & (kExclusiveLatch | kReaders | kCopying)) == 0);  // Rule 2.
   Invalidate();
   if ((before & (kSleepers | kWatched)) != 0) Wake(this, before, after);
   return before;

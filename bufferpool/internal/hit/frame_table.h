@@ -11,8 +11,16 @@
 #include "bpool/bufferpool/internal/hit/frame.h"
 #include "bpool/replacer/frame_id.h"
 #include "bpool/storage/page_id.h"
+#include "bpool/storage/page_image.h"
 
 namespace bpool::internal {
+
+// The ids of raw files have this bit, so that a guard can tell from its page id
+// whether the page has a trailer.
+inline constexpr uint32_t kRawFileBit = uint32_t{1} << 30;
+constexpr bool IsRaw(PageId page) {
+  return (static_cast<uint32_t>(page.file()) & kRawFileBit) != 0;
+}
 
 // The frames and their pages' memory. Address space for the most frames that
 // the pool may have is reserved at once, so nothing here ever moves.
@@ -28,6 +36,10 @@ class FrameTable {
   struct Changes {
     std::atomic<Lsn> since_copy;  // Made since write-back last copied the page.
     std::atomic<Lsn> in_copy;     // In a copy that has not been written.
+    // These two are not about being in the file.
+    std::atomic<Lsn> of_raw_page;  // Its latest, as it has no trailer for that.
+    std::atomic<uint64_t>
+        dirtied_as;  // Its place in its file's order of changes.
   };
 
   FrameTable(size_t frames, size_t max_frames, size_t page_size);
@@ -38,6 +50,10 @@ class FrameTable {
   }
 
   size_t page_size() const { return page_size_; }
+  // The part of that which is the user's.
+  size_t DataSize(PageId page) const {
+    return page_size_ - (IsRaw(page) ? 0 : kPageTrailerSize);
+  }
   size_t max_frames() const { return changes_.size(); }
   size_t groups() const { return (max_frames() + kGroupSize - 1) / kGroupSize; }
 

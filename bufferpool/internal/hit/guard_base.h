@@ -32,8 +32,12 @@ class GuardBase {
 
   // For the pool: adopts a pin and a latch that it has taken.
   GuardBase(InlineState& pool, Frame& frame, std::byte* image,
-            PinTracker::Ticket ticket)
-      : frame_(&frame), ticket_(ticket), image_(image), pool_(&pool) {
+            PinTracker::Ticket ticket, bool was_clean = false)
+      : frame_(&frame),
+        ticket_(ticket),
+        was_clean_(was_clean),
+        image_(image),
+        pool_(&pool) {
     NotePlace();
   }
 
@@ -43,7 +47,9 @@ class GuardBase {
 
   std::span<const std::byte> data() const { return payload(); }
 
-  Lsn lsn() const { return GetPageLsn(image()); }
+  Lsn lsn() const {
+    return IsRaw(id()) ? changes().of_raw_page.load() : GetPageLsn(image());
+  }
 
   void Release() {
     if (empty()) return;
@@ -62,23 +68,30 @@ class GuardBase {
     assert(!empty());
     return pool_->frames;
   }
+  FrameTable::Changes& changes() const {
+    return frames().changes(frames().IdOf(frame()));
+  }
+  // True if it is only this guard that has made the page dirty.
+  bool was_clean() const { return was_clean_; }
   InlineState& pool() const { return *pool_; }
   const ProcessStamp& process() const { return pool_->process; }
   std::span<std::byte> image() const { return {image_, frames().page_size()}; }
   std::span<std::byte> payload() const {
-    return {image_, frames().page_size() - kPageTrailerSize};
+    return {image_, frames().DataSize(id())};
   }
 
   // Passes the pin on, after the caller has changed the latch to suit.
   template <typename Guard>
-  Guard Become() {
-    return Guard(*pool_, *std::exchange(frame_, nullptr), image_, ticket_);
+  Guard Become(bool was_clean = false) {
+    return Guard(*pool_, *std::exchange(frame_, nullptr), image_, ticket_,
+                 was_clean);
   }
 
  private:
   void TakeFrom(GuardBase& other) {
     frame_ = std::exchange(other.frame_, nullptr);
     ticket_ = other.ticket_;
+    was_clean_ = other.was_clean_;
     image_ = other.image_;
     pool_ = other.pool_;
     if (!empty()) NotePlace();
@@ -94,6 +107,7 @@ class GuardBase {
 
   Frame* frame_ = nullptr;
   PinTracker::Ticket ticket_ = PinTracker::Ticket::kNone;
+  bool was_clean_ = false;
   std::byte* image_ = nullptr;
   InlineState* pool_ = nullptr;
 };

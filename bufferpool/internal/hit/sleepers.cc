@@ -93,10 +93,16 @@ bool IsLatchedByThisThread(const Frame& frame) {
   return alone && frame.guard_place.load() == place;
 }
 
-absl::Status Refuse(const Frame& frame, const char* why) {
+bool IsForbidden(const Frame& frame, LatchMode mode) {
+  return mode == LatchMode::kExclusive && (frame.state.load() & kReadOnly) != 0;
+}
+
+absl::Status Refuse(
+    const Frame& frame, const char* why,
+    absl::StatusCode code = absl::StatusCode::kFailedPrecondition) {
   return CatchOutOfMemory([&] {
-    return absl::FailedPreconditionError(
-        absl::StrCat("page ", frame.page.load().number(), why));
+    return absl::Status(code,
+                        absl::StrCat("page ", frame.page.load().number(), why));
   });
 }
 
@@ -190,8 +196,9 @@ void TakeReadersAlong(WaitingRoom& room, Frame& frame)
   }
 }
 
-// Empty if the caller waits for itself.
-std::optional<FrameState> StandInLine(Frame& frame, LatchMode mode) {
+// Empty if the caller waits for itself, or past the deadline.
+std::optional<FrameState> StandInLine(Frame& frame, LatchMode mode,
+                                      Deadline deadline) {
   const auto blocked = [mode](FrameState state) {
     return (state & ConflictsOf(mode)) != 0;
   };
@@ -204,7 +211,7 @@ std::optional<FrameState> StandInLine(Frame& frame, LatchMode mode) {
     const bool is_first = room.in_line.Find(&frame) == &me;
     if (!is_first ||
         blocked(frame.state.fetch_or(kSleepers | kLatchPromised))) {
-      if (!Sleep(room, me)) break;
+      if (!Sleep(room, me, deadline) || me.asleep) break;
       if (me.has_latch) return frame.state.load();
     }
     const MutexUnlock unlock(room.mutex);
@@ -221,16 +228,19 @@ std::optional<FrameState> StandInLine(Frame& frame, LatchMode mode) {
 
 }  // namespace
 
-absl::StatusOr<FrameState> AwaitLatch(Frame& frame, LatchMode mode) {
+std::optional<FrameState> TryLatchSoon(Frame& frame, LatchMode mode) {
   assert((frame.state.load() & kPins) != 0);  // Rule 1.
-  if (mode == LatchMode::kExclusive && (frame.state.load() & kReadOnly) != 0) {
-    return Refuse(frame, " is in a read-only file");
-  }
-  std::optional<FrameState> before =
-      SpinForLatch(frame, mode, /*first_in_line=*/false);
-  if (!before) before = StandInLine(frame, mode);
-  if (!before) return RefuseSelfWait(frame);
-  return *before;
+  if (IsForbidden(frame, mode)) return std::nullopt;
+  return SpinForLatch(frame, mode, /*first_in_line=*/false);
+}
+
+absl::StatusOr<FrameState> AwaitLatch(Frame& frame, LatchMode mode,
+                                      Deadline deadline) {
+  if (IsForbidden(frame, mode)) return Refuse(frame, " is in a read-only file");
+  if (const auto before = StandInLine(frame, mode, deadline)) return *before;
+  if (Clock::now() < deadline) return RefuseSelfWait(frame);
+  return Refuse(frame, " is latched by somebody else",
+                absl::StatusCode::kDeadlineExceeded);
 }
 
 absl::Status WaitWhile(Frame& frame,

@@ -14,6 +14,8 @@
 #ifndef BPOOL_BUFFERPOOL_INTERNAL_HIT_SLEEPERS_H_
 #define BPOOL_BUFFERPOOL_INTERNAL_HIT_SLEEPERS_H_
 
+#include <optional>
+
 #include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
@@ -22,13 +24,16 @@
 
 namespace bpool::internal {
 
-// Both waits spin briefly before they sleep. They give FailedPrecondition after
+// Both waits give FailedPrecondition after
 // two seconds if the calling thread is sure to hold the exclusive guard itself.
 
-// Latches a frame that the caller has pinned, and returns its state just
-// before. An exclusive latch marks it dirty. FailedPrecondition if it is
-// read-only.
-absl::StatusOr<FrameState> AwaitLatch(Frame& frame, LatchMode mode);
+// These two latch a frame that the caller has pinned, and return its state just
+// before. An exclusive latch marks it dirty. The first only spins for a moment.
+// The second stands in line, and gives DeadlineExceeded, or FailedPrecondition
+// if the page is read-only.
+std::optional<FrameState> TryLatchSoon(Frame& frame, LatchMode mode);
+absl::StatusOr<FrameState> AwaitLatch(Frame& frame, LatchMode mode,
+                                      Deadline deadline);
 
 // Waits while `blocked` is true of the state, but not past `deadline`. Other
 // threads may call `blocked`.

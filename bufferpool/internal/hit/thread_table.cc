@@ -62,10 +62,9 @@ PerThread* ThreadTable::Join() {
 }
 
 uint64_t ThreadTable::Total(Counter counter) const {
-  const auto index = static_cast<size_t>(counter);
   const PerThread* const mine = by_slot_[this_thread_slot];
-  return TotalOfOthers(counter) + nobodys_.counters[index] +
-         (mine != nullptr ? mine->counters[index].load() : 0);
+  return TotalOfOthers(counter) + nobodys_.counters[counter] +
+         (mine != nullptr ? mine->counters[counter] : 0);
 }
 
 uint64_t ThreadTable::TotalOfOthers(Counter counter) const {
@@ -73,7 +72,7 @@ uint64_t ThreadTable::TotalOfOthers(Counter counter) const {
   for (const PerThread* thread = first(); thread != nullptr;
        thread = thread->next) {
     if (thread != by_slot_[this_thread_slot])
-      total += thread->counters[static_cast<size_t>(counter)];
+      total += thread->counters[counter];
   }
   return total;
 }

@@ -10,6 +10,7 @@
 #include <cstdint>
 #include <span>
 
+#include "bpool/bufferpool/internal/hit/counters.h"
 #include "bpool/bufferpool/internal/hit/recent_misses.h"
 #include "bpool/bufferpool/internal/hit/reference_log.h"
 #include "bpool/replacer/frame_id.h"
@@ -56,19 +57,10 @@ class SpareFrames {
   std::array<FrameId, kCapacity> frames_;
 };
 
-enum class Counter : uint8_t {
-  kMisses,
-  kReads,
-  kWriteStalls,
-  kLookupWaitNanos,  // Spent by lookups in waiting for reads.
-  kCount,
-};
-
 struct PerThread {
   ReferenceLog log;
   SpareFrames spare_frames;
-  std::array<std::atomic<uint64_t>, static_cast<size_t>(Counter::kCount)>
-      counters = {};
+  Counters counters;
   RecentMisses recent_misses;
   PerThread* next = nullptr;
 };
@@ -112,13 +104,12 @@ class ThreadTable {
   PerThread* first() const { return first_.load(); }
 
   void Count(Counter counter, uint64_t amount = 1) {
-    const auto index = static_cast<size_t>(counter);
     if (PerThread* const mine = Mine()) {
-      std::atomic<uint64_t>& count = mine->counters[index];
+      std::atomic<uint64_t>& count = mine->counters[counter];
       count.store(count.load(std::memory_order_relaxed) + amount,
                   std::memory_order_relaxed);
     } else {
-      nobodys_.counters[index] += amount;
+      nobodys_.counters[counter] += amount;
     }
   }
   uint64_t Total(Counter counter) const;

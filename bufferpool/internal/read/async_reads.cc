@@ -34,7 +34,7 @@ Outcome AsyncReads::Batch::Admit(const Access& access, FrameState flags,
   pages_.push_back({access.page, outcome.frame});
   if (ring != nullptr) ring->Add(pages_.back(), /*is_read_ahead=*/true);
   ++reads_.pages_loading_;
-  pool.threads.Count(Counter::kReads);
+  pool.Count(*file_, Counter::kReads);
   return outcome;
 }
 
@@ -107,31 +107,43 @@ void AsyncReads::StageIfScattered(Read& read) {
   read.buffers[0] = read.staged.first(read.frames.size() * page_size);
 }
 
+AsyncReads::Reads::iterator AsyncReads::ReadOf(PageId page) {
+  const auto after = by_first_page_.upper_bound(page);
+  if (after == by_first_page_.begin()) return by_age_.end();
+  const auto read = std::prev(after)->second;
+  return page < read->PageAt(read->frames.size()) ? read : by_age_.end();
+}
+
 AsyncReads::Finished AsyncReads::Finish(PageId page) {
   const MutexLock lock(mutex_);
-  while (true) {
-    const auto after = by_first_page_.upper_bound(page);
-    if (after == by_first_page_.begin()) return Finished::kNone;
-    const auto read = std::prev(after)->second;
-    if (page >= read->PageAt(read->frames.size())) return Finished::kNone;
+  for (auto read = ReadOf(page); read != by_age_.end(); read = ReadOf(page)) {
     if (!read->is_polled) return Finish(read);
     poll_ended_.Wait(mutex_);
   }
+  return Finished::kNone;
+}
+
+bool AsyncReads::FinishIfDone(PageId page) {
+  const MutexLock lock(mutex_);
+  return FinishIfDone(ReadOf(page));
 }
 
 bool AsyncReads::FinishOldestIfDone() {
   const MutexLock lock(mutex_);
-  if (by_age_.empty() || by_age_.front().is_polled) return false;
-  const auto oldest = by_age_.begin();
-  oldest->is_polled = true;
+  return FinishIfDone(by_age_.begin());
+}
+
+bool AsyncReads::FinishIfDone(Reads::iterator read) {
+  if (read == by_age_.end() || read->is_polled) return false;
+  read->is_polled = true;
   bool done = false;
   {
     const MutexUnlock unlock(mutex_);
-    done = oldest->file->disk.Poll(oldest->request);
+    done = read->file->disk.Poll(read->request);
   }
-  oldest->is_polled = false;
+  read->is_polled = false;
   poll_ended_.NotifyAll();
-  if (done) Finish(oldest);
+  if (done) Finish(read);
   return done;
 }
 

@@ -47,6 +47,9 @@ class AsyncReads {
     Outcome Admit(const Access& access, FrameState flags, FrameRing* ring,
                   absl::FunctionRef<Outcome()> make_room);
 
+    // That of the page that has just been admitted.
+    OpenFile& file() const { return *file_; }
+
    private:
     AsyncReads& reads_;
     std::vector<Placement> pages_;
@@ -64,7 +67,9 @@ class AsyncReads {
   // Finishes the read that `page` is part of.
   Finished Finish(PageId page) BPOOL_EXCLUDES(mutex_);
 
-  // Finishes the oldest read, if it needs no waiting. Returns whether it did.
+  // Finish that read, or the oldest, if it needs no waiting, and return whether
+  // they did.
+  bool FinishIfDone(PageId page) BPOOL_EXCLUDES(mutex_);
   bool FinishOldestIfDone() BPOOL_EXCLUDES(mutex_);
 
   // Keeps reads that nobody asks for from holding their frames for good.
@@ -109,6 +114,9 @@ class AsyncReads {
   // Takes the read off the books, which makes the caller its finisher, and
   // finishes it. Releases the lock meanwhile.
   Finished Finish(Reads::iterator place) BPOOL_REQUIRES(mutex_);
+  bool FinishIfDone(Reads::iterator read) BPOOL_REQUIRES(mutex_);
+  // The end of `by_age_` if there is none.
+  Reads::iterator ReadOf(PageId page) BPOOL_REQUIRES(mutex_);
   Finished HandOver(Read& read) BPOOL_EXCLUDES(mutex_);
   void NoteOldest() BPOOL_REQUIRES(mutex_);
 

@@ -1,5 +1,6 @@
 #include "bpool/bufferpool/internal/read/fetcher.h"
 
+#include <algorithm>
 #include <chrono>
 #include <thread>
 #include <utility>
@@ -7,6 +8,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/time/time.h"
+#include "bpool/base/reworded.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/base/unshared_status.h"
 #include "bpool/bufferpool/internal/hit/sleepers.h"
@@ -32,24 +34,18 @@ absl::Status AboutAnotherPage(const absl::Status& status) {
       absl::StrCat("cannot write another page back: ", status.message()));
 }
 
-// Counts the time that a lookup waits for a read, which scans go by.
-template <typename Wait>
-absl::Status TimeRead(SharedState& pool, const FetchRequest& request,
-                      Wait wait) {
+// `file` is an OpenFile or a FileId.
+template <typename File, typename Wait>
+absl::Status TimeRead(SharedState& pool, File& file,
+                      const FetchRequest& request, Wait wait) {
   const Clock::time_point began = Clock::now();
   absl::Status status = wait();
-  const std::chrono::nanoseconds waited = Clock::now() - began;
+  const uint64_t waited = NanosSince(began);
+  pool.Count(file, Counter::kReadWaitNanos, waited);
   if (request.options.hint == AccessHint::kLookup) {
-    pool.threads.Count(Counter::kLookupWaitNanos,
-                       static_cast<uint64_t>(waited.count()));
+    pool.threads.Count(Counter::kLookupWaitNanos, waited);
   }
   return status;
-}
-
-Deadline DeadlineAfter(absl::Duration wait) {
-  constexpr absl::Duration kCentury = absl::Hours(24 * 365 * 100);
-  if (wait > kCentury) return kNever;
-  return Clock::now() + absl::ToChronoNanoseconds(wait);
 }
 
 }  // namespace
@@ -59,7 +55,15 @@ absl::StatusOr<FrameId> Fetcher::Fetch(const FetchRequest& request) {
   // The first look may overlook the page, since its admission looks again.
   FrameId id = pool_.page_table.FindQuickly(request.page);
   for (;; id = pool_.page_table.Find(request.page)) {
-    if (id == kNoFrame && request.only_if_resident) return kNoFrame;
+    if (request.options.only_if_resident) {
+      id = pool_.page_table.Find(request.page);
+      if (id != kNoFrame && (pool_.frames[id].state.load() & kReadAhead) != 0 &&
+          async_reads_.FinishIfDone(request.page)) {
+        continue;
+      }
+      if (id == kNoFrame || (pool_.frames[id].state.load() & kLoading) != 0)
+        return kNoFrame;
+    }
     absl::StatusOr<FrameId> fetched = id != kNoFrame
                                           ? FetchResident(request, id)
                                           : FetchAbsent(request, attempts);
@@ -73,9 +77,13 @@ absl::StatusOr<FrameId> Fetcher::FetchResident(const FetchRequest& request,
     case SharedState::PinResult::kPinned:
       break;
     case SharedState::PinResult::kNotLoaded:
-      BPOOL_RETURN_IF_ERROR(TimeRead(pool_, request, [&] {
-        return AwaitIo({request.page, id});
-      }));
+      if (!request.options.only_if_resident) {
+        const FileId file = request.page.file();
+        const absl::Status read = TimeRead(pool_, file, request, [&] {
+          return AwaitIo({request.page, id});
+        });
+        if (!request.skips_read) BPOOL_RETURN_IF_ERROR(read);
+      }
       return kNoFrame;
     case SharedState::PinResult::kGone:
       return kNoFrame;
@@ -87,7 +95,7 @@ absl::StatusOr<FrameId> Fetcher::FetchResident(const FetchRequest& request,
   const Access access = AccessOf(request, id);
   if (request.counted) pool_.RecordHit(access, request.report_hit);
   pool_.Trace(access);
-  BPOOL_RETURN_IF_ERROR(LatchOrUnpin(id, request.mode));
+  BPOOL_RETURN_IF_ERROR(LatchOrUnpin(request, id));
   return id;
 }
 
@@ -150,7 +158,7 @@ absl::StatusOr<FrameId> Fetcher::Load(const FetchRequest& request,
   pool_.directory.replacer_mutex.AssertNotHeld();  // Rule 6.
   const PageNumber number = request.page.number();
   PageFileParts& parts = file.parts();
-  if (request.counted) pool_.threads.Count(Counter::kMisses);
+  if (request.counted) pool_.Count(file, Counter::kMisses);
   background_writer_.NoteEvictions();
 
   // Only now can anybody ask for a new page, and they wait for this fetch.
@@ -173,31 +181,39 @@ absl::StatusOr<FrameId> Fetcher::Load(const FetchRequest& request,
   const bool is_write = request.mode == LatchMode::kExclusive;
   if (is_write && parts.read_only) {
     frame.EndLoading(LatchMode::kNone);
-    return LatchOrUnpin(id, request.mode);  // That gives the error.
+    return LatchOrUnpin(request, id);  // That gives the error.
   }
   frame.EndLoading(request.mode);
   if (is_write) pool_.NoteDirtied(frame, /*before=*/0);
+  if (request.was_clean != nullptr) *request.was_clean = is_write;
   return id;
 }
 
 absl::Status Fetcher::Read(const FetchRequest& request, OpenFile& file,
                            std::span<std::byte> image) {
   const PageNumber number = request.page.number();
+  if (request.skips_read) {
+    std::ranges::fill(image, std::byte{0});
+    return absl::OkStatus();
+  }
   if (file.parts().map->State(number) != PageState::kWritten) {
     return file.pages->Read(number, image);
   }
   if (request.ring == nullptr && run_reads_.Serve(file, number, image)) {
     return absl::OkStatus();
   }
-  pool_.threads.Count(Counter::kReads);
-  return TimeRead(pool_, request,
+  pool_.Count(file, Counter::kReads);
+  return TimeRead(pool_, file, request,
                   [&] { return file.pages->Read(number, image); });
 }
 
-absl::Status Fetcher::LatchOrUnpin(FrameId id, LatchMode mode) {
-  absl::Status status = pool_.Latch(pool_.frames[id], mode);
-  if (!status.ok()) pool_.frames[id].Release<LatchMode::kNone>();
-  return status;
+absl::Status Fetcher::LatchOrUnpin(const FetchRequest& request, FrameId id) {
+  const absl::StatusOr<bool> was_clean =
+      pool_.Latch(pool_.frames[id], request.mode, request.options.latch_wait);
+  if (!was_clean.ok()) pool_.frames[id].Release<LatchMode::kNone>();
+  if (was_clean.ok() && request.was_clean != nullptr)
+    *request.was_clean = *was_clean;
+  return was_clean.status();
 }
 
 absl::Status Fetcher::RemoveObstacle(const Outcome& outcome,
@@ -253,7 +269,9 @@ void Fetcher::AwaitHelper(Placement page) {
     return (state & kUnwritten) != 0 && (state & (kPins | kWriteFailed)) == 0 &&
            frame.Holds(page.page);
   };
-  WaitWhile(frame, is_pending, Clock::now() + kPatience).IgnoreError();
+  const Clock::time_point began = Clock::now();
+  WaitWhile(frame, is_pending, began + kPatience).IgnoreError();
+  pool_.Count(page.page.file(), Counter::kWriteWaitNanos, NanosSince(began));
   const FileUse file = pool_.files.TryUse(page.page.file());
   if (file.empty() || !is_pending(frame.state.load())) return;
   using enum WriteHealth::Outlook;
@@ -320,9 +338,10 @@ absl::Status Fetcher::AwaitUnpin(Attempts& attempts) {
     attempts.waiter_->Wait(attempts.deadline_);
   } else {
     const MutexLock lock(pool_.directory.replacer_mutex);
-    return absl::ResourceExhaustedError(
-        absl::StrCat("all ", pool_.directory.free_frames.taken(),
-                     " frames in use are pinned"));
+    return Tagged(absl::ResourceExhaustedError(
+                      absl::StrCat("all ", pool_.directory.free_frames.taken(),
+                                   " frames in use are pinned")),
+                  kAllPinnedTag);
   }
   return absl::OkStatus();
 }

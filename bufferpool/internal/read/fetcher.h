@@ -30,11 +30,13 @@ struct FetchRequest {
   PageId page;
   LatchMode mode = LatchMode::kNone;
   FetchOptions options;
-  FrameRing* ring = nullptr;      // Where to look for a frame first.
-  bool report_hit = true;         // To the replacer.
-  bool counted = true;            // In the statistics, as a hit or a miss.
-  bool only_if_resident = false;  // A miss then gives kNoFrame.
-  bool is_new = false;  // The page is reserved, and the fetch allocates it.
+  FrameRing* ring = nullptr;  // Where to look for a frame first.
+  bool report_hit = true;     // To the replacer.
+  bool counted = true;        // In the statistics, as a hit or a miss.
+  bool is_new = false;      // The page is reserved, and the fetch allocates it.
+  bool skips_read = false;  // The caller will overwrite the page.
+  // If not null, is told whether the fetch has made a clean page dirty.
+  bool* was_clean = nullptr;
 };
 
 // Thread-safe. Call it without the replacer's lock.
@@ -66,7 +68,8 @@ class Fetcher {
         async_reads_(async_reads),
         background_writer_(background_writer) {}
 
-  // On success the frame is pinned and latched for the caller.
+  // On success the frame is pinned and latched for the caller. Gives kNoFrame
+  // only with `only_if_resident`.
   absl::StatusOr<FrameId> Fetch(const FetchRequest& request);
 
   // Does what `outcome` asks for, so that the caller can ask for a frame again.
@@ -101,7 +104,7 @@ class Fetcher {
                                FrameId id);
   absl::Status Read(const FetchRequest& request, OpenFile& file,
                     std::span<std::byte> image);
-  absl::Status LatchOrUnpin(FrameId id, LatchMode mode);
+  absl::Status LatchOrUnpin(const FetchRequest& request, FrameId id);
   // Another file's disk may hang, so its pages are left to the background
   // writer if there is one. If that takes long, the file is marked as late.
   absl::Status WriteVictim(const Outcome& victim, FileId own_file);

@@ -28,6 +28,11 @@ bool Directory::Enter(FrameId id, const Admission& admission,
   pool_.page_table.Erase(frame);
   frame.Invalidate();
   frame.quiet_until.store(0, std::memory_order_relaxed);
+  // Looking first spares a file that is only read the memory for this.
+  if (std::atomic<Lsn>& lsn = pool_.frames.changes(id).of_raw_page;
+      IsRaw(page) && lsn != 0) {
+    lsn = 0;
+  }
 
   FrameState before = 0;
   {

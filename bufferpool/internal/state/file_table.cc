@@ -25,14 +25,14 @@ absl::StatusOr<FileId> FileTable::Add(std::unique_ptr<PageFile> pages,
   std::shared_ptr<Entry> file;
   const MutexLock lock(mutex_);
   if (files_.size() >= index_.load()->size() / 2) GrowIndex();
+  const bool is_raw = PageFileParts::Of(*pages).kind == FileKind::kRaw;
   FileId id{};
   Slot* slot = nullptr;
   do {
-    id = FileId{last_id_ + 1};
-    if (id == PageId().file()) {
+    if (last_id_ + 1 == kRawFileBit) {
       return absl::ResourceExhaustedError("this pool has run out of file ids");
     }
-    ++last_id_;
+    id = FileId{++last_id_ | (is_raw ? kRawFileBit : 0)};
     slot = SlotFor(id);
   } while (slot != nullptr && slot->id.load() != FileId{});
 
@@ -65,8 +65,8 @@ absl::Status FileTable::NotOpen(FileId id) {
 }
 
 absl::Status FileTable::BeingClosed(FileId id) {
-  return absl::UnavailableError(
-      absl::StrCat("file ", static_cast<uint32_t>(id), " is being closed"));
+  return absl::UnavailableError(absl::StrCat("file ", static_cast<uint32_t>(id),
+                                             " is being closed or truncated"));
 }
 
 FileUse FileTable::TryUse(FileId id) const {

@@ -4,6 +4,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "bpool/base/exceptions.h"
+#include "bpool/base/reworded.h"
 
 namespace bpool::internal {
 
@@ -14,8 +15,8 @@ void WriteHealth::RemoveFailedPage() {
 void WriteHealth::KeepError(const absl::Status& error) {
   const MutexLock lock(mutex_);
   error_ = CatchOutOfMemory([&] {
-    return absl::Status(error.code(), absl::StrCat("in the background writer: ",
-                                                   error.message()));
+    return Reworded(
+        error, absl::StrCat("in the background writer: ", error.message()));
   });
   has_error_ = true;
 }
@@ -31,6 +32,7 @@ OpenFile::OpenFile(FileId file_id, std::unique_ptr<PageFile> page_file,
                    LogHook hook, const FrameTable& frames)
     : id(file_id),
       name(page_file->name()),
+      is_temporary(PageFileParts::Of(*page_file).kind == FileKind::kTemporary),
       pages(std::move(page_file)),
       log_hook(std::move(hook)),
       resident(frames),

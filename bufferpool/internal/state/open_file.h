@@ -10,6 +10,7 @@
 
 #include "absl/status/status.h"
 #include "bpool/base/mutex.h"
+#include "bpool/bufferpool/internal/hit/counters.h"
 #include "bpool/bufferpool/internal/hit/frame.h"
 #include "bpool/bufferpool/internal/hit/frame_groups.h"
 #include "bpool/bufferpool/internal/hit/frame_table.h"
@@ -75,8 +76,15 @@ struct OpenFile {
            parts().committer.is_committing();
   }
 
+  uint64_t Total(Counter counter) const {
+    uint64_t total = 0;
+    for (const Counters& part : counters) total += part[counter];
+    return total;
+  }
+
   const FileId id;
   const std::string name;
+  const bool is_temporary;
   std::unique_ptr<PageFile> pages;  // Null once the file is closed.
   const LogHook log_hook;
   WriteHealth health;
@@ -87,7 +95,10 @@ struct OpenFile {
   // These change with writes, so they keep off the cache lines that misses
   // read.
   alignas(64) std::atomic<size_t> unwritten_pages = 0;
+  std::atomic<uint64_t> pages_dirtied = 0;
   UnsyncedChanges unsynced;
+  // Threads are spread over these, so that they seldom share one.
+  std::array<Counters, 16> counters;
 
   Mutex sync_mutex;  // One sync at a time.
   // Held while a page is read without a frame. Every write of the file's pages

@@ -1,6 +1,7 @@
 #include "bpool/bufferpool/internal/state/shared_state.h"
 
 #include <algorithm>
+#include <optional>
 #include <utility>
 
 #include "bpool/base/status_macros.h"
@@ -49,20 +50,46 @@ SharedState::PinResult SharedState::TryPin(FrameId id, PageId page) {
   return PinResult::kGone;
 }
 
-absl::Status SharedState::Latch(Frame& frame, LatchMode mode) {
+absl::StatusOr<bool> SharedState::Latch(Frame& frame, LatchMode mode,
+                                        absl::Duration wait) {
   directory.replacer_mutex.AssertNotHeld();  // Rule 6.
-  if (mode == LatchMode::kNone) return absl::OkStatus();
-  BPOOL_ASSIGN_OR_RETURN(const FrameState before, AwaitLatch(frame, mode));
-  if (mode == LatchMode::kExclusive) NoteDirtied(frame, before);
-  return absl::OkStatus();
+  if (mode == LatchMode::kNone) return false;
+  std::optional<FrameState> before = TryLatchSoon(frame, mode);
+  if (!before) {
+    const Clock::time_point began = Clock::now();
+    const absl::StatusOr<FrameState> latched =
+        AwaitLatch(frame, mode, DeadlineAfter(wait));
+    Count(frame.page.load().file(), Counter::kLatchWaitNanos,
+          NanosSince(began));
+    BPOOL_ASSIGN_OR_RETURN(before, latched);
+  }
+  if (mode == LatchMode::kShared) return false;
+  NoteDirtied(frame, *before);
+  return (*before & kUnwritten) == 0;
 }
 
 void SharedState::NoteDirtied(const Frame& frame, FrameState before) {
-  if ((before & kUnwritten) != 0) return;
+  if ((before & kDirty) != 0) return;
   OpenFile* const file = files.Get(frame.page.load().file());
   if (file == nullptr) return;  // The guard has outlived its pool.
+  const FrameId id = frames.IdOf(frame);
+  frames.changes(id).dirtied_as.store(++file->pages_dirtied,
+                                      std::memory_order_relaxed);
+  if ((before & kWriting) != 0) return;
   ++file->unwritten_pages;
-  file->unwritten.Add(frames.IdOf(frame));
+  file->unwritten.Add(id);
+}
+
+void SharedState::Undirty(Frame& frame) {
+  OpenFile* const file = files.Get(frame.page.load().file());
+  if (file == nullptr || frames.changes(frames.IdOf(frame)).since_copy != 0)
+    return;
+  FrameState state = frame.state.load();
+  do {
+    // A flush has claimed it, and counts on writing it.
+    if ((state & kWriting) != 0) return;
+  } while (!frame.state.compare_exchange_weak(state, state - kDirty));
+  --file->unwritten_pages;
 }
 
 }  // namespace bpool::internal

@@ -4,6 +4,8 @@
 #include <memory>
 
 #include "absl/status/status.h"
+#include "absl/status/statusor.h"
+#include "absl/time/time.h"
 #include "bpool/bufferpool/internal/hit/inline_state.h"
 #include "bpool/bufferpool/internal/hit/pin_census.h"
 #include "bpool/bufferpool/internal/state/admitter.h"
@@ -28,11 +30,27 @@ struct SharedState : InlineState {
   // Pins the frame if it holds `page`, also where the hit path would not.
   PinResult TryPin(FrameId id, PageId page);
 
-  // Latches a frame that the caller has pinned. Fails as AwaitLatch does.
-  absl::Status Latch(Frame& frame, LatchMode mode);
+  // Latches a frame that the caller has pinned, and returns whether that has
+  // made a clean page dirty. Fails as AwaitLatch does.
+  absl::StatusOr<bool> Latch(Frame& frame, LatchMode mode, absl::Duration wait);
 
   // The caller has latched the frame exclusively. Its state had been `before`.
   void NoteDirtied(const Frame& frame, FrameState before);
+
+  // Undoes that, for a page that was clean and has not been changed after all.
+  void Undirty(Frame& frame);
+
+  void Count(OpenFile& file, Counter counter, uint64_t amount = 1) {
+    threads.Count(counter, amount);
+    file.counters[this_thread_slot % file.counters.size()][counter].fetch_add(
+        amount, std::memory_order_relaxed);
+  }
+  // The same by id. A file that is being closed counts only for the pool.
+  void Count(FileId id, Counter counter, uint64_t amount = 1) {
+    const FileUse file = files.TryUse(id);
+    file.empty() ? threads.Count(counter, amount)
+                 : Count(*file, counter, amount);
+  }
 
   // Counts a hit, and if `report`, sends it on its way to the replacer.
   void RecordHit(const Access& access, bool report) {

@@ -2,6 +2,7 @@
 #define BPOOL_BUFFERPOOL_INTERNAL_STATE_UNSYNCED_CHANGES_H_
 
 #include <algorithm>
+#include <set>
 
 #include "bpool/base/mutex.h"
 #include "bpool/storage/page_id.h"
@@ -21,6 +22,25 @@ constexpr Lsn OlderOf(Lsn a, Lsn b) {
 // last, so whoever looks at them in that order misses none. Thread-safe.
 class UnsyncedChanges {
  public:
+  // Counts a change as unsynced for as long as it exists, through any syncs.
+  class Hold {
+   public:
+    Hold(UnsyncedChanges& changes, Lsn lsn) : changes_(changes) {
+      const MutexLock lock(changes_.mutex_);
+      place_ = changes_.held_.insert(lsn);
+    }
+    Hold(const Hold&) = delete;
+    Hold& operator=(const Hold&) = delete;
+    ~Hold() {
+      const MutexLock lock(changes_.mutex_);
+      changes_.held_.erase(place_);
+    }
+
+   private:
+    UnsyncedChanges& changes_;
+    std::multiset<Lsn>::iterator place_;
+  };
+
   // A page with this change has been written, or deleted.
   void Add(Lsn lsn) {
     if (lsn == 0) return;
@@ -41,11 +61,14 @@ class UnsyncedChanges {
 
   Lsn Oldest() const {
     const MutexLock lock(mutex_);
-    return OlderOf(written_, syncing_);
+    const auto held = held_.upper_bound(0);
+    return OlderOf(OlderOf(written_, syncing_),
+                   held != held_.end() ? *held : 0);
   }
 
  private:
   mutable Mutex mutex_;
+  std::multiset<Lsn> held_ BPOOL_GUARDED_BY(mutex_);
   Lsn written_ BPOOL_GUARDED_BY(mutex_) = 0;
   Lsn syncing_ BPOOL_GUARDED_BY(mutex_) = 0;
 };

@@ -198,7 +198,7 @@ RunReads::Position RunReads::AddBlock(Run& run, Position from, Position to) {
   block.request.offset =
       static_cast<uint64_t>(std::min(offset_of(begin), offset_of(end - 1)));
   block.request.buffers = {&block.bytes, 1};
-  pool_.threads.Count(Counter::kReads, static_cast<uint64_t>(end - begin));
+  pool_.Count(run.file, Counter::kReads, static_cast<uint64_t>(end - begin));
   return end;
 }
 
@@ -209,7 +209,9 @@ bool RunReads::Copy(Run& run, Position position, std::span<std::byte> image) {
   const PageFileParts& file = run.file.parts();
   if (!block->request.done.load() && !file.disk.Poll(block->request)) {
     run.pace.NoteWait();
+    const Clock::time_point began = Clock::now();
     file.disk.Wait(block->request);
+    pool_.Count(run.file, Counter::kReadWaitNanos, NanosSince(began));
   }
   // The page's own read will find the words for an error.
   if (!block->request.status.ok()) return false;

@@ -92,7 +92,7 @@ class RunReads {
   // Adds a block for the first stretch of [from, to) that is worth reading, and
   // returns where to go on. That is `from` if there is no memory.
   Position AddBlock(Run& run, Position from, Position to);
-  static bool Copy(Run& run, Position position, std::span<std::byte> image);
+  bool Copy(Run& run, Position position, std::span<std::byte> image);
   void DropBlocksBefore(Run& run, Position position);
 
   size_t pool_bytes() const {

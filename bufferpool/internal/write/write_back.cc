@@ -1,6 +1,8 @@
 #include "bpool/bufferpool/internal/write/write_back.h"
 
 #include <algorithm>
+#include <utility>
+#include <vector>
 
 #include "bpool/base/emergency_memory.h"
 #include "bpool/base/exceptions.h"
@@ -55,9 +57,42 @@ absl::Status WriteBack::Sync(OpenFile& file) {
     const MutexLock no_deletion(pool_.directory.replacer_mutex);
     file.unsynced.BeginSync();
   }
-  BPOOL_RETURN_IF_ERROR(file.pages->Sync());
+  const Clock::time_point began = Clock::now();
+  absl::Status status = file.pages->Sync();
+  pool_.Count(file, Counter::kWriteWaitNanos, NanosSince(began));
+  if (!status.ok()) return status;
   file.unsynced.EndSync();
   return absl::OkStatus();
+}
+
+absl::StatusOr<size_t> WriteBack::WriteOldest(OpenFile& file,
+                                              size_t most_pages) {
+  if (file.is_temporary) return 0;
+  struct Candidate {
+    std::pair<Lsn, uint64_t> age;
+    Placement page;
+  };
+  std::vector<Candidate> candidates;
+  for (PagesOfFile walk(pool_.frames, file, PagesOfFile::Kind::kChanged);
+       walk.Next();) {
+    for (const Placement& page : walk.pages()) {
+      const FrameState state = pool_.frames[page.frame].state.load();
+      if ((state & (kExclusiveLatch | kWriting)) != 0) continue;
+      const FrameTable::Changes& changes = pool_.frames.changes(page.frame);
+      const Lsn lsn = OlderOf(changes.since_copy, changes.in_copy);
+      candidates.push_back(
+          {{lsn != 0 ? lsn : ~Lsn{0}, changes.dirtied_as.load()}, page});
+    }
+  }
+  const auto chosen =
+      std::span(candidates).first(std::min(most_pages, candidates.size()));
+  std::ranges::nth_element(candidates, candidates.begin() + std::ssize(chosen),
+                           {}, &Candidate::age);
+  std::vector<Placement> pages(chosen.size());
+  std::ranges::transform(chosen, pages.begin(), &Candidate::page);
+  std::span<Placement> left_out = pages;
+  BPOOL_RETURN_IF_ERROR(WriteOrLeaveOut(left_out, Client::kCaller));
+  return pages.size() - left_out.size();
 }
 
 absl::StatusOr<Lsn> WriteBack::OldestUnsynced(OpenFile& file) {
@@ -88,6 +123,7 @@ absl::StatusOr<Lsn> WriteBack::OldestUnsynced(OpenFile& file) {
 absl::Status WriteBack::ForUnwritten(
     OpenFile& file,
     absl::FunctionRef<absl::Status(std::span<Placement>)> write) {
+  if (file.is_temporary) return absl::OkStatus();
   constexpr size_t kPagesWhenShort = 4096;
   const size_t expected = file.unwritten_pages.load() + FrameTable::kGroupSize;
   EmergencyVector<Placement> pages;
@@ -211,9 +247,14 @@ absl::Status WriteBack::WriteCopies(OpenFile& file, std::span<PageWrite> writes,
                                     std::span<const FrameId> frames,
                                     Client client) {
   pool_.directory.replacer_mutex.AssertNotHeld();  // Rule 6.
+  const Clock::time_point began = Clock::now();
   Lsn latest = 0;
-  for (const PageWrite& write : writes)
-    latest = std::max(latest, GetPageLsn(write.image));
+  for (size_t i = 0; i < writes.size(); ++i) {
+    latest = std::max(latest,
+                      file.parts().kind == FileKind::kRaw
+                          ? pool_.frames.changes(frames[i]).of_raw_page.load()
+                          : GetPageLsn(writes[i].image));
+  }
   absl::Status status = file.CallLogHook(latest);
   // No read that goes past the frames may overlap the write, or outlive it.
   { const MutexLock pass_through(file.frameless_read_mutex); }
@@ -225,6 +266,9 @@ absl::Status WriteBack::WriteCopies(OpenFile& file, std::span<PageWrite> writes,
     status = file.pages->Write(writes);
   }
 
+  if (client == Client::kCaller) {
+    pool_.Count(file, Counter::kWriteWaitNanos, NanosSince(began));
+  }
   // Once the last claim has ended, the file may be closed.
   file.health.set_outlook(status.ok() ? Outlook::kGood : Outlook::kFailing);
   if (!status.ok() && client == Client::kBackgroundWriter)
@@ -238,12 +282,12 @@ void WriteBack::EndClaim(OpenFile& file, FrameId id, bool written) {
   Frame& frame = pool_.frames[id];
   const bool had_failed = (frame.state.load() & kWriteFailed) != 0;
   if (!written) {
-    ++failed_writes_;
+    pool_.Count(file, Counter::kFailedWrites);
     if (!had_failed) file.health.AddFailedPage();
     frame.ChangeFlags(kWriting, kDirty | kWriteFailed);
     return;
   }
-  ++writes_;
+  pool_.Count(file, Counter::kWrites);
   if (had_failed) file.health.RemoveFailedPage();
   if (std::atomic<Lsn>& in_copy = pool_.frames.changes(id).in_copy;
       in_copy.load() != 0) {

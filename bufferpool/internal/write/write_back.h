@@ -7,7 +7,6 @@
 #ifndef BPOOL_BUFFERPOOL_INTERNAL_WRITE_WRITE_BACK_H_
 #define BPOOL_BUFFERPOOL_INTERNAL_WRITE_WRITE_BACK_H_
 
-#include <atomic>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -43,7 +42,7 @@ class WriteBack {
   // released before the call.
   absl::Status WriteAll(std::span<Placement> pages);
 
-  // WriteAll for a file's pages, and then Sync.
+  // WriteAll for a file's pages, and then Sync. Not for a temporary file's.
   absl::Status Flush(OpenFile& file);
 
   // The same with WriteAvailable. Empty if that left a page out, and nothing
@@ -55,8 +54,8 @@ class WriteBack {
   // See BufferPool::OldestUnsyncedLsn.
   absl::StatusOr<Lsn> OldestUnsynced(OpenFile& file);
 
-  uint64_t writes() const { return writes_.load(); }
-  uint64_t failed_writes() const { return failed_writes_.load(); }
+  // See BufferPool::WriteOldestPages.
+  absl::StatusOr<size_t> WriteOldest(OpenFile& file, size_t most_pages);
 
  private:
   enum class Claim : uint8_t { kClaimed, kNothingToDo, kInTheWay };
@@ -81,8 +80,6 @@ class WriteBack {
 
   SharedState& pool_;
   RunReads& run_reads_;
-  std::atomic<uint64_t> writes_ = 0;
-  std::atomic<uint64_t> failed_writes_ = 0;
 };
 
 }  // namespace bpool::internal

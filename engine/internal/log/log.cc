@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "bpool/base/exceptions.h"
+#include "bpool/base/reworded.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/base/unshared_status.h"
 
@@ -193,9 +194,9 @@ absl::Status Log::SyncDisk() {
   failure_ = status;  // It must be kept even with no memory to explain it.
   TryAllocating([&] {
     disk_mutex_.AssumeHeld();
-    failure_ = {status.code(),
-                absl::StrCat("the store must be reopened, because its log ",
-                             disk_->name(), " failed: ", status.message())};
+    failure_ = Reworded(
+        status, absl::StrCat("the store must be reopened, because its log ",
+                             disk_->name(), " failed: ", status.message()));
   });
   return Unshared(failure_);
 }

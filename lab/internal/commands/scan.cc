@@ -36,7 +36,17 @@ absl::StatusOr<ScanBenchmark> MakeBenchmark(const ScanBenchmarkOptions& options,
 
 absl::StatusOr<ScanCommandResult> MeasureScans(
     const ScanCommandOptions& options, Monitor& monitor) {
-  const ScanBenchmarkOptions& sizes = options.benchmark;
+  ScanBenchmarkOptions sizes = options.benchmark;
+  std::shared_ptr<FileDiskManager> table;
+  if (!options.file.empty()) {
+    BPOOL_ASSIGN_OR_RETURN(
+        table, FileDiskManager::Open(options.file, OpenMode::kReadOnly));
+    BPOOL_ASSIGN_OR_RETURN(const uint64_t bytes, table->Size());
+    if (bytes == 0)
+      return absl::InvalidArgumentError(options.file + " is empty");
+    sizes.table_disk = table;
+    sizes.table_pages = (bytes + sizes.page_size - 1) / sizes.page_size;
+  }
   // Writing the file takes long, so first see that the pool and the file fit.
   BPOOL_RETURN_IF_ERROR(
       BufferPool::Create({.frames = sizes.frames, .page_size = sizes.page_size})
@@ -47,7 +57,13 @@ absl::StatusOr<ScanCommandResult> MeasureScans(
   BPOOL_ASSIGN_OR_RETURN(const ScanBenchmark benchmark,
                          MakeBenchmark(sizes, disk, monitor));
 
-  ScanCommandResult result;
+  if (table == nullptr) table = disk;
+  ScanCommandResult result = {
+      .table_pages = sizes.table_pages,
+      .loop_pages = ScanBenchmark::LoopPages(sizes),
+      .folder = std::filesystem::absolute(table->name()).parent_path(),
+      .direct = table->direct(),
+      .backend = table->backend()};
   const ScopedStage stage(
       monitor,
       {"measuring", "runs", options.kinds.size() * options.policies.size()});
@@ -59,10 +75,6 @@ absl::StatusOr<ScanCommandResult> MeasureScans(
       monitor.Advance(result.runs.size());
     }
   }
-  result.loop_pages = ScanBenchmark::LoopPages(sizes.frames);
-  result.folder = std::filesystem::path(disk->name()).parent_path();
-  result.direct = disk->direct();
-  result.backend = disk->backend();
   return result;
 }
 

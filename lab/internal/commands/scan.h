@@ -20,6 +20,8 @@ struct ScanCommandOptions {
   // It is run for each kind of scan under each policy.
   std::vector<ScanKind> kinds;
   std::vector<std::string> policies;
+  // If set, this file is the table. It is only read.
+  std::string file;
 };
 
 struct ScanCommandResult {
@@ -30,8 +32,9 @@ struct ScanCommandResult {
   };
 
   std::vector<Run> runs;  // Kind by kind.
+  size_t table_pages = 0;
   size_t loop_pages = 0;  // The pages that the phase "loop" goes round.
-  // Where the file was, and how it was read.
+  // Where the table was, and how it was read.
   std::string folder;
   bool direct = false;
   IoBackend backend = {};

@@ -33,13 +33,6 @@ struct Tally {
   uint64_t hits = 0;
 };
 
-absl::Status Verify(const SharedGuard& guard) {
-  const PageNumber page = guard.id().number();
-  if (PageContent(page, 0).Matches(guard.data())) return absl::OkStatus();
-  return absl::DataLossError(
-      absl::StrCat("page ", page, " has the wrong content"));
-}
-
 // Gives each thread of each phase a seed of its own.
 class SeedSource {
  public:
@@ -68,14 +61,25 @@ class Trial {
                            PageFile::Open(disk, {.mode = OpenMode::kReadOnly}));
     BPOOL_ASSIGN_OR_RETURN(const FileId file,
                            pool->AttachFile(std::move(pages)));
-    return Trial(options, kind, std::move(pool), file);
+    PageId table(file, static_cast<PageNumber>(options.hot_pages));
+    if (options.table_disk != nullptr) {
+      BPOOL_ASSIGN_OR_RETURN(
+          pages,
+          PageFile::Open(options.table_disk, {.mode = OpenMode::kReadOnly,
+                                              .page_size = options.page_size,
+                                              .kind = FileKind::kRaw}));
+      BPOOL_ASSIGN_OR_RETURN(const FileId raw,
+                             pool->AttachFile(std::move(pages)));
+      table = {raw, 0};
+    }
+    return Trial(options, kind, std::move(pool), file, table);
   }
 
   absl::Status WarmUp() {
     Tally ignored;
     for (int pass = 0; pass < kWarmUpPasses; ++pass) {
       for (size_t page = 0; page < options_.hot_pages; ++page) {
-        BPOOL_RETURN_IF_ERROR(Fetch(page, ignored));
+        BPOOL_RETURN_IF_ERROR(Fetch(file_, page, ignored));
       }
     }
     return absl::OkStatus();
@@ -119,7 +123,7 @@ class Trial {
   }
 
   absl::StatusOr<ScanPhase> Loop() {
-    const size_t pages = ScanBenchmark::LoopPages(options_.frames);
+    const size_t pages = ScanBenchmark::LoopPages(options_);
     Tally tally;
     BPOOL_RETURN_IF_ERROR(ScanTable(0, pages, tally, [] {}));
     tally = {};
@@ -147,8 +151,12 @@ class Trial {
   };
 
   Trial(const ScanBenchmarkOptions& options, ScanKind kind,
-        std::unique_ptr<BufferPool> pool, FileId file)
-      : options_(options), kind_(kind), pool_(std::move(pool)), file_(file) {}
+        std::unique_ptr<BufferPool> pool, FileId file, PageId table)
+      : options_(options),
+        kind_(kind),
+        pool_(std::move(pool)),
+        file_(file),
+        table_(table) {}
 
   ScanPhase EndPhase(PhaseState& state, std::string name) const {
     const MutexLock lock(state.mutex);
@@ -159,8 +167,17 @@ class Trial {
     return phase;
   }
 
-  absl::Status Fetch(size_t page, Tally& tally) {
-    const PageId id(file_, static_cast<PageNumber>(page));
+  absl::Status Verify(const SharedGuard& guard) const {
+    const PageNumber page = guard.id().number();
+    if (guard.id().file() != file_ ||
+        PageContent(page, 0).Matches(guard.data()))
+      return absl::OkStatus();
+    return absl::DataLossError(
+        absl::StrCat("page ", page, " has the wrong content"));
+  }
+
+  absl::Status Fetch(FileId file, size_t page, Tally& tally) {
+    const PageId id(file, static_cast<PageNumber>(page));
     if (pool_->Inspect(id)) ++tally.hits;
     const Clock::time_point start = Clock::now();
     BPOOL_ASSIGN_OR_RETURN(
@@ -180,7 +197,8 @@ class Trial {
         if (!state.more_to_come) break;
         std::this_thread::sleep_for(std::chrono::microseconds(100));
       } else if (state.taken.compare_exchange_weak(taken, taken + 1)) {
-        BPOOL_RETURN_IF_ERROR(Fetch(random() % options_.hot_pages, mine));
+        BPOOL_RETURN_IF_ERROR(
+            Fetch(file_, random() % options_.hot_pages, mine));
       }
     }
     const MutexLock lock(state.mutex);
@@ -191,15 +209,16 @@ class Trial {
 
   absl::Status ScanTable(size_t begin, size_t end, Tally& tally,
                          absl::FunctionRef<void()> on_page) {
-    const size_t first = options_.hot_pages;
+    const size_t first = table_.number();
     std::optional<Scan> scan;
     if (kind_ == ScanKind::kHinted) {
-      scan.emplace(*pool_, file_, static_cast<PageNumber>(first + begin),
+      scan.emplace(*pool_, table_.file(),
+                   static_cast<PageNumber>(first + begin),
                    static_cast<PageNumber>(first + end));
     }
     for (size_t page = begin; page < end; ++page, on_page()) {
       if (!scan) {
-        BPOOL_RETURN_IF_ERROR(Fetch(first + page, tally));
+        BPOOL_RETURN_IF_ERROR(Fetch(table_.file(), first + page, tally));
         continue;
       }
       const Clock::time_point start = Clock::now();
@@ -220,6 +239,7 @@ class Trial {
   ScanKind kind_;
   std::unique_ptr<BufferPool> pool_;
   FileId file_;
+  PageId table_;  // Its first page.
   // Behind a pointer, so that a Trial can be moved.
   std::unique_ptr<SeedSource> seeds_ = std::make_unique<SeedSource>();
 };
@@ -227,8 +247,14 @@ class Trial {
 }  // namespace
 
 uint64_t ScanBenchmark::FilePages(const ScanBenchmarkOptions& options) {
-  return options.hot_pages +
-         std::max(options.table_pages, LoopPages(options.frames));
+  if (options.table_disk != nullptr) return options.hot_pages;
+  return options.hot_pages + std::max(options.table_pages, LoopPages(options));
+}
+
+size_t ScanBenchmark::LoopPages(const ScanBenchmarkOptions& options) {
+  const size_t pages = options.frames + options.frames / 20 + 1;
+  return options.table_disk != nullptr ? std::min(pages, options.table_pages)
+                                       : pages;
 }
 
 absl::StatusOr<ScanBenchmark> ScanBenchmark::Create(

@@ -29,6 +29,9 @@ struct ScanBenchmarkOptions {
   size_t hot_pages = 0;  // Apart from the table; lookups are uniform over them.
   size_t threads = 1;    // That do lookups.
   size_t scanners = 1;   // Threads that each scan a part of the table.
+  // If set, this raw file is the table, and `table_pages` must be its size. Its
+  // content is not checked.
+  std::shared_ptr<DiskManager> table_disk = nullptr;
   // Lookups during the scan, for each page that it reads. Tying them to the
   // scan keeps hit ratios much the same on any device.
   double lookups_per_page = 0.5;
@@ -58,8 +61,9 @@ class ScanBenchmark {
   // How many pages the file will have.
   static uint64_t FilePages(const ScanBenchmarkOptions& options);
 
-  // A table that is a twentieth larger than the pool.
-  static size_t LoopPages(size_t frames) { return frames + frames / 20 + 1; }
+  // A table that is a twentieth larger than the pool, or all of a raw file that
+  // is smaller.
+  static size_t LoopPages(const ScanBenchmarkOptions& options);
 
   // Makes the file on `disk`, which must be empty. `progress` counts pages.
   static absl::StatusOr<ScanBenchmark> Create(

@@ -1,5 +1,6 @@
 #include "bpool/storage/internal/file/committer.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -10,10 +11,11 @@
 
 namespace bpool::internal {
 
-Committer::Committer(DiskManager& disk, const FileHeader& header,
+Committer::Committer(DiskManager& disk, FileKind kind, const FileHeader& header,
                      std::vector<Metadata::Repair> repairs, AllocationMap& map,
                      Journal& journal)
     : disk_(disk),
+      kind_(kind),
       map_(map),
       journal_(journal),
       layout_(header),
@@ -50,6 +52,19 @@ absl::Status Committer::Commit() {
   return CommitInTurn(header_.journal_in_use);
 }
 
+absl::Status Committer::CommitAndThen(
+    absl::FunctionRef<absl::Status()> action) {
+  // No write gets past the turnstile, and the commit waits for those that have.
+  const MutexLock turn(turnstile_);
+  BPOOL_RETURN_IF_ERROR(CommitInTurn(header_.journal_in_use));
+  return action();
+}
+
+void Committer::NoteUnsyncedChange() {
+  const MutexLock turn(turnstile_);
+  has_unsynced_writes_ = true;
+}
+
 absl::Status Committer::CommitAndLeaveJournal() {
   const MutexLock turn(turnstile_);
   return CommitInTurn(/*journal_in_use=*/false);
@@ -81,6 +96,7 @@ absl::Status Committer::CommitInTurn(bool journal_in_use) {
 
 absl::Status Committer::CommitAlone(bool journal_in_use) {
   BPOOL_RETURN_IF_ERROR(refusal());
+  if (kind_ != FileKind::kDurable) return CommitBareFile();
   BPOOL_RETURN_IF_ERROR(RunSteps());  // What an earlier error has left.
   if (journal_.size() > 0) {
     BPOOL_RETURN_IF_ERROR(SyncDisk());
@@ -95,6 +111,27 @@ absl::Status Committer::CommitAlone(bool journal_in_use) {
   BPOOL_RETURN_IF_ERROR(RunSteps());
   commit_is_owed_ = false;
   return absl::OkStatus();
+}
+
+absl::Status Committer::CommitBareFile() {
+  if (kind_ == FileKind::kTemporary) {
+    map_.TakeSnapshot();  // So that ReleaseFreeSpace takes frees as final.
+    map_.MarkSnapshotDurable();
+    return absl::OkStatus();
+  }
+  // A raw file's length is all that says which pages it has.
+  auto end = static_cast<PageNumber>(map_.page_count());
+  while (end > 0 && !IsAllocated(map_.State(end - 1))) --end;
+  BPOOL_ASSIGN_OR_RETURN(const uint64_t size, disk_.Size());
+  if (end > 0 && size <= layout_.HomeOffset(end - 1) &&
+      map_.State(end - 1) == PageState::kBlank) {
+    const IoBuffer zeros(layout_.page_size());
+    std::ranges::fill(zeros.bytes(), std::byte{0});
+    has_unsynced_writes_ = true;
+    BPOOL_RETURN_IF_ERROR(
+        disk_.Write(layout_.HomeOffset(end - 1), zeros.bytes()));
+  }
+  return has_unsynced_writes_.exchange(false) ? SyncDisk() : absl::OkStatus();
 }
 
 void Committer::PlanSteps(bool journal_in_use) {
@@ -133,6 +170,12 @@ void Committer::PlanSteps(bool journal_in_use) {
   if (has_unsynced_writes_ || !new_maps.empty() ||
       (!has_synced_ && !first_copies.empty())) {
     plan.steps.push_back(std::move(new_maps));
+  }
+  if (header.page_count < header_.page_count) {
+    for (auto* const copies : {&first_copies, &second_copies}) {
+      plan.steps.emplace_back().push_back(copies->back());  // The header.
+      copies->pop_back();
+    }
   }
   if (!first_copies.empty()) {
     plan.steps.push_back(std::move(first_copies));

@@ -15,6 +15,7 @@
 #include "bpool/storage/internal/format/file_header.h"
 #include "bpool/storage/internal/format/journal.h"
 #include "bpool/storage/internal/io/io_batch.h"
+#include "bpool/storage/page_file.h"
 
 namespace bpool::internal {
 
@@ -31,10 +32,13 @@ namespace bpool::internal {
 // Recovery from a crash, the repair of a copy and the step from format 1 to 2
 // are nothing more than the first commit after an opening.
 //
+// After a truncation the header goes before the maps, so that it happens whole
+// or not at all. A raw file's commit is one sync, and a temporary file's none.
+//
 // Thread-safe. A commit and page writes exclude each other; reads go on.
 class Committer {
  public:
-  Committer(DiskManager& disk, const FileHeader& header,
+  Committer(DiskManager& disk, FileKind kind, const FileHeader& header,
             std::vector<Metadata::Repair> repairs, AllocationMap& map,
             Journal& journal);
 
@@ -50,6 +54,13 @@ class Committer {
   // for good, as does BetweenCommits: the kernel may have dropped the data, and
   // would report the next sync as a success.
   absl::Status Commit() BPOOL_EXCLUDES(turnstile_, gate_);
+
+  // Commits, and then runs `action` before any page can be written again.
+  absl::Status CommitAndThen(absl::FunctionRef<absl::Status()> action)
+      BPOOL_EXCLUDES(turnstile_, gate_);
+
+  // The disk has been changed past BetweenCommits, and needs a sync.
+  void NoteUnsyncedChange() BPOOL_EXCLUDES(turnstile_);
 
   // Also marks the journal as not in use, which spares the next opening a look
   // at it.
@@ -79,6 +90,7 @@ class Committer {
       BPOOL_EXCLUDES(gate_);
   absl::Status CommitAlone(bool journal_in_use)
       BPOOL_REQUIRES(turnstile_, gate_);
+  absl::Status CommitBareFile() BPOOL_REQUIRES(turnstile_, gate_);
   // Changes nothing if it runs out of memory.
   void PlanSteps(bool journal_in_use) BPOOL_REQUIRES(turnstile_, gate_);
   absl::Status RunSteps() BPOOL_REQUIRES(turnstile_, gate_);
@@ -87,6 +99,7 @@ class Committer {
       BPOOL_REQUIRES(turnstile_, gate_);
 
   DiskManager& disk_;
+  const FileKind kind_;
   AllocationMap& map_;
   Journal& journal_;
   const FileLayout layout_;

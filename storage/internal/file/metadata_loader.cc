@@ -171,4 +171,15 @@ absl::StatusOr<Metadata> LoadMetadata(DiskManager& disk, bool for_writing) {
   return loader.Take();
 }
 
+absl::StatusOr<Metadata> BareMetadata(size_t page_size, uint64_t page_count) {
+  Metadata metadata = {.header = {.format = kNoFormat,
+                                  .page_size = static_cast<uint32_t>(page_size),
+                                  .journal_slots = 1,
+                                  .page_count = page_count}};
+  BPOOL_ASSIGN_OR_RETURN(
+      metadata.map,
+      AllocationMap::Create(FileLayout(metadata.header), page_count));
+  return metadata;
+}
+
 }  // namespace bpool::internal

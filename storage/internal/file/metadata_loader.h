@@ -39,6 +39,9 @@ absl::Status Format(DiskManager& disk, const FileHeader& header);
 absl::StatusOr<FileHeader> LoadHeader(DiskManager& disk);
 absl::StatusOr<Metadata> LoadMetadata(DiskManager& disk, bool for_writing);
 
+// For a file that has nothing but `page_count` pages.
+absl::StatusOr<Metadata> BareMetadata(size_t page_size, uint64_t page_count);
+
 }  // namespace bpool::internal
 
 #endif  // BPOOL_STORAGE_INTERNAL_FILE_METADATA_LOADER_H_

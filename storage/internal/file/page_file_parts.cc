@@ -3,6 +3,8 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "bpool/base/exceptions.h"
+#include "bpool/base/reworded.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/storage/internal/io/overlay_disk.h"
 
@@ -15,9 +17,12 @@ PageFileParts::PageFileParts(DiskClaim disk_claim, Metadata metadata,
                   ? std::make_unique<OverlayDisk>(claim.disk())
                   : nullptr),
       disk(overlay != nullptr ? *overlay : claim.disk()),
+      kind(options.kind),
+      check_page(options.check_page),
+      seal_page(options.seal_page),
       read_only(options.mode == OpenMode::kReadOnly && overlay == nullptr),
       torn_write_protection(options.torn_write_protection &&
-                            overlay == nullptr),
+                            kind == FileKind::kDurable && overlay == nullptr),
       layout(metadata.header),
       seal(PageSeal::ForData(metadata.header.salt)),
       metadata_damage(std::move(metadata.damage)),
@@ -28,7 +33,7 @@ PageFileParts::PageFileParts(DiskClaim disk_claim, Metadata metadata,
               : nullptr),
       journal(disk, metadata.header, *map,
               /*stay_among_pages=*/reserver != nullptr),
-      committer(disk, metadata.header, std::move(metadata.repairs), *map,
+      committer(disk, kind, metadata.header, std::move(metadata.repairs), *map,
                 journal) {}
 
 absl::Status PageFileParts::CheckAllocated(PageNumber page) const {
@@ -43,6 +48,41 @@ absl::Status PageFileParts::CheckWritable() const {
   if (!read_only) return committer.refusal();
   return absl::FailedPreconditionError(
       absl::StrCat(disk.name(), " is open read-only"));
+}
+
+absl::Status PageFileParts::CheckCanFree() const {
+  if (kind != FileKind::kRaw) return CheckWritable();
+  return absl::FailedPreconditionError(
+      absl::StrCat(disk.name(),
+                   " is a raw file, which has no record of free pages; it can "
+                   "only be truncated"));
+}
+
+absl::Status PageFileParts::Verify(PageNumber page,
+                                   std::span<const std::byte> image) const {
+  if (kind != FileKind::kRaw) {
+    if (seal.Check(image) == page) return absl::OkStatus();
+    return absl::DataLossError(absl::StrCat(
+        disk.name(), ": page ", page, " is damaged: ", seal.Diagnose(image)));
+  }
+  if (!check_page) return absl::OkStatus();
+  return CatchExceptions("check_page", [&] {
+    const absl::Status status = check_page(page, image);
+    return status.ok()
+               ? status
+               : Reworded(status, absl::StrCat(disk.name(), ": page ", page,
+                                               ": ", status.message()));
+  });
+}
+
+absl::Status PageFileParts::Seal(PageNumber page,
+                                 std::span<std::byte> image) const {
+  if (kind != FileKind::kRaw) seal.Stamp(image, page);
+  if (!seal_page) return absl::OkStatus();
+  return CatchExceptions("seal_page", [&] {
+    seal_page(page, image);
+    return absl::OkStatus();
+  });
 }
 
 absl::Status PageFileParts::CheckTransfer(
@@ -60,7 +100,7 @@ absl::Status PageFileParts::AboutPage(PageNumber page,
   if (absl::IsOutOfRange(error)) {
     return absl::DataLossError(where + " is missing: the file is truncated");
   }
-  return {error.code(), absl::StrCat(where, ": ", error.message())};
+  return Reworded(error, absl::StrCat(where, ": ", error.message()));
 }
 
 absl::StatusOr<PageNumber> PageFileParts::ReservePage() const {

@@ -22,14 +22,17 @@ size_t WriteWhileRoom(PageFileParts& file, std::span<PageWrite> batch) {
     PageWrite& write = batch[taken];
     write.status = file.CheckTransfer(write.page, write.image);
     if (!write.status.ok()) continue;
-    file.committer.NoteLsn(GetPageLsn(write.image));
+    if (file.kind != FileKind::kRaw) {
+      file.committer.NoteLsn(GetPageLsn(write.image));
+    }
     std::optional<uint32_t> slot;
     if (file.torn_write_protection &&
         !file.map->IsUnwrittenOnDisk(write.page)) {
       slot = file.journal.Prepare(write.page, write.image);
       if (!slot) break;
     } else {
-      file.seal.Stamp(write.image, write.page);
+      write.status = file.Seal(write.page, write.image);
+      if (!write.status.ok()) continue;
     }
     destinations.push_back({&write, slot});
     transfers.push_back({slot ? file.layout.SlotOffset(*slot)
@@ -44,6 +47,9 @@ size_t WriteWhileRoom(PageFileParts& file, std::span<PageWrite> batch) {
     if (!write->status.ok()) continue;
     if (slot) file.journal.Record(write->page, *slot);
     file.map->MarkWritten(write->page);
+    if (file.StoredBytes(write->page) < write->image.size()) {
+      file.end_of_short_page = 0;
+    }
   }
   return taken;
 }

@@ -28,6 +28,9 @@ class SpaceReserver {
   // than kMaxPages.
   absl::Status GrowPast(uint64_t seen);
 
+  // The file has been truncated. Nobody may make it grow meanwhile.
+  void ShrinkTo(uint64_t pages) { pages_ = pages; }
+
   // Gives room to the slots among the pages, which are holes in a file that has
   // grown without reserving, or has been copied as a sparse file.
   absl::Status ReserveJournal();

@@ -79,6 +79,46 @@ std::optional<PageNumber> AllocationMap::Reserve(uint64_t limit) {
   return page;
 }
 
+bool AllocationMap::TryReserve(PageNumber page) {
+  const MutexLock lock(mutex_);
+  if (IsAllocated(State(page)) || std::ranges::count(reserved_, page) > 0)
+    return false;
+  reserved_.push_back(page);
+  return true;
+}
+
+bool AllocationMap::TryGrow(uint64_t from, uint64_t to, PageState state) {
+  const MutexLock lock(mutex_);
+  if (page_count() != from) return false;
+  for (auto group = static_cast<uint32_t>(from / layout_.pages_per_group());
+       group < layout_.GroupsFor(to); ++group) {
+    Materialize(group);
+  }
+  SetAll(from, to, state);
+  page_count_ = to;
+  NoteFreePage(static_cast<PageNumber>(from));
+  return true;
+}
+
+void AllocationMap::PrepareToTruncate(PageNumber page_count) {
+  const MutexLock lock(mutex_);
+  for (uint32_t group = page_count / layout_.pages_per_group();
+       group < layout_.GroupsFor(page_count_); ++group) {
+    Materialize(group);
+  }
+}
+
+void AllocationMap::Truncate(PageNumber page_count) {
+  const MutexLock lock(mutex_);
+  const uint64_t before = page_count_.exchange(page_count);
+  SetAll(page_count, before, PageState::kNeverUsed);
+  for (uint32_t group = page_count / layout_.pages_per_group();
+       group < layout_.GroupsFor(before); ++group) {
+    Materialize(group).last_free = snapshots_taken_ + 1;
+    NoteFreePage(std::max(page_count, group * layout_.pages_per_group()));
+  }
+}
+
 void AllocationMap::Unreserve(PageNumber page) {
   const MutexLock lock(mutex_);
   std::erase(reserved_, page);
@@ -119,11 +159,19 @@ bool AllocationMap::IsUnwrittenOnDisk(PageNumber page) const {
   return group.last_free <= durable_snapshot_;
 }
 
+bool AllocationMap::IsFreeOnDisk(PageNumber page) const {
+  if (IsAllocated(State(page))) return false;
+  const MutexLock lock(mutex_);
+  const Group& group = *directory_[page / layout_.pages_per_group()].load();
+  return group.last_free <= durable_snapshot_;
+}
+
 AllocationMap::Snapshot AllocationMap::TakeSnapshot() {
   const MutexLock lock(mutex_);
   Snapshot snapshot = {.page_count = page_count()};
   for (const Group* group = first_changed_; group != nullptr;
        group = group->next_changed) {
+    if (group->index >= layout_.GroupsFor(page_count())) continue;  // Cut off.
     IoBuffer image(layout_.page_size());
     std::ranges::fill(image.bytes(), std::byte{0});
     std::ranges::transform(
@@ -152,7 +200,8 @@ void AllocationMap::MarkSnapshotDurable() {
 
 uint32_t AllocationMap::PagesIn(uint32_t group) const {
   const uint64_t size = layout_.pages_per_group();
-  return static_cast<uint32_t>(std::min(size, page_count() - group * size));
+  const uint64_t first = std::min(group * size, page_count());
+  return static_cast<uint32_t>(std::min(size, page_count() - first));
 }
 
 AllocationMap::Group& AllocationMap::Materialize(uint32_t group) {
@@ -165,6 +214,22 @@ AllocationMap::Group& AllocationMap::Materialize(uint32_t group) {
   }
   directory_[group] = &made;
   return made;
+}
+
+void AllocationMap::SetAll(uint64_t from, uint64_t to, PageState state) {
+  const uint32_t size = layout_.pages_per_group();
+  while (from < to) {
+    if (from % kPagesPerByte != 0 || to - from < kPagesPerByte) {
+      Set(static_cast<PageNumber>(from++), state);
+      continue;
+    }
+    Group& group = Materialize(static_cast<uint32_t>(from / size));
+    group.states[from % size / kPagesPerByte].store(
+        static_cast<uint8_t>(static_cast<int>(state) * 0b01010101),
+        std::memory_order_relaxed);
+    NoteChange(group);
+    from += kPagesPerByte;
+  }
 }
 
 void AllocationMap::Set(PageNumber page, PageState state) {

@@ -62,7 +62,16 @@ class AllocationMap {
   // then it still looks free to everybody else. Empty if that would take
   // page_count() past `limit`, which is at most kMaxPages.
   std::optional<PageNumber> Reserve(uint64_t limit);
+  // The same for one page below page_count(). False if it is not free.
+  bool TryReserve(PageNumber page);
   void Unreserve(PageNumber page);
+
+  // If page_count() is `from`, raises it to `to` with pages in `state`.
+  bool TryGrow(uint64_t from, uint64_t to, PageState state);
+
+  // Lowers page_count(). The first takes the memory that the second needs.
+  void PrepareToTruncate(PageNumber page_count);
+  void Truncate(PageNumber page_count);
 
   // Makes a reserved page blank.
   void Allocate(PageNumber page);
@@ -80,6 +89,9 @@ class AllocationMap {
   // True if no map on disk can call the page written, so that after a crash
   // nobody will look at what its home holds.
   bool IsUnwrittenOnDisk(PageNumber page) const;
+
+  // The same for a page that is not allocated.
+  bool IsFreeOnDisk(PageNumber page) const;
 
   Snapshot TakeSnapshot();
 
@@ -108,6 +120,9 @@ class AllocationMap {
   uint32_t PagesIn(uint32_t group) const;
   // Gives the group its states in memory, if it has none yet.
   Group& Materialize(uint32_t group) BPOOL_REQUIRES(mutex_);
+  // Sets the states of [from, to), whose groups are in memory.
+  void SetAll(uint64_t from, uint64_t to, PageState state)
+      BPOOL_REQUIRES(mutex_);
   void Set(PageNumber page, PageState state) BPOOL_REQUIRES(mutex_);
   void NoteChange(Group& group) BPOOL_REQUIRES(mutex_);
   void NoteFreePage(PageNumber page) BPOOL_REQUIRES(mutex_);

@@ -19,6 +19,8 @@
 namespace bpool::internal {
 
 inline constexpr uint32_t kFormatVersion = 2;
+// Stands in the header, in memory only, of a file that has nothing but pages.
+inline constexpr uint32_t kNoFormat = 0;
 inline constexpr size_t kHeaderSize = 4096;
 inline constexpr uint64_t kMaxPages = ~PageNumber{0};
 inline constexpr size_t kMaxJournalBytes = size_t{64} << 20;
@@ -66,11 +68,13 @@ absl::StatusOr<FileHeader> DecodeHeader(std::span<const std::byte> block,
 //
 //   4 slots, 4 blocks, 4 slots, 4 blocks, 8 slots, 8 blocks, 16 slots, ...
 //
-// So a file with few pages is short, and nothing ever moves.
+// So a file with few pages is short, and nothing ever moves. With kNoFormat,
+// the pages simply follow each other from byte 0.
 class FileLayout {
  public:
   explicit FileLayout(const FileHeader& header)
-      : page_size_(header.page_size),
+      : is_bare_(header.format == kNoFormat),
+        page_size_(header.page_size),
         pages_per_group_(
             static_cast<uint32_t>((page_size_ - kPageTrailerSize) * 4)),
         slots_(header.journal_slots),
@@ -96,16 +100,17 @@ class FileLayout {
                        (copy == Copy::kFirst ? 0 : 1));
   }
   uint64_t HomeOffset(PageNumber page) const {
-    return BlockOffset(BlockOf(page));
+    return is_bare_ ? uint64_t{page} * page_size_ : BlockOffset(BlockOf(page));
   }
 
   // Where the first `pages` pages end, and how many slots lie before that.
   uint64_t EndOfPages(uint64_t pages) const {
+    if (is_bare_) return pages * page_size_;
     if (pages == 0) return Offset(0);
     return BlockOffset(BlockOf(pages - 1)) + page_size_;
   }
   uint32_t SlotsAmongPages(uint64_t pages) const {
-    return pages == 0 ? 0 : SlotsBefore(BlockOf(pages - 1));
+    return is_bare_ || pages == 0 ? 0 : SlotsBefore(BlockOf(pages - 1));
   }
 
  private:
@@ -125,6 +130,7 @@ class FileLayout {
     return std::max<uint64_t>(2 * kHeaderSize, page_size_) + index * page_size_;
   }
 
+  bool is_bare_;
   size_t page_size_;
   uint32_t pages_per_group_;
   uint32_t slots_;

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "bpool/base/exceptions.h"
+#include "bpool/base/reworded.h"
 
 namespace bpool::internal {
 namespace {
@@ -12,6 +13,22 @@ namespace {
 template <typename Call>
 auto CallDisk(Call call) {
   return CatchExceptions("the disk", call);
+}
+
+// From a disk, ResourceExhausted means that it is full.
+template <typename Call>
+absl::Status CallToChangeDisk(Call call) {
+  return CallDisk([&] {
+    const absl::Status status = call();
+    return absl::IsResourceExhausted(status) ? Tagged(status, kDiskFullTag)
+                                             : status;
+  });
+}
+
+absl::Status PerformGuarded(DiskManager& disk, const IoRequest& request) {
+  const auto perform = [&] { return disk.Perform(request); };
+  return request.kind == IoRequest::Kind::kWrite ? CallToChangeDisk(perform)
+                                                 : CallDisk(perform);
 }
 
 // For calls that return no status of their own.
@@ -26,7 +43,7 @@ absl::Status RunOnDisk(Action action) {
 }  // namespace
 
 void PerformAndFinish(DiskManager& disk, IoRequest& request) {
-  request.status = CallDisk([&] { return disk.Perform(request); });
+  request.status = PerformGuarded(disk, request);
   request.done.store(true, std::memory_order_release);
 }
 
@@ -46,15 +63,15 @@ absl::Status GuardedDisk::Read(uint64_t offset, std::span<std::byte> buffer) {
 
 absl::Status GuardedDisk::Write(uint64_t offset,
                                 std::span<const std::byte> data) {
-  return CallDisk([&] { return base_.Write(offset, data); });
+  return CallToChangeDisk([&] { return base_.Write(offset, data); });
 }
 
 absl::Status GuardedDisk::Sync() {
-  return CallDisk([&] { return base_.Sync(); });
+  return CallToChangeDisk([&] { return base_.Sync(); });
 }
 
 absl::Status GuardedDisk::Perform(const IoRequest& request) {
-  return CallDisk([&] { return base_.Perform(request); });
+  return PerformGuarded(base_, request);
 }
 
 void GuardedDisk::Start(std::span<IoRequest* const> batch) {
@@ -86,7 +103,11 @@ bool GuardedDisk::Poll(const IoRequest& request) {
 }
 
 absl::Status GuardedDisk::ReserveSpace(uint64_t offset, uint64_t size) {
-  return CallDisk([&] { return base_.ReserveSpace(offset, size); });
+  return CallToChangeDisk([&] { return base_.ReserveSpace(offset, size); });
+}
+
+absl::Status GuardedDisk::ReleaseSpace(uint64_t offset, uint64_t size) {
+  return CallDisk([&] { return base_.ReleaseSpace(offset, size); });
 }
 
 size_t GuardedDisk::PhysicalSectorSize() const {

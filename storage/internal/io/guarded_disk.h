@@ -29,6 +29,7 @@ class GuardedDisk final : public DiskManager {
   void Wait(const IoRequest& request) override;
   bool Poll(const IoRequest& request) override;
   absl::Status ReserveSpace(uint64_t offset, uint64_t size) override;
+  absl::Status ReleaseSpace(uint64_t offset, uint64_t size) override;
   size_t PhysicalSectorSize() const override;
 
  private:

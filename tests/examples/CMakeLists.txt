@@ -1,0 +1,2 @@
+bpool_add_tests(examples_test heap_table_test.cc)
+target_link_libraries(examples_test PRIVATE heap_table_engine)
