@@ -157,8 +157,10 @@ absl::Status BufferPool::Truncate(FileId file, PageNumber page_count, Lsn lsn) {
 
 absl::Status BufferPool::ReleaseFreeSpace(FileId file) {
   return parts_->PublicCallOn(file, [&](internal::OpenFile& open) {
-    parts_->run_reads.End(open);
-    return internal::ReleaseFreeSpace(open.parts());
+    return internal::ReleaseFreeSpace(open.parts(), [&] {
+      parts_->run_reads.End(open);
+      const MutexLock pass_through(open.frameless_read_mutex);
+    });
   });
 }
 

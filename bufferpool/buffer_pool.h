@@ -88,7 +88,8 @@ class BufferPool {
   // FailedPrecondition while one is pinned; OutOfRange if the file has fewer.
   // After an error of the disk the pages may be gone, but not yet durably. The
   // log hook is first called with `lsn`. Meanwhile other calls on the file give
-  // Unavailable, unless they are hits.
+  // Unavailable, unless they are hits. It waits for those under way, but only
+  // for a second if any page of the file is pinned.
   absl::Status Truncate(FileId file, PageNumber page_count, Lsn lsn = 0);
 
   // Makes deletions durable, and gives the room of all free pages back to the

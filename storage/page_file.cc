@@ -28,10 +28,12 @@ absl::Status CheckOptions(const PageFileOptions& options) {
     return absl::InvalidArgumentError(
         "changes_in_memory needs the mode kReadOnly");
   }
-  if (options.kind != FileKind::kRaw &&
-      (options.check_page || options.seal_page)) {
+  if (options.kind != FileKind::kRaw && options.hooks != nullptr) {
+    return absl::InvalidArgumentError("hooks are only for a raw file");
+  }
+  if (options.kind == FileKind::kRaw && options.reserve_space) {
     return absl::InvalidArgumentError(
-        "check_page and seal_page are only for a raw file");
+        "reserve_space would add pages to a raw file");
   }
   if (options.kind == FileKind::kTemporary &&
       options.mode == OpenMode::kReadOnly) {

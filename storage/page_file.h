@@ -34,6 +34,14 @@ enum class FileKind : uint8_t {
   kRaw,
 };
 
+// Either may be null. They are called on any thread, and must not use the pool.
+struct PageHooks {
+  // Sees each page that has been read. Its error fails the read.
+  std::function<absl::Status(PageNumber, std::span<const std::byte>)> check;
+  // May change the copy of a page that is about to be written.
+  std::function<void(PageNumber, std::span<std::byte>)> seal;
+};
+
 struct PageFileOptions {
   OpenMode mode = OpenMode::kOpenOrCreate;
 
@@ -61,12 +69,8 @@ struct PageFileOptions {
 
   FileKind kind = FileKind::kDurable;
 
-  // Only for a raw file. The first sees each page that has been read, and its
-  // error fails the read. The second may change the copy that is about to be
-  // written. They are called on any thread, and must not use the pool.
-  std::function<absl::Status(PageNumber, std::span<const std::byte>)>
-      check_page = nullptr;
-  std::function<void(PageNumber, std::span<std::byte>)> seal_page = nullptr;
+  // Only for a raw file. The opening makes a copy.
+  const PageHooks* hooks = nullptr;
 };
 
 struct PageWrite {

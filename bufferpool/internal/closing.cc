@@ -1,6 +1,7 @@
 // Closing files and the pool.
 
 #include <array>
+#include <chrono>
 #include <cstdio>
 #include <memory>
 #include <span>
@@ -127,9 +128,18 @@ absl::Status CheckNoPins(PoolParts& pool, OpenFile& file, const char* action,
 }
 
 absl::Status ShutOutUsers(PoolParts& pool, Entry& file) {
-  // A user of the file may be waiting for a frame.
-  BPOOL_RETURN_IF_ERROR(pool.state.files.BeginClosing(
-      file, [&] { pool.state.census.WakeWaiters(); }));
+  FileTable& files = pool.state.files;
+  BPOOL_RETURN_IF_ERROR(files.BeginClosing(file));
+  pool.state.census.WakeWaiters();  // A user may be waiting for a frame.
+  while (!files.AwaitUsers(file, Clock::now() + std::chrono::seconds(1))) {
+    // A user may be waiting for a latch that the caller itself holds.
+    absl::Status pins = CatchOutOfMemory([&] {
+      return CheckNoPins(pool, file, "wait for the file's other calls");
+    });
+    if (pins.ok()) continue;
+    files.GiveUpClosing(file);
+    return pins;
+  }
   pool.run_reads.End(file);
   const MutexLock lock(pool.state.directory.replacer_mutex);
   pool.state.directory.Gather();

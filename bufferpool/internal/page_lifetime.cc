@@ -109,7 +109,12 @@ absl::StatusOr<PageNumber> AllocatePages(PoolParts& pool, FileId id,
 absl::Status DeleteLatchedPage(PoolParts& pool, ExclusiveGuard& guard) {
   if (guard.empty()) return absl::InvalidArgumentError("the guard is empty");
   const PageId page = guard.id();
-  const Lsn lsn = guard.lsn();
+  // A clean page's number is that of a change that is long past.
+  const FrameId frame = pool.state.page_table.Find(page);
+  if (frame == kNoFrame)
+    return absl::InvalidArgumentError("the guard is another pool's");
+  const Lsn lsn =
+      pool.state.frames.changes(frame).since_copy != 0 ? guard.lsn() : 0;
   BPOOL_ASSIGN_OR_RETURN(const FileUse file, pool.state.files.Use(page.file()));
   // From here until the deletion, a flush could make the record look durable.
   const UnsyncedChanges::Hold hold(file->unsynced, lsn);

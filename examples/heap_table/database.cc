@@ -69,7 +69,8 @@ absl::Status Database::Insert(TableId table, const Row& row) {
   TRY(file.status());
   const auto count = pool_->PageCount(*file);
   TRY(count.status());
-  if (*count > 0) {
+  // A NewPage that failed, or that a crash undid, can leave the last page free.
+  if (*count > 0 && pool_->IsAllocated({*file, *count - 1})) {
     auto last = pool_->FetchExclusive({*file, *count - 1});
     TRY(last.status());
     if (!IsFull(last->data())) {

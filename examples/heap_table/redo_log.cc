@@ -30,6 +30,9 @@ absl::StatusOr<std::vector<Record>> RedoLog::Recover() {
     ++synced_;
   }
   records.resize(synced_);
+  // Whole records beyond a torn one must not come back to life later.
+  const uint64_t end = synced_ * sizeof(Record);
+  TRY(disk_->ReleaseSpace(end, *size - end));
   // After a kill, the records may have been in the kernel's cache only.
   TRY(disk_->Sync());
   return records;

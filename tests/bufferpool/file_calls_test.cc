@@ -5,6 +5,7 @@
 #include <atomic>
 #include <filesystem>
 #include <string>
+#include <thread>
 #include <vector>
 
 #include "bpool/bufferpool/scan.h"
@@ -13,6 +14,9 @@
 
 namespace bpool {
 namespace {
+
+static_assert(PageFileOptions().kind == FileKind::kDurable,
+              "programs may keep these options in a constexpr variable");
 
 TEST(FetchZeroedTest, CreatesAFarPageWithLittleWriting) {
   TestPool pool({.frames = 4}, 0);
@@ -134,6 +138,19 @@ TEST(TruncateTest, GivesSpaceBackAndWritesNoDroppedPage) {
   EXPECT_OK(pool.CheckInvariants());
 }
 
+TEST(TruncateTest, DoesNotWaitForEverForAFlushThatWaitsForItsCaller) {
+  const TestPool pool({.frames = 4}, 4);
+  ExclusiveGuard held = Must(pool->FetchExclusive(pool.id(0)));
+  ASSERT_OK(pool.Put(1, 7));
+  std::thread flusher([&] { EXPECT_OK(pool->FlushFile(pool.file())); });
+  EXPECT_TRUE(Eventually([&] { return pool->Stats().writes == 1; }));
+  EXPECT_ERROR(pool->Truncate(pool.file(), 2), kFailedPrecondition,
+               "pinned: page 0");
+  held.Release();
+  flusher.join();
+  EXPECT_EQ(Must(pool.Get(3)), 3);
+}
+
 TEST(TruncateTest, APowerCutLeavesAllThePagesOrNone) {
   constexpr PageNumber kPages = 4100;  // More than one map has.
   bool was_cut = true;
@@ -251,7 +268,8 @@ TEST_F(RawFileTest, HooksSealAndCheckItsPages) {
     page.back() = page.front();
   };
   dir_.Write("raw", Page('a') + Page('b').replace(0, 1, "x"));
-  const FileId file = Attach({.check_page = check, .seal_page = seal});
+  const PageHooks hooks = {check, seal};
+  const FileId file = Attach({.hooks = &hooks});
   Scan scan(*pool_, file);
   EXPECT_OK(scan.Next());
   EXPECT_ERROR(scan.Next(), kDataLoss, "page 1: the ends differ");
@@ -260,7 +278,7 @@ TEST_F(RawFileTest, HooksSealAndCheckItsPages) {
   ASSERT_OK(pool_->FlushFile(file));
   EXPECT_EQ(dir_.Read("raw")[kTestPageSize - 1], 'z');
   EXPECT_EQ(Must(pool_->FetchShared({file, 0})).data().back(), std::byte{'a'});
-  EXPECT_ERROR(PageFile::Open(dir_.Path("other"), {.check_page = check}),
+  EXPECT_ERROR(PageFile::Open(dir_.Path("other"), {.hooks = &hooks}),
                kInvalidArgument, "only for a raw file");
 }
 

@@ -194,6 +194,9 @@ void Directory::TryMove(FrameId from) {
   if (Enter(to, {{.page = look->page}, *file},
             before & (kNeverHit | kPrefetched))) {
     std::ranges::copy(pool_.frames.image(from), pool_.frames.image(to).begin());
+    if (const Lsn lsn = pool_.frames.changes(from).of_raw_page; lsn != 0) {
+      pool_.frames.changes(to).of_raw_page = lsn;
+    }
     pool_.frames[to].EndLoading(LatchMode::kNone);
     replacer.OnMove(from, to);
   } else {

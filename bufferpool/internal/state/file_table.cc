@@ -129,19 +129,23 @@ size_t FileTable::CountUnwrittenPages() const {
   return pages;
 }
 
-absl::Status FileTable::BeginClosing(Entry& file,
-                                     absl::FunctionRef<void()> alert) {
+absl::Status FileTable::BeginClosing(Entry& file) {
   const MutexLock lock(mutex_);
   if (file.closed_with_) return NotOpen(file.id);
   if (file.closing_) return BeingClosed(file.id);
   file.closing_ = true;
-  Slot& slot = *SlotFor(file.id);
-  slot.usable_id = FileId{};
-  alert();
-  for (const Slot::Users& users : slot.users) {
-    while (users.count.load() > 0) changed_.Wait(mutex_);
-  }
+  SlotFor(file.id)->usable_id = FileId{};
   return absl::OkStatus();
+}
+
+bool FileTable::AwaitUsers(const Entry& file, Deadline deadline) {
+  const MutexLock lock(mutex_);
+  for (const Slot::Users& users : SlotFor(file.id)->users) {
+    while (users.count.load() > 0) {
+      if (!changed_.Wait(mutex_, deadline)) return false;
+    }
+  }
+  return true;
 }
 
 void FileTable::NoteLostChanges(Entry& file) {

@@ -19,7 +19,6 @@
 #include <utility>
 #include <vector>
 
-#include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
 #include "bpool/base/emergency_memory.h"
 #include "bpool/base/mutex.h"
@@ -109,9 +108,10 @@ class FileTable {
 
   size_t CountUnwrittenPages() const;
 
-  // Refuses new users, calls `alert`, and waits for the present ones. NotOpen
-  // or BeingClosed if another closing came first.
-  absl::Status BeginClosing(Entry& file, absl::FunctionRef<void()> alert);
+  // Refuses new users. NotOpen or BeingClosed if another closing came first.
+  absl::Status BeginClosing(Entry& file);
+  // Waits for the present ones, and returns false if the deadline comes first.
+  bool AwaitUsers(const Entry& file, Deadline deadline);
   // The closing drops dirty pages, so the disk's versions are out of date. Even
   // if the closing is given up, the file gets no more users.
   void NoteLostChanges(Entry& file);

@@ -20,6 +20,9 @@ constexpr size_t kUsualWindowBytes = size_t{1} << 20;
 constexpr milliseconds kShortestBurst{2};
 constexpr milliseconds kLongestBurst{6};
 
+// One disk that stalls must not put the streams on all others to sleep.
+constexpr milliseconds kLongestPeriod{500};
+
 // The device is shared once lookups wait for reads this part of the time.
 constexpr int kTimePerWaiting = 4;
 constexpr milliseconds kTimeBetweenLooks{10};
@@ -57,9 +60,10 @@ void Pace::Fill(absl::FunctionRef<void()> prepare,
     start();
     await();
     const Clock::duration length = Clock::now() - started;
-    device_.next_burst_at =
-        std::max(began, device_.next_burst_at.load()) +
-        std::chrono::duration_cast<Clock::duration>(length / device_.share);
+    device_.next_burst_at = std::max(began, device_.next_burst_at.load()) +
+                            std::chrono::duration_cast<Clock::duration>(
+                                std::min<std::chrono::duration<double>>(
+                                    length / device_.share, kLongestPeriod));
     if (length < kShortestBurst && window_ == planned) window_ = doubled;
     if (length > kLongestBurst) {
       Narrow(std::max(window_ / 2, kMaxRequestBytes / page_size));

@@ -165,12 +165,14 @@ absl::Status WriteBack::WriteOrLeaveOut(std::span<Placement>& pages,
 
   absl::Status status;
   size_t left_out = 0;
+  Lsn latest = 0;
   for (size_t i = 0; i < pages.size(); ++i) {
     const Placement page = pages[i];
     const Claim claim = TryClaim(page, kExclusiveLatch | kWriting);
     if (claim == Claim::kClaimed) {
       writes.push_back(Copy(
-          page, copies->bytes().subspan(writes.size() * page_size, page_size)));
+          page, copies->bytes().subspan(writes.size() * page_size, page_size),
+          latest));
       frames.push_back(page.frame);
     } else if (claim == Claim::kInTheWay) {
       pages[left_out++] = page;
@@ -179,7 +181,7 @@ absl::Status WriteBack::WriteOrLeaveOut(std::span<Placement>& pages,
         i + 1 == pages.size() || pages[i + 1].page.file() != page.page.file();
     if (!writes.empty() && (file_ends || writes.size() == batch_size)) {
       status.Update(WriteCopies(*pool_.files.Get(page.page.file()), writes,
-                                frames, client));
+                                frames, std::exchange(latest, 0), client));
       writes.clear();
       frames.clear();
     }
@@ -209,9 +211,10 @@ absl::Status WriteBack::WaitAndWrite(Placement page) {
     frame.ChangeFlags(kWriting | kCopying);
     return status;
   }
-  PageWrite write = Copy(page, copy->bytes());
+  Lsn latest = 0;
+  PageWrite write = Copy(page, copy->bytes(), latest);
   return WriteCopies(*pool_.files.Get(page.page.file()), {&write, 1},
-                     {&page.frame, 1}, Client::kCaller);
+                     {&page.frame, 1}, latest, Client::kCaller);
 }
 
 WriteBack::Claim WriteBack::TryClaim(Placement page, FrameState obstacles) {
@@ -228,12 +231,15 @@ WriteBack::Claim WriteBack::TryClaim(Placement page, FrameState obstacles) {
   return Claim::kNothingToDo;
 }
 
-PageWrite WriteBack::Copy(Placement page, std::span<std::byte> image) {
+PageWrite WriteBack::Copy(Placement page, std::span<std::byte> image,
+                          Lsn& latest) {
   Frame& frame = pool_.frames[page.frame];
   assert((frame.state.load() & (kCopying | kDirty | kExclusiveLatch)) ==
          (kCopying | kDirty));
   std::ranges::copy(pool_.frames.image(page.frame), image.begin());
   FrameTable::Changes& changes = pool_.frames.changes(page.frame);
+  latest = std::max(latest, IsRaw(page.page) ? changes.of_raw_page.load()
+                                             : GetPageLsn(image));
   if (const Lsn lsn = changes.since_copy.load(); lsn != 0) {
     changes.in_copy = OlderOf(changes.in_copy, lsn);
     changes.since_copy = 0;
@@ -244,17 +250,10 @@ PageWrite WriteBack::Copy(Placement page, std::span<std::byte> image) {
 }
 
 absl::Status WriteBack::WriteCopies(OpenFile& file, std::span<PageWrite> writes,
-                                    std::span<const FrameId> frames,
+                                    std::span<const FrameId> frames, Lsn latest,
                                     Client client) {
   pool_.directory.replacer_mutex.AssertNotHeld();  // Rule 6.
   const Clock::time_point began = Clock::now();
-  Lsn latest = 0;
-  for (size_t i = 0; i < writes.size(); ++i) {
-    latest = std::max(latest,
-                      file.parts().kind == FileKind::kRaw
-                          ? pool_.frames.changes(frames[i]).of_raw_page.load()
-                          : GetPageLsn(writes[i].image));
-  }
   absl::Status status = file.CallLogHook(latest);
   // No read that goes past the frames may overlap the write, or outlive it.
   { const MutexLock pass_through(file.frameless_read_mutex); }

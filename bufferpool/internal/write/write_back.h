@@ -71,11 +71,13 @@ class WriteBack {
 
   // Sets kWriting and kCopying, unless the frame has one of `obstacles`.
   Claim TryClaim(Placement page, FrameState obstacles);
-  // For a claimed frame that no writer holds. Clears kCopying and kDirty.
-  PageWrite Copy(Placement page, std::span<std::byte> image);
+  // For a claimed frame that no writer holds. Clears kCopying and kDirty, and
+  // raises `latest` to the copy's LSN.
+  PageWrite Copy(Placement page, std::span<std::byte> image, Lsn& latest);
   // Writes copies of one file's pages, and ends their claims.
   absl::Status WriteCopies(OpenFile& file, std::span<PageWrite> writes,
-                           std::span<const FrameId> frames, Client client);
+                           std::span<const FrameId> frames, Lsn latest,
+                           Client client);
   void EndClaim(OpenFile& file, FrameId id, bool written);
 
   SharedState& pool_;

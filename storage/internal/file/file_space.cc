@@ -96,15 +96,18 @@ absl::Status Truncate(PageFileParts& file, PageNumber page_count,
       [&] { return UnlessUnimplemented(CutDisk(file, page_count)); });
 }
 
-absl::Status ReleaseFreeSpace(PageFileParts& file) {
+absl::Status ReleaseFreeSpace(PageFileParts& file,
+                              absl::FunctionRef<void()> await_reads) {
   BPOOL_RETURN_IF_ERROR(file.CheckWritable());
   if (file.reserver != nullptr) {
     return absl::FailedPreconditionError(absl::StrCat(
         file.disk.name(),
         " is open with reserve_space, which keeps the room of free pages"));
   }
-  return file.committer.CommitAndThen(
-      [&] { return UnlessUnimplemented(MakeHoles(file)); });
+  return file.committer.CommitAndThen([&] {
+    await_reads();
+    return UnlessUnimplemented(MakeHoles(file));
+  });
 }
 
 }  // namespace bpool::internal

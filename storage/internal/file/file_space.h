@@ -29,8 +29,10 @@ absl::Status GrowToInclude(PageFileParts& file, PageNumber page);
 absl::Status Truncate(PageFileParts& file, PageNumber page_count,
                       absl::FunctionRef<void()> on_freed);
 
-// Syncs, and makes holes of the free pages.
-absl::Status ReleaseFreeSpace(PageFileParts& file);
+// Syncs, and makes holes of the free pages. In between it calls `await_reads`,
+// as one that began before its page was freed may still be in flight.
+absl::Status ReleaseFreeSpace(PageFileParts& file,
+                              absl::FunctionRef<void()> await_reads);
 
 }  // namespace bpool::internal
 

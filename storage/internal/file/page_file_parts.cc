@@ -18,8 +18,7 @@ PageFileParts::PageFileParts(DiskClaim disk_claim, Metadata metadata,
                   : nullptr),
       disk(overlay != nullptr ? *overlay : claim.disk()),
       kind(options.kind),
-      check_page(options.check_page),
-      seal_page(options.seal_page),
+      hooks(options.hooks != nullptr ? *options.hooks : PageHooks{}),
       read_only(options.mode == OpenMode::kReadOnly && overlay == nullptr),
       torn_write_protection(options.torn_write_protection &&
                             kind == FileKind::kDurable && overlay == nullptr),
@@ -65,9 +64,9 @@ absl::Status PageFileParts::Verify(PageNumber page,
     return absl::DataLossError(absl::StrCat(
         disk.name(), ": page ", page, " is damaged: ", seal.Diagnose(image)));
   }
-  if (!check_page) return absl::OkStatus();
-  return CatchExceptions("check_page", [&] {
-    const absl::Status status = check_page(page, image);
+  if (!hooks.check) return absl::OkStatus();
+  return CatchExceptions("the check hook", [&] {
+    const absl::Status status = hooks.check(page, image);
     return status.ok()
                ? status
                : Reworded(status, absl::StrCat(disk.name(), ": page ", page,
@@ -78,9 +77,9 @@ absl::Status PageFileParts::Verify(PageNumber page,
 absl::Status PageFileParts::Seal(PageNumber page,
                                  std::span<std::byte> image) const {
   if (kind != FileKind::kRaw) seal.Stamp(image, page);
-  if (!seal_page) return absl::OkStatus();
-  return CatchExceptions("seal_page", [&] {
-    seal_page(page, image);
+  if (!hooks.seal) return absl::OkStatus();
+  return CatchExceptions("the seal hook", [&] {
+    hooks.seal(page, image);
     return absl::OkStatus();
   });
 }

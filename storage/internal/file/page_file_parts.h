@@ -67,8 +67,7 @@ struct PageFileParts {
   const std::unique_ptr<DiskManager> overlay;  // For `changes_in_memory`.
   DiskManager& disk;  // The overlay if there is one, or else the claimed disk.
   const FileKind kind;
-  const decltype(PageFileOptions::check_page) check_page;
-  const decltype(PageFileOptions::seal_page) seal_page;
+  const PageHooks hooks;
   const bool read_only;
   const bool torn_write_protection;
   const FileLayout layout;
