@@ -28,7 +28,7 @@ struct PoolStats {
   size_t dirty = 0;
 
   // How long calls have waited since the pool was created, summed over threads.
-  absl::Duration read_wait;
+  absl::Duration read_wait;   // Reads as quick as memory are only sampled.
   absl::Duration write_wait;  // For writes, syncs and the log hook.
   absl::Duration latch_wait;
 };

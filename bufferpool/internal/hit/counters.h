@@ -30,6 +30,13 @@ struct alignas(64) Counters {
     return values[static_cast<size_t>(counter)].load();
   }
 
+  // Quicker than +=, for counters that no other thread changes.
+  void AddAlone(Counter counter, uint64_t amount) {
+    std::atomic<uint64_t>& value = (*this)[counter];
+    value.store(value.load(std::memory_order_relaxed) + amount,
+                std::memory_order_relaxed);
+  }
+
   std::array<std::atomic<uint64_t>, static_cast<size_t>(Counter::kCount)>
       values = {};
 };

@@ -62,6 +62,9 @@ struct PerThread {
   SpareFrames spare_frames;
   Counters counters;
   RecentMisses recent_misses;
+  // The next so many reads of this file are not timed. See fetcher.cc.
+  uint32_t untimed_reads = 0;
+  FileId quick_file = {};
   PerThread* next = nullptr;
 };
 
@@ -105,9 +108,7 @@ class ThreadTable {
 
   void Count(Counter counter, uint64_t amount = 1) {
     if (PerThread* const mine = Mine()) {
-      std::atomic<uint64_t>& count = mine->counters[counter];
-      count.store(count.load(std::memory_order_relaxed) + amount,
-                  std::memory_order_relaxed);
+      mine->counters.AddAlone(counter, amount);
     } else {
       nobodys_.counters[counter] += amount;
     }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <chrono>
 #include <thread>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -34,13 +35,30 @@ absl::Status AboutAnotherPage(const absl::Status& status) {
       absl::StrCat("cannot write another page back: ", status.message()));
 }
 
-// `file` is an OpenFile or a FileId.
+// Reading the clock would be a good part of a read from memory. So after one
+// that was that quick, the next few are taken to be alike. `file` is an
+// OpenFile or a FileId.
 template <typename File, typename Wait>
 absl::Status TimeRead(SharedState& pool, File& file,
                       const FetchRequest& request, Wait wait) {
+  constexpr uint64_t kQuickNanos = 3000;
+  constexpr uint32_t kUntimed = 15;
+  PerThread* const mine = pool.threads.Mine();
+  const PageId page = request.page;
+  if (mine != nullptr && mine->untimed_reads > 0 &&
+      mine->quick_file == page.file()) {
+    --mine->untimed_reads;
+    return wait();
+  }
   const Clock::time_point began = Clock::now();
   absl::Status status = wait();
-  const uint64_t waited = NanosSince(began);
+  uint64_t waited = NanosSince(began);
+  if (mine != nullptr && waited < kQuickNanos &&
+      std::is_same_v<File, OpenFile>) {
+    mine->untimed_reads = kUntimed;
+    mine->quick_file = page.file();
+    waited *= 1 + kUntimed;
+  }
   pool.Count(file, Counter::kReadWaitNanos, waited);
   if (request.options.hint == AccessHint::kLookup) {
     pool.threads.Count(Counter::kLookupWaitNanos, waited);

@@ -14,6 +14,7 @@
 #include "bpool/bufferpool/internal/hit/frame.h"
 #include "bpool/bufferpool/internal/hit/frame_groups.h"
 #include "bpool/bufferpool/internal/hit/frame_table.h"
+#include "bpool/bufferpool/internal/hit/thread_table.h"
 #include "bpool/bufferpool/internal/state/unsynced_changes.h"
 #include "bpool/bufferpool/options.h"
 #include "bpool/storage/internal/file/page_file_parts.h"
@@ -76,6 +77,14 @@ struct OpenFile {
            parts().committer.is_committing();
   }
 
+  void Count(Counter counter, uint64_t amount) {
+    const size_t own = counters.size() / 2;
+    if (this_thread_slot != 0 && this_thread_slot < own) {
+      counters[this_thread_slot].AddAlone(counter, amount);
+    } else {
+      counters[own + this_thread_slot % own][counter] += amount;
+    }
+  }
   uint64_t Total(Counter counter) const {
     uint64_t total = 0;
     for (const Counters& part : counters) total += part[counter];
@@ -97,8 +106,9 @@ struct OpenFile {
   alignas(64) std::atomic<size_t> unwritten_pages = 0;
   std::atomic<uint64_t> pages_dirtied = 0;
   UnsyncedChanges unsynced;
-  // Threads are spread over these, so that they seldom share one.
-  std::array<Counters, 16> counters;
+  // The first threads have one each, and the others are spread over the second
+  // half.
+  std::array<Counters, 32> counters;
 
   Mutex sync_mutex;  // One sync at a time.
   // Held while a page is read without a frame. Every write of the file's pages

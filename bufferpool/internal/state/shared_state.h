@@ -42,8 +42,7 @@ struct SharedState : InlineState {
 
   void Count(OpenFile& file, Counter counter, uint64_t amount = 1) {
     threads.Count(counter, amount);
-    file.counters[this_thread_slot % file.counters.size()][counter].fetch_add(
-        amount, std::memory_order_relaxed);
+    file.Count(counter, amount);
   }
   // The same by id. A file that is being closed counts only for the pool.
   void Count(FileId id, Counter counter, uint64_t amount = 1) {
