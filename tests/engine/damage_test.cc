@@ -131,9 +131,11 @@ void DamageSectors(size_t stride) {
     for (const bool in_log : {false, true}) {
       const size_t size =
           (in_log ? sample.image.log : sample.image.pages).size();
+      // Few of a log's blocks are in use, so each gets its turn.
+      const size_t step = in_log ? std::min<size_t>(stride, 7) : stride;
       size_t refusals = 0;
       for (size_t at = 0; at < size && !testing::Test::HasFailure();
-           at += stride * ImageDisk::kSector) {
+           at += step * ImageDisk::kSector) {
         for (const ImageDisk::Damage damage : ImageDisk::kAllDamage) {
           SCOPED_TRACE(absl::StrCat(closed ? "closed " : "crashed ",
                                     in_log ? "log" : "pages", ", byte ", at,
