@@ -1,6 +1,7 @@
 #include "bpool/bufferpool/buffer_pool.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "absl/strings/str_cat.h"
 #include "bpool/base/status_macros.h"
@@ -26,7 +27,8 @@ absl::Status CheckOptions(const BufferPoolOptions& options) {
         absl::StrCat("max_frames is ", options.max_frames,
                      ", which is less than frames, ", options.frames));
   }
-  if (!(options.scan_share > 0 && options.scan_share <= 1)) {
+  if (std::isnan(options.scan_share) || options.scan_share <= 0 ||
+      options.scan_share > 1) {
     return absl::InvalidArgumentError(
         absl::StrCat("scan_share is ", options.scan_share,
                      ", and must be above 0 and at most 1"));

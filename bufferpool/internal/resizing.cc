@@ -41,15 +41,16 @@ bool HasSurplus(Directory& directory) {
 absl::Status EvictSurplus(PoolParts& pool) {
   Directory& directory = pool.state.directory;
   for (size_t step = 1; HasSurplus(directory); ++step) {
-    Outcome outcome = pool.state.admitter.EvictOne();
-    // A shrink waits for any file, and fails with it.
-    outcome.is_last_resort = true;
-    Fetcher::Attempts attempts(FileId{}, absl::ZeroDuration());
-    BPOOL_RETURN_IF_ERROR(pool.fetcher.RemoveObstacle(outcome, attempts));
+    const Outcome outcome = pool.state.admitter.EvictOne();
     if (outcome.kind == Outcome::Kind::kDirtyVictim) {
-      // They would be written one at a time, so clean its successors too.
+      // Its successors are cleaned too. If the background writer did that, the
+      // shrink would pass over those in its hands, and evict hot pages.
       std::vector<Placement> dirty = pool.background_writer.FindDirtyVictims();
+      dirty.push_back({outcome.page, outcome.frame});
       BPOOL_RETURN_IF_ERROR(pool.write_back.WriteAvailable(dirty));
+    } else {
+      Fetcher::Attempts attempts(FileId{}, absl::ZeroDuration());
+      BPOOL_RETURN_IF_ERROR(pool.fetcher.RemoveObstacle(outcome, attempts));
     }
     if (step % kFramesPerStep == 0)
       directory.replacer_mutex.LetWaitersGoFirst();

@@ -83,7 +83,7 @@ std::vector<Tables> WorkOn(Machine& machine) {
   for (uint64_t step = 0; step < 400 && status.ok(); ++step) {
     Database& database = **opened;
     const auto table = static_cast<TableId>(random() % 3);
-    Keys& keys = possible.emplace_back(Tables(possible.back()))[table];
+    Keys& keys = possible.emplace_back(possible.back())[table];
     const uint64_t action = random() % 100;
     if (action < 90) {
       keys.push_back(step);
