@@ -68,19 +68,11 @@ void StarveReadsFrom(FaultyDiskManager& disk, uint64_t first) {
       });
 }
 
-StoreImage ImageAfterKill(const Model& model) {
-  const TestDisks disks;
-  const auto store = Must(disks.Open());
-  PutAll(*store, model);
-  EXPECT_OK(store->Sync());
-  return disks.Image();
-}
-
 TEST(StoreExceptionsTest, OneFromADiskIsAnErrorAndLosesNothing) {
   const Model before = Numbered(10, 700);
   Model after = before;
   after["long"].assign(9000, 'x');
-  const StoreImage image = ImageAfterKill(before);
+  const StoreImage image = CrashedWith(before);
   for (int calls = 0, left = -1; left < 0 && !HasFailure(); ++calls) {
     SCOPED_TRACE(calls);
     left = calls;
@@ -103,7 +95,7 @@ TEST(StoreExceptionsTest, OneFromADiskIsAnErrorAndLosesNothing) {
 
 TEST(StoreExceptionsTest, OneFromADiskDoesNotLeaveASalvage) {
   const Model model = Numbered(10, 700);
-  const StoreImage image = ImageAfterKill(model);
+  const StoreImage image = CrashedWith(model);
   for (int calls = 0, left = -1; left < 0 && !HasFailure(); ++calls) {
     SCOPED_TRACE(calls);
     left = calls;
@@ -116,7 +108,7 @@ TEST(StoreExceptionsTest, OneFromADiskDoesNotLeaveASalvage) {
 }
 
 TEST(StoreExceptionsTest, ADiskWithoutMemoryIsNotTakenForADamagedOne) {
-  const StoreImage image = ImageAfterKill(Numbered(10, 700));
+  const StoreImage image = CrashedWith(Numbered(10, 700));
   for (const auto disk : {&TestDisks::pages, &TestDisks::log}) {
     bool succeeded = false;
     for (uint64_t reads = 0; !succeeded && !HasFailure(); ++reads) {

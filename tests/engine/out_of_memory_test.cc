@@ -62,15 +62,6 @@ Model SampleRecords() {
   return model;
 }
 
-// What a kill leaves of a store that has `model` only in its log.
-StoreImage CrashedWith(const Model& model) {
-  const TestDisks disks;
-  const auto store = Must(disks.Open());
-  PutAll(*store, model);
-  EXPECT_OK(store->Sync());
-  return disks.Image();
-}
-
 StoreImage ClosedWith(const Model& model) {
   const TestDisks disks;
   PutAll(*Must(disks.Open()), model);

@@ -214,6 +214,15 @@ struct TestDisks {
   std::shared_ptr<FaultyDiskManager> log;
 };
 
+// What a kill leaves of a store that has `model` only in its log.
+inline StoreImage CrashedWith(const Model& model) {
+  const TestDisks disks;
+  const auto store = Must(disks.Open());
+  PutAll(*store, model);
+  EXPECT_OK(store->Sync());
+  return disks.Image();
+}
+
 }  // namespace bpool
 
 #endif  // BPOOL_TESTS_ENGINE_STORE_HELPERS_H_
