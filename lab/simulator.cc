@@ -1,5 +1,6 @@
 #include "bpool/lab/simulator.h"
 
+#include <algorithm>
 #include <new>
 #include <utility>
 
@@ -91,6 +92,10 @@ absl::Status Simulator::Run(std::span<const Reference> references,
     replacer.OnAdmit({page, frame, hint, is_write});
   }
   return absl::OkStatus();
+}
+
+size_t Simulator::CountDirtyPages() const {
+  return static_cast<size_t>(std::ranges::count(states_, State::kDirty));
 }
 
 absl::Status Simulator::BadVictim(const char* method, FrameId frame) const {

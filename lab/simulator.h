@@ -65,6 +65,10 @@ class Simulator {
   // Requires HoldsPage(frame).
   PageId page(FrameId frame) const { return index_.page(frame); }
 
+  // The pages that are dirty now, and so are in no count of write-backs yet.
+  // It looks at every frame.
+  size_t CountDirtyPages() const;
+
  private:
   enum class State : uint8_t { kFree, kClean, kDirty };
 

@@ -39,9 +39,9 @@ struct Registry {
   std::map<std::string, ReplacerFactory> factories BPOOL_GUARDED_BY(mutex) = {
       {"adaptive", WithoutKeys<internal::AdaptiveReplacer>},
       {"arc", WithoutKeys<internal::ArcReplacer>},
-      {"clock", WithoutKeys<internal::ClockReplacer>},
+      {"clock", internal::ClockReplacer::Create},
       {"fifo", WithoutKeys<internal::FifoReplacer>},
-      {"lirs", WithoutKeys<internal::LirsReplacer>},
+      {"lirs", internal::LirsReplacer::Create},
       {"lru", Recency(FrameList::kOldest)},
       {"lru-k", internal::LruKReplacer::Create},
       {"lru-k-exact", internal::ExactLruKReplacer::Create},

@@ -45,6 +45,8 @@ struct QuietPeriod {
   static constexpr uint64_t kHitsPerMiss = 4096;
 
   uint32_t misses = 0;
+  // Asks to hear of writes even within the period.
+  bool except_writes = false;
 };
 
 // Why a page leaves its frame.
@@ -109,6 +111,15 @@ class Replacer {
 
   // The policy's state, as `bpool explain` shows it. May be slow.
   virtual std::vector<ReplacerQueue> Queues() const { return {}; }
+
+  // A few words on what the policy keeps about the page in `frame`, such as
+  // "bit 1", for `bpool explain`. The frame is one that holds a page.
+  virtual std::string Describe(FrameId /*frame*/) const { return ""; }
+
+  // The page in `frame` has no unwritten changes any more, and is still there.
+  // It had them since an Access with `is_write`. The call may come late, and
+  // for a page that the replacer never knew to be dirty.
+  virtual void OnClean(FrameId /*frame*/) {}
 
   // Returns what the policy last said to Because, or "", and forgets it.
   std::string_view TakeReason() { return std::exchange(reason_, ""); }

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <random>
 
+#include "absl/strings/str_cat.h"
 #include "bpool/tests/replacer/model_driver.h"
 #include "bpool/tests/replacer/models/exact_lru_k_model.h"
 #include "bpool/tests/replacer/models/lru_k_model.h"
@@ -37,8 +38,19 @@ TEST(ReplacerModelTest, LruKWithAnyKeys) {
 TEST(ReplacerModelTest, FifoAndClock) {
   for (uint64_t seed = 0; seed < 40; ++seed) {
     const bool clock = seed % 2 == 1;
-    RingModel model(clock);
+    RingModel model(clock ? 1 : 0, /*loads_set=*/false);
     ExpectSameAsModel(clock ? "clock" : "fifo", model, seed);
+  }
+}
+
+TEST(ReplacerModelTest, ClockWithAnyKeys) {
+  for (uint64_t seed = 0; seed < 40; ++seed) {
+    const uint64_t max_count = 1 + seed % 5;
+    const bool set = seed % 2 == 1;
+    RingModel model(max_count, set);
+    ExpectSameAsModel(
+        absl::StrCat("clock:max=", max_count, ":bit=", set ? "set" : "clear"),
+        model, seed);
   }
 }
 

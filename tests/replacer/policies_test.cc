@@ -40,6 +40,9 @@ TEST(RegistryTest, NamesWhatIsWrongWithAPolicyString) {
       {"lru-k:cold=nan", "cold=nan"},
       {"lru-k:history=1e99", "history=1e99"},
       {"lru-k:cap=firm", "cap must be soft or hard"},
+      {"clock:bit=1", "bit must be clear or set"},
+      {"clock:max=0", "max must be a whole number from 1 to 255"},
+      {"lirs:history=-1", "history must be a number from 0"},
       {"lru-k:k", "not of the form key=value"},
       {"lru-k:k=2:k=3", "given twice"},
   };
@@ -94,6 +97,21 @@ TEST(LruKTest, AsksForQuietOnlyAboutHotPagesAndOnlyWhenCorrelated) {
   EXPECT_EQ(Filled("lru-k:k=1", 100, 1)->OnHit(At(0)).misses, 7);
   EXPECT_EQ(Filled("lru-k", 100, 1)->OnHit(At(0)).misses, 0);
   EXPECT_EQ(Filled("lru-k:k=1:correlated=0", 100, 1)->OnHit(At(0)).misses, 0);
+}
+
+TEST(DescribeTest, GivesWhatAPolicyKeepsAboutAFrame) {
+  const auto describe = [](const std::string& policy) {
+    const auto replacer = Filled(policy, 2, 2);
+    replacer->OnHit(At(1));
+    return replacer->Describe(FrameId{0}) + "; " +
+           replacer->Describe(FrameId{1});
+  };
+  EXPECT_EQ(describe("clock"), "bit 0, hand; bit 1");
+  EXPECT_EQ(describe("clock:bit=set:max=5"), "count 1, hand; count 2");
+  EXPECT_EQ(describe("lru-k:correlated=0"), "count 1; hot");
+  EXPECT_EQ(describe("lru-k-exact"), "count 1, time 1; count 2, times 2 3");
+  EXPECT_EQ(describe("s3-fifo"), "hits 0; hits 1");
+  EXPECT_EQ(describe("lru"), "; ");
 }
 
 class EveryPolicyTest : public testing::TestWithParam<std::string> {};

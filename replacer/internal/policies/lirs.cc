@@ -1,5 +1,6 @@
 #include "bpool/replacer/internal/policies/lirs.h"
 
+#include "bpool/base/status_macros.h"
 #include "bpool/replacer/internal/policies/reasons.h"
 #include "bpool/replacer/internal/structures/quota.h"
 
@@ -10,12 +11,17 @@ constexpr double kHirShare = 0.01;
 
 }  // namespace
 
+absl::StatusOr<std::unique_ptr<Replacer>> LirsReplacer::Create(Spec& spec) {
+  BPOOL_ASSIGN_OR_RETURN(const double history, spec.Real("history", 1, 0, 16));
+  return std::make_unique<LirsReplacer>(history);
+}
+
 void LirsReplacer::SetCapacity(size_t frames) {
   lir_quota_ = frames - QuotaOf(frames, kHirShare);
   lir_.Reserve(frames);
   hir_.Reserve(frames);
   pages_.Reserve(frames);
-  ghosts_.SetCapacity(frames);
+  ghosts_.SetCapacity(ShareOf(frames, history_));
   DemoteExcess();
 }
 

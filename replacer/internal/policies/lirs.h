@@ -3,13 +3,16 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <vector>
 
+#include "absl/status/statusor.h"
 #include "bpool/replacer/frame_list.h"
 #include "bpool/replacer/internal/structures/by_frame.h"
 #include "bpool/replacer/internal/structures/ghost_list.h"
 #include "bpool/replacer/replacer.h"
+#include "bpool/replacer/spec.h"
 
 namespace bpool::internal {
 
@@ -22,6 +25,10 @@ namespace bpool::internal {
 // after the least recent LIR page. So there is nothing to prune.
 class LirsReplacer final : public Replacer {
  public:
+  static absl::StatusOr<std::unique_ptr<Replacer>> Create(Spec& spec);
+  // Remembers `history` times as many evicted pages as there are frames.
+  explicit LirsReplacer(double history) : history_(history) {}
+
   void SetCapacity(size_t frames) override;
   void OnAdmit(const Access& access) override;
   QuietPeriod OnHit(const Access& access) override;
@@ -43,6 +50,7 @@ class LirsReplacer final : public Replacer {
   // quota.
   void DemoteExcess();
 
+  const double history_;
   size_t lir_quota_ = 0;
   uint64_t now_ = 0;
   FrameList lir_;

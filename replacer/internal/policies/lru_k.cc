@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "absl/strings/str_cat.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/replacer/internal/policies/reasons.h"
 #include "bpool/replacer/internal/structures/quota.h"
@@ -117,6 +118,11 @@ size_t LruKReplacer::PeekVictims(std::span<FrameId> frames) const {
 
 std::vector<ReplacerQueue> LruKReplacer::Queues() const {
   return {{"cold", cold_.ToVector()}, {"hot", hot_.ToVector()}};
+}
+
+std::string LruKReplacer::Describe(FrameId frame) const {
+  if (hot_.Contains(frame)) return "hot";
+  return absl::StrCat("count ", cold_pages_[frame].references);
 }
 
 void LruKReplacer::NoteVisit(PageId page) {

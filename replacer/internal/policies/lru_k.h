@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -45,6 +46,7 @@ class LruKReplacer final : public Replacer {
   FrameId ChooseEarlyVictim(PageId incoming, CanEvict can_evict) override;
   size_t PeekVictims(std::span<FrameId> frames) const override;
   std::vector<ReplacerQueue> Queues() const override;
+  std::string Describe(FrameId frame) const override;
 
  private:
   struct ColdPage {

@@ -3,6 +3,8 @@
 #include <string>
 #include <utility>
 
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/replacer/internal/policies/reasons.h"
 #include "bpool/replacer/internal/structures/quota.h"
@@ -111,6 +113,13 @@ std::vector<ReplacerQueue> ExactLruKReplacer::Queues() const {
   }
   if (correlated_period_ > 0) queues.push_back({"spared", recent_.ToVector()});
   return queues;
+}
+
+std::string ExactLruKReplacer::Describe(FrameId frame) const {
+  const Times& times = pages_[frame].times;
+  return absl::StrCat("count ", times.size(),
+                      times.size() == 1 ? ", time " : ", times ",
+                      absl::StrJoin(times, " "));
 }
 
 void ExactLruKReplacer::CountReference(Page& page) const {

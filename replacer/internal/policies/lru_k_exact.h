@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "absl/container/inlined_vector.h"
@@ -42,6 +43,7 @@ class ExactLruKReplacer final : public Replacer {
   FrameId ChooseVictim(PageId incoming, CanEvict can_evict) override;
   size_t PeekVictims(std::span<FrameId> frames) const override;
   std::vector<ReplacerQueue> Queues() const override;
+  std::string Describe(FrameId frame) const override;
 
  private:
   // When a page's last K counted references were, the oldest first.

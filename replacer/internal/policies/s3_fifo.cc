@@ -1,5 +1,6 @@
 #include "bpool/replacer/internal/policies/s3_fifo.h"
 
+#include "absl/strings/str_cat.h"
 #include "bpool/replacer/internal/policies/reasons.h"
 #include "bpool/replacer/internal/structures/quota.h"
 
@@ -85,6 +86,10 @@ size_t S3FifoReplacer::PeekVictims(std::span<FrameId> frames) const {
 
 std::vector<ReplacerQueue> S3FifoReplacer::Queues() const {
   return {{"small", small_.ToVector()}, {"main", main_.ToVector()}};
+}
+
+std::string S3FifoReplacer::Describe(FrameId frame) const {
+  return absl::StrCat("hits ", pages_[frame].hits);
 }
 
 }  // namespace bpool::internal

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "bpool/replacer/frame_list.h"
@@ -25,6 +26,7 @@ class S3FifoReplacer final : public Replacer {
   FrameId ChooseVictim(PageId incoming, CanEvict can_evict) override;
   size_t PeekVictims(std::span<FrameId> frames) const override;
   std::vector<ReplacerQueue> Queues() const override;
+  std::string Describe(FrameId frame) const override;
 
  private:
   struct Page {

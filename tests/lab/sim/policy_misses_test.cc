@@ -46,6 +46,14 @@ TEST(PolicyMissesTest, ExactLruKWithKOfOneIsLru) {
   }
 }
 
+TEST(PolicyMissesTest, ClockWithItsBitSetGivesTheAnswerOfTheCourses) {
+  std::vector<Reference> trace;
+  for (const char digit : std::string("70120304230321201701"))
+    trace.push_back({PageId(static_cast<uint64_t>(digit - '0'))});
+  EXPECT_EQ(3 + Victims("clock:bit=set", 3, trace).size(), 14);
+  EXPECT_EQ(3 + Victims("clock", 3, trace).size(), 11);
+}
+
 TEST(PolicyMissesTest, ScansFlushOnlyThePoliciesThatGoByRecency) {
   const auto trace = Phases({"lookups-with-scans:pages=2000:requests=40000"});
   for (const char* policy :
