@@ -62,6 +62,7 @@ add_library(bpool_lab STATIC
   internal/trace/line_trace.cc
   internal/trace/oracle_general.cc
   internal/trace/page_names.cc
+  internal/trace/read_trace.cc
   internal/trace/stored_trace.cc
   internal/trace/table_format.cc
   internal/trace/table_layout.cc

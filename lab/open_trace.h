@@ -8,6 +8,7 @@
 #define BPOOL_LAB_OPEN_TRACE_H_
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <string>
 
@@ -34,6 +35,9 @@ struct TraceOptions {
   std::string op_column;
   // Every page is a name, even one that looks like a number.
   bool names = false;
+  // Receives what a user should know about how a file is read, such as a column
+  // that is ignored. It is called by OpenTrace and by Trace::Read.
+  std::function<void(const std::string& note)> on_note;
 };
 
 // Opens `source`: a path, "-" for standard input, or, where no such file

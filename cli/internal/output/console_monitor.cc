@@ -13,4 +13,10 @@ void ConsoleMonitor::WarnOfEmptyTrace(const std::string& source) {
                << " holds no requests\n";
 }
 
+void ConsoleMonitor::Note(const std::string& note) {
+  if (!notes_.insert(note).second) return;
+  if (progress_) progress_->Erase();
+  console_.err << "bpool: note: " << Printable(note) << '\n';
+}
+
 }  // namespace bpool::internal

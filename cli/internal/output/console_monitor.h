@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <set>
 #include <string>
 
 #include "bpool/cli/internal/output/progress.h"
@@ -20,10 +21,13 @@ class ConsoleMonitor final : public Monitor {
   void Advance(uint64_t done) override { progress_->Update(done); }
   void EndStage() override { progress_.reset(); }
   void WarnOfEmptyTrace(const std::string& source) override;
+  // Prints each note only once.
+  void Note(const std::string& note) override;
 
  private:
   const Console& console_;
   std::optional<Progress> progress_;  // During a stage.
+  std::set<std::string> notes_;
 };
 
 }  // namespace bpool::internal

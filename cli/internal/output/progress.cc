@@ -24,7 +24,9 @@ Progress::Progress(const Console& console, const std::string& stage,
       unit_(std::move(unit)),
       total_(total) {}
 
-Progress::~Progress() {
+Progress::~Progress() { Erase(); }
+
+void Progress::Erase() {
   if (console_.show_progress) console_.err << kEraseLine << std::flush;
 }
 

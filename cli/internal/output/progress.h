@@ -22,6 +22,8 @@ class Progress {
   ~Progress();
 
   void Update(uint64_t done);
+  // Makes room for other output. The next Update brings the line back.
+  void Erase();
 
  private:
   const Console& console_;

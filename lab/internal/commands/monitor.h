@@ -33,6 +33,10 @@ class Monitor {
 
   // An empty trace is no error, but seldom what was meant.
   virtual void WarnOfEmptyTrace(const std::string& source) = 0;
+
+  // Something that the user should know about how the input was read. It may
+  // come during a stage, and more than once.
+  virtual void Note(const std::string& note) = 0;
 };
 
 // A stage that lasts until the end of the scope.

@@ -32,8 +32,9 @@ absl::StatusOr<SweptTrace> StoreAndSweep(const std::string& source,
 absl::StatusOr<SweptTrace> SweepWhileReading(const std::string& source,
                                              const SimCommandOptions& options,
                                              Monitor& monitor) {
-  BPOOL_ASSIGN_OR_RETURN(const std::unique_ptr<Trace> trace,
-                         OpenTrace(source, options.trace));
+  BPOOL_ASSIGN_OR_RETURN(
+      const std::unique_ptr<Trace> trace,
+      OpenTrace(source, WithNotesTo(monitor, options.trace)));
   SweptTrace swept = {.cases = options.pools.Cases(/*distinct_pages=*/0)};
   {
     const ScopedStage stage(monitor, {"simulating", "requests"});

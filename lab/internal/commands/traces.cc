@@ -17,11 +17,16 @@ absl::StatusOr<StoredTrace> StoreAsStage(Trace& trace, Monitor& monitor) {
 
 std::vector<std::string> GeneratedTraceNames() { return WorkloadNames(); }
 
+TraceOptions WithNotesTo(Monitor& monitor, TraceOptions options) {
+  options.on_note = [&monitor](const std::string& note) { monitor.Note(note); };
+  return options;
+}
+
 absl::StatusOr<LoadedTrace> LoadTrace(const std::string& source,
                                       const TraceOptions& options,
                                       Monitor& monitor) {
   BPOOL_ASSIGN_OR_RETURN(std::unique_ptr<Trace> original,
-                         OpenTrace(source, options));
+                         OpenTrace(source, WithNotesTo(monitor, options)));
   BPOOL_ASSIGN_OR_RETURN(StoredTrace stored, StoreAsStage(*original, monitor));
   if (stored.requests() == 0) monitor.WarnOfEmptyTrace(source);
   return LoadedTrace{std::move(original), std::move(stored)};

@@ -18,6 +18,10 @@ namespace bpool::internal {
 // The workloads that a command takes in place of a file, sorted.
 std::vector<std::string> GeneratedTraceNames();
 
+// Returns `options` with the readers' notes going to `monitor`, which must
+// outlive any trace that is opened with them.
+TraceOptions WithNotesTo(Monitor& monitor, TraceOptions options);
+
 // A trace that has been read to its end.
 struct LoadedTrace {
   // Called with a page, returns what the trace calls it.

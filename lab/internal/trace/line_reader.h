@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -28,6 +29,9 @@ absl::Status ErrorAt(const std::string& file, uint64_t line,
 struct Sample {
   std::string file;
   std::vector<Line> lines;
+  // Tells the user something about how the file is read, after the file's name.
+  // A parser may keep a copy, to speak of a later line.
+  std::function<void(const std::string&)> note = [](const std::string&) {};
 
   // The error for a form that cannot be settled because of `lines[index]`.
   absl::Status Unclear(size_t index, const std::string& why) const {
