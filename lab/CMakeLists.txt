@@ -40,6 +40,7 @@ add_library(bpool_lab STATIC
   internal/explain/narrator.cc
   internal/input/decompress.cc
   internal/input/input.cc
+  internal/input/tar.cc
   internal/input/text_encoding.cc
   internal/report/access_pattern.cc
   internal/report/charts.cc
@@ -57,16 +58,25 @@ add_library(bpool_lab STATIC
   internal/sim/sweep.cc
   internal/support/parallel.cc
   internal/trace/arc_format.cc
+  internal/trace/blkparse_format.cc
+  internal/trace/column_names.cc
   internal/trace/fields.cc
+  internal/trace/fio_format.cc
   internal/trace/line_reader.cc
   internal/trace/line_trace.cc
+  internal/trace/operations.cc
   internal/trace/oracle_general.cc
   internal/trace/page_names.cc
+  internal/trace/published_tables.cc
   internal/trace/read_trace.cc
+  internal/trace/sampled_table.cc
   internal/trace/stored_trace.cc
+  internal/trace/strace_format.cc
   internal/trace/table_format.cc
   internal/trace/table_layout.cc
+  internal/trace/table_notes.cc
   internal/trace/text_format.cc
+  internal/trace/volume_parser.cc
   internal/workload/workload.cc
   internal/workload/zipf.cc
   open_trace.cc

@@ -16,12 +16,7 @@ namespace bpool {
 
 absl::StatusOr<std::unique_ptr<Trace>> OpenTrace(const std::string& source,
                                                  const TraceOptions& options) {
-  if (options.format != TraceFormat::kDetect &&
-      options.format != TraceFormat::kTable &&
-      !(options.column.empty() && options.op_column.empty())) {
-    return absl::InvalidArgumentError(
-        "only the formats csv and tsv have columns to choose from");
-  }
+  BPOOL_RETURN_IF_ERROR(internal::CheckTraceOptions(options));
   std::error_code error;
   if (source == "-" || source.find('/') != std::string::npos ||
       std::filesystem::exists(source, error)) {

@@ -7,13 +7,16 @@
 #ifndef BPOOL_LAB_OPEN_TRACE_H_
 #define BPOOL_LAB_OPEN_TRACE_H_
 
+#include <cstddef>
 #include <cstdint>
 #include <functional>
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "bpool/lab/trace.h"
+#include "bpool/storage/page_image.h"
 
 namespace bpool {
 
@@ -23,7 +26,17 @@ enum class TraceFormat : uint8_t {
   kText,
   kArc,
   kTable,
-  kOracleGeneral
+  kOracleGeneral,
+  kBlocks,
+  kMsr,
+  kSpc,
+  kAlibaba,
+  kTencent,
+  kTwitter,
+  kWatt,
+  kFio,
+  kBlkparse,
+  kStrace
 };
 
 // Needed only where a file's content can be read in more than one way.
@@ -35,6 +48,19 @@ struct TraceOptions {
   std::string op_column;
   // Every page is a name, even one that looks like a number.
   bool names = false;
+  // The columns that name the table, file or disk of a page. Empty finds them,
+  // and {"none"} takes equal numbers for one page.
+  std::vector<std::string> volume_columns;
+  // The operations that write, if all others read. Empty knows the usual ones.
+  std::vector<std::string> write_ops;
+  // A block trace's column of sizes, or "none", and the bytes in one unit of
+  // its offsets and of its sizes. Each is found if it is empty or 0, and
+  // implies kBlocks if it is not.
+  std::string size_column;
+  uint64_t offset_unit = 0;
+  uint64_t size_unit = 0;
+  // Requests for bytes are split into pages of this size.
+  size_t page_size = kDefaultPageSize;
   // Receives what a user should know about how a file is read, such as a column
   // that is ignored. It is called by OpenTrace and by Trace::Read.
   std::function<void(const std::string& note)> on_note;

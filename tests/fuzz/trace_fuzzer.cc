@@ -24,14 +24,21 @@ void Require(bool condition) {
 }
 
 TraceOptions OptionsFor(size_t length) {
-  const TraceOptions choices[] = {{.format = TraceFormat::kText},
-                                  {.format = TraceFormat::kArc},
-                                  {.format = TraceFormat::kTable},
-                                  {.format = TraceFormat::kOracleGeneral},
-                                  {.column = "2"},
-                                  {.column = "addr", .op_column = "none"},
-                                  {.op_column = "1"},
-                                  {.names = true}};
+  const TraceOptions choices[] = {
+      {.format = TraceFormat::kText},
+      {.format = TraceFormat::kArc},
+      {.format = TraceFormat::kTable},
+      {.format = TraceFormat::kOracleGeneral},
+      {.column = "2"},
+      {.column = "addr", .op_column = "none"},
+      {.op_column = "1"},
+      {.names = true},
+      {.format = TraceFormat::kBlocks},
+      {.format = TraceFormat::kSpc},
+      {.format = TraceFormat::kFio},
+      {.format = TraceFormat::kBlkparse},
+      {.column = "1", .size_column = "2", .offset_unit = 512, .size_unit = 3},
+      {.volume_columns = {"1", "2"}, .write_ops = {"0"}}};
   const size_t choice = length % (2 * std::size(choices));
   return choice < std::size(choices) ? choices[choice] : TraceOptions{};
 }
@@ -73,7 +80,11 @@ bool IsPlainText(char c) {
 }
 
 void Exercise(const std::string& content) {
-  const TraceOptions options = OptionsFor(content.size());
+  TraceOptions options = OptionsFor(content.size());
+  options.on_note = [](const std::string& note) {
+    Require(note.starts_with("/proc/self/fd/") &&
+            !absl::StrContains(note, '\n'));
+  };
   const auto references = ReadAsFile(content, options);
   if (!references.ok() || options.format == TraceFormat::kOracleGeneral ||
       !std::ranges::all_of(content, IsPlainText)) {

@@ -7,8 +7,11 @@ bpool_add_tests(lab_tests
   sim/policy_misses_test.cc
   sim/simulator_test.cc
   standard_descriptors_test.cc
+  trace/block_trace_test.cc
+  trace/log_formats_test.cc
   trace/recording_test.cc
   trace/stored_trace_test.cc
+  trace/table_columns_test.cc
   trace/trace_test.cc
   workload/workload_test.cc)
 # The tests compress their own samples.

@@ -2,9 +2,11 @@
 
 #include <bit>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
 #include "bpool/base/round_down.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/replacer/frame_id.h"
@@ -30,6 +32,16 @@ absl::Status BadValue(const char* flag, const std::string& text,
 }
 
 }  // namespace
+
+std::vector<std::string> ListItems(const std::vector<std::string>& lists) {
+  std::vector<std::string> items;
+  for (const std::string& list : lists) {
+    for (const absl::string_view item : absl::StrSplit(list, ',')) {
+      items.emplace_back(absl::StripAsciiWhitespace(item));
+    }
+  }
+  return items;
+}
 
 absl::StatusOr<uint64_t> ParseCount(const char* flag, const std::string& text,
                                     uint64_t min, uint64_t max) {

@@ -1,4 +1,4 @@
-// Numbers and sizes as users type them. Every error is InvalidArgument.
+// Numbers, sizes and lists as users type them. Every error is InvalidArgument.
 
 #ifndef BPOOL_CLI_INTERNAL_FLAGS_SIZES_H_
 #define BPOOL_CLI_INTERNAL_FLAGS_SIZES_H_
@@ -6,11 +6,15 @@
 #include <cstddef>
 #include <cstdint>
 #include <string>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "bpool/lab/internal/commands/pools.h"
 
 namespace bpool::internal {
+
+// The items of a flag that may be repeated, and whose values are lists.
+std::vector<std::string> ListItems(const std::vector<std::string>& lists);
 
 // A whole number in [min, max]. `flag` is for the message.
 absl::StatusOr<uint64_t> ParseCount(const char* flag, const std::string& text,

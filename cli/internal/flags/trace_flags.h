@@ -11,15 +11,20 @@
 
 namespace bpool::internal {
 
-// --format, --column, --op-column and --names.
+// --format, and the other flags that say how to read a trace.
 class TraceFlags {
  public:
+  // Shares the command's --page-size if `usage` has one, and adds it otherwise.
   void AddTo(Usage& usage);
 
   absl::StatusOr<TraceOptions> Parse() const;
 
  private:
   std::string format_ = "auto";
+  std::string offset_unit_;
+  std::string size_unit_;
+  std::string own_page_size_;
+  const std::string* page_size_ = &own_page_size_;
   TraceOptions options_;
 };
 

@@ -85,6 +85,13 @@ absl::Status SplitWords(std::string_view line, Fields& words) {
   }
 }
 
+void SplitAtBlanks(std::string_view line, Fields& words) {
+  words.clear();
+  for (TakeWhile(line, IsBlank); !line.empty(); TakeWhile(line, IsBlank)) {
+    words.push_back(TakeWhile(line, [](char c) { return !IsBlank(c); }));
+  }
+}
+
 absl::Status SplitRow(std::string_view line, char separator, Fields& fields) {
   const auto in_field = [separator](char c) {
     return separator == ' ' ? !IsBlank(c) : c != separator;
@@ -118,8 +125,8 @@ absl::StatusOr<uint64_t> ParsePageNumber(std::string_view text) {
   }
   if (!LooksNumeric(text)) {
     return NoPageNumber(text,
-                        "begin a comment or a title with #, or give --names if "
-                        "the pages are names");
+                        "begin a comment or a title with #, or give --names to "
+                        "take such words as pages");
   }
 
   std::string_view rest = text;

@@ -26,6 +26,9 @@ bool StartsComment(std::string_view text);
 // up to a comment.
 absl::Status SplitWords(std::string_view line, Fields& words);
 
+// Splits at runs of blanks. Quotes mean nothing.
+void SplitAtBlanks(std::string_view line, Fields& words);
+
 // Splits a table's row. As a `separator`, ' ' stands for any run of blanks.
 absl::Status SplitRow(std::string_view line, char separator, Fields& fields);
 

@@ -18,7 +18,7 @@ absl::Status LineTrace::Read(std::vector<Reference>& batch) {
 }
 
 std::string LineTrace::PageName(PageId page) const {
-  return parser_->pages().Name(page);
+  return parser_->PageName(page);
 }
 
 }  // namespace bpool::internal

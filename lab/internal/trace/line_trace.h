@@ -1,9 +1,9 @@
 // Most traces are text, and all forms of text are read in the same way. A
-// LineReader cuts the input into lines. OpenTrace looks at a Sample of the
-// first lines to choose a LineParser: for reference strings (text_format.h),
-// tables (table_format.h) or ARC's form (arc_format.h). A LineTrace then feeds
-// every line to that parser. Where the sample can be read in two ways, nothing
-// is guessed: the error names the flag that would settle it.
+// LineReader cuts the input into lines. ReadTrace looks at a Sample of the
+// first lines to choose a LineParser, from one of the files named *_format.h. A
+// LineTrace then feeds every line to that parser. Where the sample can be read
+// in two ways, nothing is guessed in silence: an error or a note names the flag
+// that would settle it.
 
 #ifndef BPOOL_LAB_INTERNAL_TRACE_LINE_TRACE_H_
 #define BPOOL_LAB_INTERNAL_TRACE_LINE_TRACE_H_
@@ -28,6 +28,9 @@ class LineParser {
   // Appends the line's references. An error gives the cause, not the place.
   virtual absl::Status Parse(const Line& line,
                              std::vector<Reference>& batch) = 0;
+
+  // What the trace calls a page that Parse has appended.
+  virtual std::string PageName(PageId page) const { return pages_.Name(page); }
 
   PageNames& pages() { return pages_; }
 

@@ -4,6 +4,7 @@
 #include <memory>
 #include <string>
 
+#include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "bpool/lab/internal/input/input.h"
 #include "bpool/lab/open_trace.h"
@@ -11,8 +12,12 @@
 
 namespace bpool::internal {
 
+// Returns InvalidArgument if `options` are wrong for any trace.
+absl::Status CheckTraceOptions(const TraceOptions& options);
+
 // Finds the compression, the encoding and the form of `bytes`, and returns the
-// trace that they hold. Errors and notes call it `name`.
+// trace that they hold. Errors and notes call it `name`. Requires that
+// `options` pass CheckTraceOptions.
 absl::StatusOr<std::unique_ptr<Trace>> ReadTrace(const std::string& name,
                                                  Input bytes,
                                                  const TraceOptions& options);

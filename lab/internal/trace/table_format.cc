@@ -2,88 +2,105 @@
 
 #include <algorithm>
 #include <optional>
-#include <span>
+#include <string>
+#include <utility>
+#include <vector>
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/lab/internal/trace/fields.h"
+#include "bpool/lab/internal/trace/operations.h"
+#include "bpool/lab/internal/trace/table_layout.h"
+#include "bpool/lab/internal/trace/table_notes.h"
+#include "bpool/lab/internal/trace/volume_parser.h"
 
 namespace bpool::internal {
 namespace {
 
-struct Spelling {
-  absl::string_view read;
-  absl::string_view write;
-};
-
-// SCSI's operation codes, as block traces have them, and the words of
-// key-value stores and SQL.
-constexpr Spelling kOps[] = {
-    {"28", "2a"},   {"08", "0a"},    {"88", "8a"},         {"a8", "aa"},
-    {"get", "set"}, {"gets", "put"}, {"select", "update"}, {"fetch", "insert"}};
-constexpr Spelling kFlags[] = {{"0", "1"}, {"false", "true"}, {"no", "yes"},
-                               {"f", "t"}, {"n", "y"},        {"0.0", "1.0"}};
-
-std::optional<bool> LookUpIsWrite(std::string_view text,
-                                  std::span<const Spelling> spellings) {
-  const absl::string_view word(text.data(), text.size());
-  for (const Spelling& spelling : spellings) {
-    if (absl::EqualsIgnoreCase(word, spelling.read)) return false;
-    if (absl::EqualsIgnoreCase(word, spelling.write)) return true;
-  }
-  return std::nullopt;
-}
-
-class TableParser final : public LineParser {
+class TableParser final : public VolumeParser {
  public:
-  explicit TableParser(const TableLayout& layout)
-      : LineParser(layout.kind), layout_(layout) {}
+  TableParser(TableLayout layout, const TraceOptions& options)
+      : VolumeParser(layout.kind, options.page_size),
+        layout_(std::move(layout)),
+        write_ops_(options.write_ops) {}
 
   absl::Status Parse(const Line& line, std::vector<Reference>& batch) override {
     if (line.number <= layout_.header_line) return absl::OkStatus();
-    BPOOL_RETURN_IF_ERROR(SplitRow(line.text, layout_.separator, row_));
-    while (row_.size() > layout_.width && row_.back().empty()) row_.pop_back();
-    // With a field more or less, the page column may hold something else.
-    if (row_.size() != layout_.width) {
-      return absl::DataLossError(absl::StrCat(
-          "the table has ", layout_.width, " columns, and this row ",
-          row_.size(), ": ", Quote(line.text)));
+    BPOOL_RETURN_IF_ERROR(Split(line.text));
+    if (!layout_.volume_columns.empty()) {
+      volume_.clear();
+      for (const size_t column : layout_.volume_columns) {
+        volume_.push_back(row_[column]);
+      }
+      BPOOL_RETURN_IF_ERROR(SelectVolume(volume_));
     }
-    Reference& reference = batch.emplace_back();
-    BPOOL_ASSIGN_OR_RETURN(reference.page,
-                           pages().Id(row_[layout_.page_column]));
-    if (layout_.op_column) {
-      BPOOL_ASSIGN_OR_RETURN(reference.is_write,
-                             IsWrite(row_[*layout_.op_column]));
+    BPOOL_ASSIGN_OR_RETURN(const bool is_write, IsWrite());
+    const std::string_view place = row_[layout_.page_column];
+    if (!layout_.blocks) {
+      BPOOL_ASSIGN_OR_RETURN(const PageId page, pages().Id(place));
+      AppendPage(page.value(), is_write, batch);
+      return absl::OkStatus();
     }
-    return absl::OkStatus();
+    const BlockLayout& blocks = *layout_.blocks;
+    BPOOL_ASSIGN_OR_RETURN(
+        Extent extent,
+        ParseExtent(place,
+                    blocks.size_column ? row_[*blocks.size_column] : "1"));
+    extent.offset_unit = blocks.offset_unit;
+    extent.size_unit = blocks.size_unit;
+    return AppendExtent(extent, is_write, batch);
   }
 
  private:
-  absl::StatusOr<bool> IsWrite(std::string_view op) const {
+  absl::Status Split(std::string_view line) {
+    BPOOL_RETURN_IF_ERROR(SplitRow(line, layout_.separator, row_));
+    while (row_.size() > layout_.width &&
+           (layout_.open_ended || row_.back().empty())) {
+      row_.pop_back();
+    }
+    // With a field more or less, the page column may hold something else.
+    if (row_.size() == layout_.width) return absl::OkStatus();
+    return absl::DataLossError(absl::StrCat("the table has ", layout_.width,
+                                            " columns, and this row ",
+                                            row_.size(), ": ", Quote(line)));
+  }
+
+  absl::StatusOr<bool> IsWrite() const {
+    if (!layout_.op_column) return false;
+    const std::string_view op = row_[*layout_.op_column];
+    if (!write_ops_.empty()) {
+      return std::ranges::any_of(write_ops_, [op](const std::string& write) {
+        return absl::EqualsIgnoreCase({op.data(), op.size()}, write);
+      });
+    }
     if (op.empty()) return false;
-    std::optional<bool> is_write = ParseIsWrite(op);
-    if (!is_write && layout_.op_is_flag) is_write = LookUpIsWrite(op, kFlags);
-    if (!is_write) is_write = LookUpIsWrite(op, kOps);
+    std::optional<bool> is_write;
+    if (layout_.op_is_flag) is_write = FlagIsWrite(op);
+    if (!is_write) is_write = OpIsWrite(op);
     if (is_write) return *is_write;
     return absl::DataLossError(absl::StrCat(
-        "the operation ", Quote(op), " is neither a read nor a write; ",
-        LookUpIsWrite(op, kFlags)
-            ? absl::StrCat("give --op-column ", *layout_.op_column + 1,
-                           " if 1 means a write, or ")
-            : "give ",
-        "--op-column none to take every row as a read"));
+        "the operation ", Quote(op), " is neither a read nor a write; give ",
+        FlagIsWrite(op) ? absl::StrCat("--op-column ", *layout_.op_column + 1,
+                                       " if 1 or true is a write, ")
+                        : "",
+        "--write-ops VALUES with the values that write, or --op-column none to "
+        "take every row as a read"));
   }
 
   const TableLayout layout_;
+  const std::vector<std::string> write_ops_;
   Fields row_;
+  Fields volume_;
 };
 
 }  // namespace
 
-std::unique_ptr<LineParser> MakeTableParser(const TableLayout& layout) {
-  return std::make_unique<TableParser>(layout);
+absl::StatusOr<std::unique_ptr<LineParser>> MakeTableParser(
+    const SampledTable& table, const TraceOptions& options) {
+  BPOOL_ASSIGN_OR_RETURN(TableLayout layout, FindTableLayout(table, options));
+  NoteTableLayout(table, layout, options);
+  return std::make_unique<TableParser>(std::move(layout), options);
 }
 
 }  // namespace bpool::internal

@@ -1,279 +1,243 @@
 #include "bpool/lab/internal/trace/table_layout.h"
 
 #include <algorithm>
-#include <span>
-#include <string>
-#include <utility>
-#include <vector>
 
-#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/lab/internal/trace/fields.h"
+#include "bpool/lab/internal/trace/volume_parser.h"
 
 namespace bpool::internal {
 namespace {
 
-using Names = std::span<const std::string_view>;
+using Columns = std::vector<size_t>;
 
-// Column names, as Normalize leaves them.
-constexpr std::string_view kPageNames[] = {
-    "page",    "pageid",  "pageno",      "pagenum",  "pagenumber", "block",
-    "blockid", "blockno", "blocknumber", "blocknum", "blkno",      "lbn",
-    "lba",     "key",     "objid",       "objectid"};
-constexpr std::string_view kOpNames[] = {"op",     "operation", "opcode",
-                                         "optype", "rw",        "readwrite"};
-constexpr std::string_view kFlagNames[] = {"iswrite", "write", "isdirty",
-                                           "dirty"};
-
-// In the order in which they are tried.
-constexpr char kSeparators[] = {'\t', ';', ',', '|', ' '};
-constexpr size_t kMaxLinesAboveHeader = 20;
-
-// "Page ID" and "page_id" both become "pageid".
-std::string Normalize(std::string_view name) {
-  std::string normal;
-  for (const char c : name) {
-    if (c == ' ' || c == '_' || c == '-') continue;
-    normal += absl::ascii_tolower(static_cast<unsigned char>(c));
+// Fails unless exactly one of the columns does `what`.
+absl::StatusOr<size_t> OnlyColumn(const SampledTable& table,
+                                  const Columns& columns,
+                                  const std::string& what, const char* flag) {
+  if (columns.size() == 1) return columns[0];
+  if (columns.empty()) {
+    return table.Unclear(absl::StrCat("no column ", what, "; give ", flag,
+                                      " N, counting from 1 to ",
+                                      table.width()));
   }
-  return normal;
+  return table.Unclear(absl::StrCat("more than one column ", what, ", such as ",
+                                    table.Describe(columns[0]), " and ",
+                                    table.Describe(columns[1]), "; give ", flag,
+                                    " N, counting from 1 to ", table.width()));
 }
 
-std::vector<size_t> ColumnsNamed(const Fields& header, Names names) {
-  std::vector<size_t> columns;
-  for (size_t i = 0; i < header.size(); ++i) {
-    if (std::ranges::count(names, Normalize(header[i])) > 0) {
-      columns.push_back(i);
+// The column that the user gave with `flag`, by name or by number.
+absl::StatusOr<size_t> FindGivenColumn(const SampledTable& table,
+                                       const std::string& given,
+                                       const char* flag) {
+  const std::optional<uint64_t> number = ParseDigits(given);
+  if (!number) {
+    return OnlyColumn(table, table.ColumnsNamed(given),
+                      absl::StrCat("is named ", Quote(given)), flag);
+  }
+  if (*number >= 1 && *number <= table.width()) return *number - 1;
+  return table.Unclear(absl::StrCat("there is no column ", given, "; give ",
+                                    flag, " N, counting from 1 to ",
+                                    table.width()));
+}
+
+bool HoldsOnlyRAndW(const SampledTable& table, size_t column) {
+  const Fields values = table.Values(column);
+  return !values.empty() && std::ranges::all_of(values, [](auto word) {
+    return ParseIsWrite(word).has_value();
+  });
+}
+
+// The columns with `role` that the layout has no use for yet.
+Columns FreeColumns(const SampledTable& table, const TableLayout& layout,
+                    ColumnRole role) {
+  Columns columns = table.ColumnsWith(role);
+  std::erase_if(columns, [&](size_t column) { return layout.Uses(column); });
+  return columns;
+}
+
+absl::StatusOr<size_t> FindPageColumn(const SampledTable& table,
+                                      const std::string& given) {
+  if (!given.empty()) return FindGivenColumn(table, given, "--column");
+  Columns columns = table.ColumnsWith(ColumnRole::kPage);
+  if (columns.empty()) {
+    columns = table.ColumnsWith(ColumnRole::kLikelyPage);
+    const Columns offsets = table.ColumnsWith(ColumnRole::kOffset);
+    columns.insert(columns.end(), offsets.begin(), offsets.end());
+  }
+  if (columns.empty()) {
+    for (size_t column = 0; column < table.width(); ++column) {
+      if (!HoldsOnlyRAndW(table, column)) columns.push_back(column);
     }
+  }
+  return OnlyColumn(table, columns, "may hold the pages", "--column");
+}
+
+absl::Status FindOpColumn(const SampledTable& table,
+                          const TraceOptions& options, TableLayout& layout) {
+  if (options.op_column == "none") return absl::OkStatus();
+  if (!options.op_column.empty()) {
+    BPOOL_ASSIGN_OR_RETURN(
+        layout.op_column,
+        FindGivenColumn(table, options.op_column, "--op-column"));
+    layout.op_is_flag = true;
+    return absl::OkStatus();
+  }
+  Columns columns = FreeColumns(table, layout, ColumnRole::kWriteFlag);
+  layout.op_is_flag = !columns.empty();
+  if (columns.empty()) columns = FreeColumns(table, layout, ColumnRole::kOp);
+  if (columns.empty()) {
+    for (size_t column = 0; column < table.width(); ++column) {
+      // R is a common name for a table.
+      if (table.meaning(column).role != ColumnRole::kVolume &&
+          !layout.Uses(column) && HoldsOnlyRAndW(table, column)) {
+        columns.push_back(column);
+      }
+    }
+  }
+  if (columns.empty() && options.write_ops.empty()) return absl::OkStatus();
+  BPOOL_ASSIGN_OR_RETURN(
+      layout.op_column,
+      OnlyColumn(table, columns, "may hold the operations", "--op-column"));
+  return absl::OkStatus();
+}
+
+absl::StatusOr<Columns> FindVolumeColumns(const SampledTable& table,
+                                          const TraceOptions& options,
+                                          const TableLayout& layout) {
+  if (options.volume_columns.empty()) {
+    return FreeColumns(table, layout, ColumnRole::kVolume);
+  }
+  Columns columns;
+  for (const std::string& given : options.volume_columns) {
+    if (given == "none") continue;
+    BPOOL_ASSIGN_OR_RETURN(columns.emplace_back(),
+                           FindGivenColumn(table, given, "--volume-column"));
   }
   return columns;
 }
 
-// A line of the sample without its trailing empty fields. Empty if there is no
-// such line, or it is malformed: the parser will say so when it gets there.
-Fields Row(const Sample& sample, size_t index, char separator) {
-  Fields row;
-  if (index >= sample.lines.size() ||
-      !SplitRow(sample.lines[index].text, separator, row).ok()) {
-    return {};
+bool IsBlockTrace(const SampledTable& table, const TraceOptions& options,
+                  size_t page_column) {
+  if (options.format == TraceFormat::kBlocks || !options.size_column.empty() ||
+      options.offset_unit > 0 || options.size_unit > 0) {
+    return true;
   }
-  while (!row.empty() && row.back().empty()) row.pop_back();
-  return row;
+  // Whoever asks for a plain table, or for a column, gets the values as pages.
+  const bool wants_pages =
+      (options.format == TraceFormat::kTable || !options.column.empty()) &&
+      FindPublishedTable(options.format) == nullptr;
+  return !wants_pages && table.meaning(page_column).role == ColumnRole::kOffset;
 }
 
-bool HasNumberAt(const Fields& row, size_t column) {
-  return column < row.size() && LooksNumeric(row[column]);
+absl::StatusOr<BlockLayout> FindBlockLayout(const SampledTable& table,
+                                            const TraceOptions& options,
+                                            const TableLayout& layout) {
+  std::optional<size_t> size_column;
+  if (options.size_column.empty()) {
+    const Columns sizes = FreeColumns(table, layout, ColumnRole::kSize);
+    if (!sizes.empty()) {
+      BPOOL_ASSIGN_OR_RETURN(
+          size_column,
+          OnlyColumn(table, sizes, "may hold the sizes", "--size-column"));
+    } else if (!FreeColumns(table, layout, ColumnRole::kUnknown).empty()) {
+      return table.Unclear(
+          "no column is known to hold the sizes; give --size-column N, or "
+          "--size-column none if each row is one page");
+    }
+  } else if (options.size_column != "none") {
+    BPOOL_ASSIGN_OR_RETURN(
+        size_column,
+        FindGivenColumn(table, options.size_column, "--size-column"));
+  }
+  const BlockLayout blocks =
+      FindBlockUnits(table, options, layout.page_column, size_column);
+  if (blocks.MissingFlags().empty()) return blocks;
+  return table.Unclear(
+      absl::StrCat("it is not clear what ",
+                   table.Describe(blocks.offset_unit == 0 ? layout.page_column
+                                                          : *size_column),
+                   " counts; give", blocks.MissingFlags(),
+                   ", with 1 for bytes or 512 for sectors"));
 }
 
-struct Header {
-  size_t index = 0;  // In the sample.
-  char separator = ',';
-  Fields names;
-};
-
-// Whether `header` really heads the rows. A title, or a row of data, may also
-// contain a word such as "page". With `numbers`, a number must stand below that
-// word, which is in `column`.
-bool HeadsRows(const Sample& sample, const Header& header, size_t column,
-               bool numbers) {
-  const Fields below = Row(sample, header.index + 1, header.separator);
-  const size_t width = header.names.size();
-  if (numbers && !HasNumberAt(below, column)) return false;
-  if (header.separator == ' ' && below.size() != width) return false;
-  if (!numbers && width == 1 && header.index > 0) return false;
-  for (size_t i = 0; i < header.index; ++i) {
-    const Fields above = Row(sample, i, header.separator);
-    const bool is_row =
-        above.size() == width && (!numbers || HasNumberAt(above, column));
-    if (is_row) return false;
-  }
-  return true;
-}
-
-std::optional<Header> FindHeader(const Sample& sample, Names page_names) {
-  const size_t lines = std::min(sample.lines.size(), kMaxLinesAboveHeader + 1);
-  // A header with numbers below it is the surer sign, so look for that first.
-  for (const bool numbers : {true, false}) {
-    for (size_t i = 0; i < lines; ++i) {
-      for (const char separator : kSeparators) {
-        Header header = {i, separator, Row(sample, i, separator)};
-        const std::vector<size_t> found =
-            ColumnsNamed(header.names, page_names);
-        if (!found.empty() && HeadsRows(sample, header, found[0], numbers)) {
-          return header;
-        }
-      }
-    }
-  }
-  return std::nullopt;
-}
-
-char GuessSeparator(const Sample& sample) {
-  for (const char separator : kSeparators) {
-    if (Row(sample, sample.lines.size() / 2, separator).size() > 1) {
-      return separator;
-    }
-  }
-  return ',';
-}
-
-// A first line is a header, whatever its names, if it has no number and the
-// second has one.
-std::optional<Header> FindUnknownHeader(const Sample& sample) {
-  const char separator = GuessSeparator(sample);
-  Fields first = Row(sample, 0, separator);
-  if (std::ranges::any_of(first, LooksNumeric) ||
-      std::ranges::none_of(Row(sample, 1, separator), LooksNumeric)) {
-    return std::nullopt;
-  }
-  return Header{0, separator, std::move(first)};
-}
-
-// The sample, split into its header and rows.
-class SampledTable {
- public:
-  SampledTable(const Sample& sample, const std::optional<Header>& header)
-      : sample_(sample),
-        header_(header.value_or(Header{.separator = GuessSeparator(sample)})) {
-    for (size_t i = header ? header->index + 1 : 0; i < sample.lines.size();
-         ++i) {
-      rows_.push_back(Row(sample, i, header_.separator));
-    }
-    width_ = header ? header->names.size() : rows_[0].size();
-  }
-
-  char separator() const { return header_.separator; }
-  size_t width() const { return width_; }
-  std::vector<size_t> Named(Names names) const {
-    return ColumnsNamed(header_.names, names);
-  }
-
-  // The values in `column` that are not empty.
-  Fields Values(size_t column) const {
-    Fields values;
-    for (const Fields& row : rows_) {
-      if (column < row.size() && !row[column].empty()) {
-        values.push_back(row[column]);
-      }
-    }
-    return values;
-  }
-
-  // The columns that hold nothing but R and W.
-  std::vector<size_t> ColumnsOfOps() const {
-    const auto is_op = [](std::string_view word) {
-      return ParseIsWrite(word).has_value();
-    };
-    std::vector<size_t> columns;
-    for (size_t column = 0; column < width_; ++column) {
-      const Fields values = Values(column);
-      if (!values.empty() && std::ranges::all_of(values, is_op)) {
-        columns.push_back(column);
-      }
-    }
-    return columns;
-  }
-
-  // The column that the user gave with `flag`, by name or by number.
-  absl::StatusOr<size_t> FindGivenColumn(const std::string& column,
-                                         const char* flag) const {
-    if (const std::optional<uint64_t> number = ParseDigits(column)) {
-      if (*number >= 1 && *number <= width_) return *number - 1;
-      return Unclear(absl::StrCat("there is no column ", column,
-                                  "; they count from 1 to ", width_));
-    }
-    const std::string normal = Normalize(column);
-    const std::string_view name = normal;
-    return OnlyOne(Named({&name, 1}), absl::StrCat("is named ", Quote(column)),
-                   flag);
-  }
-
-  // Fails unless exactly one column does `what`.
-  absl::StatusOr<size_t> OnlyOne(const std::vector<size_t>& columns,
-                                 const std::string& what,
-                                 const char* flag) const {
-    if (columns.size() == 1) return columns[0];
-    return Unclear(
-        absl::StrCat(columns.empty() ? "no column " : "more than one column ",
-                     what, " in ", Quote(sample_.lines[header_.index].text),
-                     "; give ", flag, " with a name or a number"));
-  }
-
- private:
-  absl::Status Unclear(const std::string& why) const {
-    return sample_.Unclear(header_.index, why);
-  }
-
-  const Sample& sample_;
-  const Header header_;  // Without names if there is none.
-  std::vector<Fields> rows_;
-  size_t width_ = 0;
-};
-
-absl::StatusOr<size_t> FindPageColumn(const SampledTable& table,
-                                      const std::string& given) {
-  if (!given.empty()) return table.FindGivenColumn(given, "--column");
-  std::vector<size_t> columns = table.Named(kPageNames);
-  if (columns.empty()) {
-    const std::vector<size_t> ops = table.ColumnsOfOps();
-    for (size_t column = 0; column < table.width(); ++column) {
-      if (!std::ranges::binary_search(ops, column)) columns.push_back(column);
-    }
-  }
-  return table.OnlyOne(columns, "may hold the pages", "--column");
-}
-
-absl::Status FindOpColumn(const SampledTable& table, const std::string& given,
-                          TableLayout& layout) {
-  if (given == "none") return absl::OkStatus();
-  if (!given.empty()) {
-    BPOOL_ASSIGN_OR_RETURN(layout.op_column,
-                           table.FindGivenColumn(given, "--op-column"));
-    layout.op_is_flag = true;
-    return absl::OkStatus();
-  }
-  std::vector<size_t> columns = table.Named(kFlagNames);
-  layout.op_is_flag = !columns.empty();
-  if (columns.empty()) columns = table.Named(kOpNames);
-  if (columns.empty()) columns = table.ColumnsOfOps();
-  std::erase(columns, layout.page_column);
-  if (columns.empty()) return absl::OkStatus();
-  BPOOL_ASSIGN_OR_RETURN(
-      layout.op_column,
-      table.OnlyOne(columns, "may hold the operations", "--op-column"));
-  return absl::OkStatus();
+uint64_t BytesInUnit(ColumnUnit unit, const TraceOptions& options) {
+  if (unit == ColumnUnit::kBytes || unit == ColumnUnit::kLikelyBytes) return 1;
+  if (unit == ColumnUnit::kSectors) return kSectorSize;
+  return unit == ColumnUnit::kPages ? options.page_size : 0;
 }
 
 }  // namespace
 
-bool HasTableHeader(const Sample& sample) {
-  return FindHeader(sample, kPageNames).has_value();
+std::string BlockLayout::MissingFlags() const {
+  return absl::StrCat(offset_unit == 0 ? " --offset-unit BYTES" : "",
+                      size_unit == 0 ? " --size-unit BYTES" : "");
 }
 
-absl::StatusOr<TableLayout> FindTableLayout(const Sample& sample,
-                                            const TraceOptions& options) {
-  std::optional<Header> header;
-  if (!options.column.empty() && !ParseDigits(options.column)) {
-    const std::string normal = Normalize(options.column);
-    const std::string_view name = normal;
-    header = FindHeader(sample, {&name, 1});
-  }
-  if (!header) header = FindHeader(sample, kPageNames);
-  if (!header) header = FindUnknownHeader(sample);
+bool TableLayout::Uses(size_t column) const {
+  return column == page_column || column == op_column ||
+         (blocks && column == blocks->size_column) ||
+         std::ranges::count(volume_columns, column) > 0;
+}
 
-  const SampledTable table(sample, header);
+BlockLayout FindBlockUnits(const SampledTable& table,
+                           const TraceOptions& options, size_t offset_column,
+                           std::optional<size_t> size_column) {
+  BlockLayout blocks = {size_column, options.offset_unit, options.size_unit};
+  const ColumnMeaning offsets = table.meaning(offset_column);
+  if (blocks.offset_unit == 0) {
+    blocks.offset_unit = BytesInUnit(offsets.unit, options);
+  }
+  if (!size_column) blocks.size_unit = 1;
+  if (blocks.size_unit > 0) return blocks;
+
+  const ColumnUnit unit = table.meaning(*size_column).unit;
+  blocks.size_unit = BytesInUnit(unit, options);
+  if (unit == ColumnUnit::kLikeOffset && blocks.offset_unit > 1) {
+    blocks.size_unit = blocks.offset_unit;
+  }
+  // A disk moves whole sectors, so a size such as 8 is hardly in bytes.
+  if (unit == ColumnUnit::kLikelyBytes && offsets.unit != ColumnUnit::kBytes &&
+      blocks.offset_unit != 1) {
+    const Fields sizes = table.Values(*size_column);
+    const auto small = std::ranges::count_if(sizes, [](std::string_view text) {
+      const uint64_t size = ParseDigits(text).value_or(0);
+      return size > 0 && size < kSectorSize;
+    });
+    if (small * 2 > std::ssize(sizes)) blocks.size_unit = 0;
+  }
+  return blocks;
+}
+
+absl::StatusOr<TableLayout> FindTableLayout(const SampledTable& table,
+                                            const TraceOptions& options) {
+  const PublishedTable* const published = table.published();
   TableLayout layout = {
       .separator = table.separator(),
-      .header_line = header ? sample.lines[header->index].number : 0,
-      .width = table.width()};
+      .header_line = table.header_line(),
+      .width = table.width(),
+      .open_ended = published != nullptr && published->open_ended};
   BPOOL_ASSIGN_OR_RETURN(layout.page_column,
                          FindPageColumn(table, options.column));
-  if (options.names ||
-      std::ranges::none_of(table.Values(layout.page_column), LooksNumeric)) {
-    layout.kind = PageKind::kNames;
+  BPOOL_RETURN_IF_ERROR(FindOpColumn(table, options, layout));
+  BPOOL_ASSIGN_OR_RETURN(layout.volume_columns,
+                         FindVolumeColumns(table, options, layout));
+
+  const Fields pages = table.Values(layout.page_column);
+  const bool has_names = (published != nullptr && published->pages_are_names) ||
+                         std::ranges::none_of(pages, LooksNumeric);
+  if (!IsBlockTrace(table, options, layout.page_column)) {
+    if (options.names || has_names) layout.kind = PageKind::kNames;
+  } else if (has_names && !pages.empty()) {
+    return table.Unclear(
+        absl::StrCat(table.Describe(layout.page_column),
+                     " holds names, and a block trace needs offsets"));
+  } else {
+    BPOOL_ASSIGN_OR_RETURN(layout.blocks,
+                           FindBlockLayout(table, options, layout));
   }
-  BPOOL_RETURN_IF_ERROR(FindOpColumn(table, options.op_column, layout));
   return layout;
 }
 

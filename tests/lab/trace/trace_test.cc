@@ -8,14 +8,16 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
 #include "bpool/lab/open_trace.h"
 #include "bpool/tests/lab/read_all.h"
+#include "bpool/tests/lab/trace/trace_cases.h"
 #include "bpool/tests/support/status_matchers.h"
 #include "bpool/tests/support/temp_dir.h"
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
 
-namespace bpool {
+namespace bpool::trace_cases {
 namespace {
 
 using testing::HasSubstr;
@@ -80,53 +82,16 @@ std::string OracleGeneral(const std::vector<uint64_t>& ids) {
   return bytes;
 }
 
-std::string Repeat(const std::string& text, size_t times) {
-  std::string all;
-  for (size_t i = 0; i < times; ++i) all += text;
-  return all;
-}
-
-// The references as "7 8* 9", with a star for a write, or else the error
-// without the file's folder.
-std::string Read(const std::string& content, const TraceOptions& options = {},
-                 const std::string& name = "t") {
-  const TempDir dir;
-  const auto describe = [&dir](const absl::Status& error) {
-    EXPECT_FALSE(absl::IsInvalidArgument(error)) << "bad data is no bad usage";
-    return std::string(error.message().substr(dir.Path("").size()));
-  };
-  const auto trace = OpenTrace(dir.Write(name, content), options);
-  if (!trace.ok()) return describe(trace.status());
-  const auto references = ReadAll(**trace);
-  if (!references.ok()) return describe(references.status());
-  std::string text;
-  for (const Reference& reference : *references) {
-    absl::StrAppend(&text, text.empty() ? "" : " ",
-                    (*trace)->PageName(reference.page),
-                    reference.is_write ? "*" : "");
-  }
-  return text;
-}
-
-struct Case {
-  const char* what;
-  std::string content;
-  std::string expected;
-  TraceOptions options = {};
-};
-
-void ExpectReferences(const std::vector<Case>& cases) {
-  for (const Case& each : cases) {
-    EXPECT_EQ(Read(each.content, each.options), each.expected) << each.what;
-  }
-}
-
-void ExpectErrors(const std::vector<Case>& cases) {
-  for (const Case& each : cases) {
-    EXPECT_THAT(Read(each.content, each.options),
-                testing::StartsWith(each.expected))
-        << each.what;
-  }
+// A tar archive's entry. Type '0' is a file, '5' a folder and 'x' attributes.
+std::string TarEntry(char type, const std::string& content) {
+  std::string entry(512, '\0');
+  entry.replace(0, 1, "t");
+  entry.replace(124, 11, absl::StrFormat("%011o", content.size()));
+  entry[156] = type;
+  entry.replace(257, 5, "ustar");
+  entry += content;
+  entry.resize((entry.size() + 511) / 512 * 512);
+  return entry;
 }
 
 TEST(TraceTest, ReadsNumbersAndNames) {
@@ -318,6 +283,29 @@ TEST(TraceTest, ReadsAndChecksArchives) {
   }
 }
 
+TEST(TraceTest, ReadsTheOneFileOfATarArchive) {
+  const std::string file = TarEntry('0', "7\nW 8");
+  const std::string end(1024, '\0');
+  std::string binary_size = file;
+  binary_size.replace(124, 12, '\x80' + std::string(10, '\0') + '\5');
+  ExpectReferences({
+      {"plain", file + end, "7 8*"},
+      {"compressed", Gzip(file + end), "7 8*"},
+      {"in a folder", TarEntry('5', "") + TarEntry('x', "a=b") + file + end,
+       "7 8*"},
+      {"a size as for 8 GiB", binary_size + end, "7 8*"},
+  });
+  std::string damaged = Gzip(file + end);
+  damaged[damaged.size() - 6] ^= 1;
+  ExpectErrors({
+      {"two files", file + file + end, "t:2: the tar archive holds several"},
+      {"cut in the file", file.substr(0, 515), "t:2: the tar archive is cut"},
+      {"cut after it", file, "t:2: the tar archive is cut short"},
+      {"no header", file + Repeat("x", 512), "t:2: the tar archive is damaged"},
+      {"a wrong checksum", damaged, "t:2: the gzip"},
+  });
+}
+
 TEST(TraceTest, StreamsALongTraceInBoundedBatches) {
   // Lines of odd length put a CRLF across the edge of some buffer.
   constexpr uint64_t kLines = 300'000;
@@ -375,4 +363,4 @@ TEST(TraceTest, SaysWhyASourceCannotBeOpened) {
 }
 
 }  // namespace
-}  // namespace bpool
+}  // namespace bpool::trace_cases

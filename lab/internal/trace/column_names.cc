@@ -1,0 +1,95 @@
+#include "bpool/lab/internal/trace/column_names.h"
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "absl/strings/str_split.h"
+#include "absl/strings/strip.h"
+
+namespace bpool::internal {
+namespace {
+
+struct ColumnNames {
+  ColumnMeaning meaning;
+  // Normalized names between spaces. A * at either end stands for any text, and
+  // a last + for nothing or an ending such as "id" or "name".
+  const char* patterns;
+};
+
+// The first match counts.
+constexpr ColumnNames kColumnNames[] = {
+    {{ColumnRole::kPage, ColumnUnit::kPages},
+     "page pageid pageno pagenum pagenumber"},
+    {{ColumnRole::kPage, ColumnUnit::kSectors}, "lbn lba"},
+    {{ColumnRole::kPage},
+     "block blockid blockno blocknum blocknumber blkno key objid objectid"},
+    {{ColumnRole::kLikelyPage, ColumnUnit::kPages},
+     "pages page+ pageidx pageindex pgno pgid"},
+    {{ColumnRole::kLikelyPage}, "blk+ block+ relblock+"},
+    {{ColumnRole::kOffset, ColumnUnit::kSectors},
+     "sector+ startsector slba startlba sectoroffset offsetsectors "
+     "offsetinsectors"},
+    {{ColumnRole::kOffset, ColumnUnit::kBytes},
+     "offset byteoffset fileoffset diskoffset offsetbytes offsetinbytes"},
+    {{ColumnRole::kSize, ColumnUnit::kBytes}, "*bytes bytecount"},
+    {{ColumnRole::kSize, ColumnUnit::kSectors},
+     "*sectors nrsector sectorcount"},
+    {{ColumnRole::kSize, ColumnUnit::kPages}, "*pages pagecount"},
+    {{ColumnRole::kSize, ColumnUnit::kLikeOffset}, "*blocks blockcount"},
+    {{ColumnRole::kSize, ColumnUnit::kLikelyBytes}, "*size *length len iolen"},
+    {{ColumnRole::kSize}, "size* length* count"},
+    {{ColumnRole::kVolume},
+     "table+ tbl+ rel+ relation+ relfile+ relfilenode filenode fork+ relfork+ "
+     "indexid indexname space+ tablespace+ reltablespace spc+ db+ database+ "
+     "reldatabase schema+ namespace+ segment+ partition+ file+ filepath path "
+     "fd inode+ ino disk+ drive+ dev+ device+ major minor vol+ volume+ lun+ "
+     "asu+ host+"},
+    {{ColumnRole::kWriteFlag}, "iswrite write isdirty dirty"},
+    {{ColumnRole::kOp}, "op operation opcode optype rw readwrite"},
+    {{ColumnRole::kIncidental},
+     "*time* ts date* *latency* duration* thread+ tid process+ pid cpu+ "
+     "client+ session+ txn+ xid seq+ version ttl hit ishit miss"},
+    {{ColumnRole::kLikelyOp},
+     "*type *op op+ ops operation* kind mode access action event cmd command "
+     "method direction dir io r/w rw* *write* isread read *dirty* *modified"},
+};
+
+bool MatchesColumnPattern(absl::string_view name, absl::string_view pattern) {
+  const bool open_start = absl::ConsumePrefix(&pattern, "*");
+  if (absl::ConsumeSuffix(&pattern, "*")) {
+    return open_start ? absl::StrContains(name, pattern)
+                      : absl::StartsWith(name, pattern);
+  }
+  if (open_start) return absl::EndsWith(name, pattern);
+  if (!absl::ConsumeSuffix(&pattern, "+")) return name == pattern;
+  if (!absl::ConsumePrefix(&name, pattern)) return false;
+  for (const char* ending :
+       {"", "id", "oid", "no", "nr", "num", "number", "name"}) {
+    if (name == ending) return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+std::string NormalizeColumnName(std::string_view name) {
+  std::string normal;
+  for (const char c : name) {
+    if (absl::StrContains(" _-#()", c)) continue;
+    normal += absl::ascii_tolower(static_cast<unsigned char>(c));
+  }
+  return normal;
+}
+
+ColumnMeaning MeaningOfColumn(std::string_view name) {
+  // Every word of a trace's first lines is asked about, and most are numbers.
+  if (name.empty() || (name[0] >= '0' && name[0] <= '9')) return {};
+  const std::string normal = NormalizeColumnName(name);
+  for (const auto& [meaning, patterns] : kColumnNames) {
+    for (const absl::string_view pattern : absl::StrSplit(patterns, ' ')) {
+      if (MatchesColumnPattern(normal, pattern)) return meaning;
+    }
+  }
+  return {};
+}
+
+}  // namespace bpool::internal
