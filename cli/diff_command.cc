@@ -13,6 +13,7 @@
 #include "bpool/cli/internal/output/console_monitor.h"
 #include "bpool/cli/internal/output/table.h"
 #include "bpool/lab/internal/commands/diff.h"
+#include "bpool/lab/internal/commands/traces.h"
 
 namespace bpool::internal {
 namespace {
@@ -28,17 +29,35 @@ std::string Abridged(std::span<const std::string> pages) {
 
 void PrintDifference(const Difference& difference,
                      std::span<const std::string> policies, std::ostream& out) {
-  out << "The first difference is at request " << WithCommas(difference.request)
+  out << "at request " << WithCommas(difference.request)
       << ", the last of: " << Printable(absl::StrJoin(difference.lead_up, " "))
       << '\n';
   for (size_t i = 0; i < policies.size(); ++i) {
     const ExplainedStep& step = difference.steps[i];
     out << '\n' << Printable(policies[i] + ": " + step.reason) << '\n';
-    for (const ExplainedStep::Queue& queue : step.queues) {
+    for (const PoolState::Queue& queue : step.after.queues) {
       out << Printable("  " + queue.name + ": " + Abridged(queue.pages))
           << '\n';
     }
+    if (step.after.HasMarks()) {
+      out << "  frames: " << Printable(Abridged(step.after.FramesInWords()))
+          << '\n';
+    }
   }
+}
+
+void PrintComparison(const DiffCommandResult& result,
+                     std::span<const std::string> policies, std::ostream& out) {
+  const auto& [added_pins, difference] = result.comparison;
+  if (difference) {
+    out << (added_pins
+                ? "The policies agree until pages are pinned.\nWith pins "
+                  "added, the first difference is "
+                : "The first difference is ");
+    return PrintDifference(*difference, policies, out);
+  }
+  out << "No difference in " << Counted(result.requests, "request") << ".\n";
+  if (added_pins) out << "There is none with pins added either.\n";
 }
 
 class DiffCommand final : public Command {
@@ -47,10 +66,9 @@ class DiffCommand final : public Command {
     Usage usage = {
         .name = "diff",
         .summary = "Show the first step at which two policies differ",
-        .arguments = {{"TRACE", "", &source_, TraceHelp(), /*required=*/true}},
-        .examples = {
-            "bpool diff zipf:pages=20 --policy lru,clock --frames 4",
-            "echo A B A C | bpool diff - --policy lru,fifo --frames 2"}};
+        .arguments = {{"TRACE", "", &trace_, TraceHelp(), /*required=*/true}},
+        .examples = {"bpool diff zipf:pages=20 --policy lru,clock --frames 4",
+                     "bpool diff A B A C --policy lru,fifo --frames 2"}};
     pool_flags_.AddTo(usage);
     for (Argument& argument : usage.arguments) {
       if (argument.name == "--policy") argument.value_name = "P,Q";
@@ -68,26 +86,20 @@ class DiffCommand final : public Command {
           "--frames 4");
     }
     DiffCommandOptions options = {
-        .source = source_,
         .policies = {pools.policies[0], pools.policies[1]},
         .size = pools.sizes[0]};
+    BPOOL_ASSIGN_OR_RETURN(options.source, OnlySourceOf(trace_));
     BPOOL_ASSIGN_OR_RETURN(options.trace, trace_flags_.Parse());
 
     ConsoleMonitor monitor(console);
     BPOOL_ASSIGN_OR_RETURN(const DiffCommandResult result,
                            DiffPolicies(options, monitor));
-
-    if (result.difference) {
-      PrintDifference(*result.difference, pools.policies, console.out);
-    } else {
-      console.out << "No difference in " << WithCommas(result.requests)
-                  << " requests.\n";
-    }
+    PrintComparison(result, pools.policies, console.out);
     return absl::OkStatus();
   }
 
  private:
-  std::string source_;
+  std::vector<std::string> trace_;
   PoolFlags pool_flags_{
       {.kind = PoolKind::kSimulated, .policies = "lru-k,lru"}};
   TraceFlags trace_flags_;

@@ -11,6 +11,7 @@
 #include "bpool/cli/internal/output/console_monitor.h"
 #include "bpool/cli/internal/output/output_file.h"
 #include "bpool/lab/internal/commands/report.h"
+#include "bpool/lab/internal/commands/traces.h"
 
 namespace bpool::internal {
 namespace {
@@ -34,6 +35,8 @@ class ReportCommand final : public Command {
     usage.arguments.insert(
         usage.arguments.end(),
         {{"--steps", "N", &steps_, "References to step through (default 100)"},
+         {"--step-from", "N", &step_from_,
+          "The first of them (default: where much happens)"},
          {"--step-frames", "N", &step_frames_,
           "Frames in the step-through (default: up to 8)"}});
     trace_flags_.AddTo(usage);
@@ -45,7 +48,7 @@ class ReportCommand final : public Command {
     BPOOL_RETURN_IF_ERROR(CheckOutput(out_, traces_));
     BPOOL_ASSIGN_OR_RETURN(options.trace, trace_flags_.Parse());
 
-    ConsoleMonitor monitor(console);
+    ConsoleMonitor monitor(console, LongStages::kLogged);
     BPOOL_ASSIGN_OR_RETURN(const std::string report,
                            MakeReport(options, monitor));
     return WriteOutput(out_, report, console);
@@ -54,21 +57,27 @@ class ReportCommand final : public Command {
  private:
   // All but the flags that say how to read a trace.
   absl::StatusOr<ReportCommandOptions> ParseOptions() const {
-    ReportCommandOptions options = {.sources = traces_};
+    ReportCommandOptions options = {.sources = SourcesOf(traces_)};
     BPOOL_ASSIGN_OR_RETURN(options.pools, pool_flags_.Parse());
     if (!steps_.empty()) {
       BPOOL_ASSIGN_OR_RETURN(
-          options.steps,
+          options.steps.count,
           ParseCount("--steps", steps_, 1, ReportCommandOptions::kMostSteps));
     }
     if (!step_frames_.empty()) {
-      BPOOL_ASSIGN_OR_RETURN(options.step_frames,
+      BPOOL_ASSIGN_OR_RETURN(options.steps.frames,
                              ParseCount("--step-frames", step_frames_, 1,
                                         ReportCommandOptions::kMostStepFrames));
     }
+    if (!step_from_.empty()) {
+      BPOOL_ASSIGN_OR_RETURN(
+          options.steps.first,
+          ParseCount("--step-from", step_from_, 1,
+                     ReportCommandOptions::kLatestFirstStep));
+    }
     BPOOL_RETURN_IF_ERROR(CheckStandardInputIsReadOnce(traces_));
     if (absl::EndsWithIgnoreCase(out_, ".svg")) {
-      if (traces_.size() > 1) {
+      if (options.sources.size() > 1) {
         return absl::InvalidArgumentError("an SVG file takes only one trace");
       }
       options.form = ReportForm::kSvg;
@@ -83,6 +92,7 @@ class ReportCommand final : public Command {
                          .sizes = "1% to 100%"}};
   TraceFlags trace_flags_;
   std::string steps_;
+  std::string step_from_;
   std::string step_frames_;
 };
 

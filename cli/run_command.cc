@@ -17,6 +17,7 @@
 #include "bpool/cli/internal/output/count_columns.h"
 #include "bpool/cli/internal/output/table.h"
 #include "bpool/lab/internal/commands/run.h"
+#include "bpool/lab/internal/commands/traces.h"
 
 namespace bpool::internal {
 namespace {
@@ -47,7 +48,7 @@ class RunCommand final : public Command {
     Usage usage = {
         .name = "run",
         .summary = "Replay a trace on a real file, checking every page",
-        .arguments = {{"TRACE", "", &source_, TraceHelp(), /*required=*/true}},
+        .arguments = {{"TRACE", "", &trace_, TraceHelp(), /*required=*/true}},
         .examples = {
             "bpool run lookups-with-scans --policy lru-k,lru,mru --frames 1000",
             "bpool run zipf:writes=0.1 --frames 8MiB --threads 4"}};
@@ -63,7 +64,8 @@ class RunCommand final : public Command {
   }
 
   absl::Status Run(const Console& console) override {
-    RunCommandOptions options = {.source = source_, .file = file_};
+    RunCommandOptions options = {.file = file_};
+    BPOOL_ASSIGN_OR_RETURN(options.source, OnlySourceOf(trace_));
     BPOOL_ASSIGN_OR_RETURN(options.pools, pool_flags_.Parse());
     BPOOL_ASSIGN_OR_RETURN(options.threads,
                            ParseCount("--threads", threads_, 1, kMaxThreads));
@@ -80,14 +82,15 @@ class RunCommand final : public Command {
                            ReplayTrace(options, monitor));
 
     Table table(Columns());
-    for (const ReplayedPool& pool : pools) table.AddRow(Row(source_, pool));
+    for (const ReplayedPool& pool : pools)
+      table.AddRow(Row(options.source, pool));
     table.Print(console.out, csv_);
     if (!csv_) console.out << "\nEvery page fetched had the right content.\n";
     return absl::OkStatus();
   }
 
  private:
-  std::string source_;
+  std::vector<std::string> trace_;
   PoolFlags pool_flags_{{.kind = PoolKind::kReal}};
   TraceFlags trace_flags_;
   std::string threads_ = "1";

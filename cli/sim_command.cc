@@ -10,6 +10,7 @@
 #include "bpool/cli/internal/output/count_columns.h"
 #include "bpool/cli/internal/output/table.h"
 #include "bpool/lab/internal/commands/sim.h"
+#include "bpool/lab/internal/commands/traces.h"
 
 namespace bpool::internal {
 namespace {
@@ -31,7 +32,7 @@ class SimCommand final : public Command {
   }
 
   absl::Status Run(const Console& console) override {
-    SimCommandOptions options = {.sources = traces_};
+    SimCommandOptions options = {.sources = SourcesOf(traces_)};
     BPOOL_ASSIGN_OR_RETURN(options.pools, pool_flags_.Parse());
     BPOOL_RETURN_IF_ERROR(CheckStandardInputIsReadOnce(traces_));
     BPOOL_ASSIGN_OR_RETURN(options.trace, trace_flags_.Parse());

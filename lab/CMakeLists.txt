@@ -5,7 +5,7 @@ find_package(ZLIB REQUIRED)
 find_package(BpoolZstd REQUIRED)
 
 # The report's styles and script. Changing one makes the build configure again.
-foreach(asset chart.css page.css page.js)
+foreach(asset chart.css page.css page.js steps.css steps.js)
   file(READ internal/report/${asset} ${asset})
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS internal/report/${asset})
 endforeach()
@@ -31,12 +31,15 @@ add_library(bpool_lab STATIC
   internal/commands/sim.cc
   internal/commands/text_file.cc
   internal/commands/traces.cc
+  internal/conformance/diagnosis.cc
   internal/conformance/isolation.cc
   internal/conformance/mock_pool.cc
   internal/conformance/script.cc
   internal/conformance/transcript.cc
+  internal/explain/course_note.cc
   internal/explain/difference.cc
-  internal/explain/explained_step.cc
+  internal/explain/explanation.cc
+  internal/explain/grid.cc
   internal/explain/narrator.cc
   internal/input/decompress.cc
   internal/input/input.cc
@@ -48,6 +51,7 @@ add_library(bpool_lab STATIC
   internal/report/markup.cc
   internal/report/page.cc
   internal/report/plot.cc
+  internal/report/step_through.cc
   internal/run/page_content.cc
   internal/run/replay.cc
   internal/run/scan_benchmark.cc
@@ -64,12 +68,15 @@ add_library(bpool_lab STATIC
   internal/trace/fio_format.cc
   internal/trace/line_reader.cc
   internal/trace/line_trace.cc
+  internal/trace/notation.cc
   internal/trace/operations.cc
   internal/trace/oracle_general.cc
   internal/trace/page_names.cc
   internal/trace/published_tables.cc
   internal/trace/read_trace.cc
+  internal/trace/reference_string.cc
   internal/trace/sampled_table.cc
+  internal/trace/source.cc
   internal/trace/stored_trace.cc
   internal/trace/strace_format.cc
   internal/trace/table_format.cc

@@ -15,16 +15,17 @@
 namespace bpool {
 namespace {
 
+using internal::ReplacerMaker;
 using internal::Script;
 using internal::Transcript;
-using MakeReplacerFunction = std::function<std::unique_ptr<Replacer>()>;
 
-void MakeAndPlay(const MakeReplacerFunction& make, const Script& script,
+void MakeAndPlay(const ReplacerMaker& make, const Script& script, bool diagnose,
                  Transcript& transcript) {
   try {
     const std::unique_ptr<Replacer> replacer = make();
     if (replacer == nullptr) return transcript.Fail("No replacer was made.");
-    internal::PlayScript(script, *replacer, transcript);
+    internal::PlayScript(script, *replacer, transcript,
+                         diagnose ? make : nullptr);
   } catch (const std::exception& error) {
     transcript.Fail(absl::StrCat("The last call threw: ", error.what()));
   } catch (...) {
@@ -34,15 +35,16 @@ void MakeAndPlay(const MakeReplacerFunction& make, const Script& script,
 
 }  // namespace
 
-absl::Status CheckConformance(const MakeReplacerFunction& make,
+absl::Status CheckConformance(const ReplacerMaker& make,
                               const ConformanceOptions& options) {
   if (!make) return absl::InvalidArgumentError("`make` is empty");
   BPOOL_ASSIGN_OR_RETURN(const auto transcript, Transcript::Create());
   absl::Status suite_status;  // An error here is not the replacer's fault.
   std::string finding;
+  bool diagnose = false;
   const auto fails = [&](const Script& script) {
     transcript->Clear();
-    const auto play = [&] { MakeAndPlay(make, script, *transcript); };
+    const auto play = [&] { MakeAndPlay(make, script, diagnose, *transcript); };
     if (options.isolate) {
       suite_status.Update(internal::RunIsolated(play, *transcript));
     } else {
@@ -57,7 +59,9 @@ absl::Status CheckConformance(const MakeReplacerFunction& make,
     const Script script = internal::RandomScript(i, random);
     if (!fails(script)) continue;
     // Each shorter script that fails replaces `finding`.
-    internal::Shrink(script, fails);
+    const Script shortest = internal::Shrink(script, fails);
+    diagnose = true;
+    fails(shortest);
     return absl::FailedPreconditionError(finding);
   }
   return suite_status;

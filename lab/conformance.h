@@ -28,8 +28,8 @@ struct ConformanceOptions {
 // victims that it asks for and does not take. It checks the contract, and not
 // whether the victims are well chosen.
 //
-// FailedPrecondition names the rule that was broken, and lists the calls of the
-// shortest such sequence that was found.
+// FailedPrecondition names the rule that was broken and the likely mistake, and
+// lists the calls of the shortest such sequence that was found.
 absl::Status CheckConformance(
     const std::function<std::unique_ptr<Replacer>()>& make,
     const ConformanceOptions& options = {});

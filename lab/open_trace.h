@@ -64,13 +64,17 @@ struct TraceOptions {
   // Receives what a user should know about how a file is read, such as a column
   // that is ignored. It is called by OpenTrace and by Trace::Read.
   std::function<void(const std::string& note)> on_note;
+  // Given to the pins and unpins of a reference string.
+  Touch touch = Touch::kAtPin;
 };
 
 // Opens `source`: a path, "-" for standard input, or, where no such file
-// exists, a generated workload such as "zipf:pages=10000:seed=1".
+// exists, a generated workload such as "zipf:pages=10000:seed=1" or a reference
+// string such as "A B wC A".
 //
-// Here and in Trace::Read, InvalidArgument is a mistake in a workload or in
-// `options`. Any other error names the file, the line and the cause.
+// Here and in Trace::Read, InvalidArgument is a mistake in a workload, in such
+// a string or in `options`. Any other error names the file, the line and the
+// cause.
 absl::StatusOr<std::unique_ptr<Trace>> OpenTrace(
     const std::string& source, const TraceOptions& options = {});
 

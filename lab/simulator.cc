@@ -2,12 +2,14 @@
 
 #include <algorithm>
 #include <new>
+#include <string>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/lab/internal/sim/policies.h"
 #include "bpool/lab/internal/sim/simulator_memory.h"
+#include "bpool/lab/internal/sim/timed_replacer.h"
 
 namespace bpool {
 namespace {
@@ -60,28 +62,47 @@ inline void Simulator::Evict(FrameId frame, std::vector<PageId>* evicted) {
 
 absl::Status Simulator::Run(std::span<const Reference> references,
                             std::vector<PageId>* evicted) {
-  const auto holds_page = [this](FrameId frame) { return HoldsPage(frame); };
-  const CanEvict can_evict = holds_page;
+  const auto is_evictable = [this](FrameId frame) {
+    return IsEvictable(frame);
+  };
+  const CanEvict can_evict = is_evictable;
   Replacer& replacer = *replacer_;
 
-  for (const auto& [page, is_write, hint] : references) {
-    ++counts_.requests;
+  for (const Reference& reference : references) {
+    const auto [page, is_write, hint, operation, touch] = reference;
+    if (!reference.is_request()) [[unlikely]] {
+      operation == Operation::kUnpin ? Unpin(reference) : Flush();
+      continue;
+    }
+    const bool pins_it = operation == Operation::kPin;
     FrameId frame = index_.Find(page);
     if (frame != kNoFrame) {
+      ++counts_.requests;
       if (is_write) states_[ToIndex(frame)] = State::kDirty;
-      replacer.OnHit({page, frame, hint, is_write});
+      if (pins_it) Pin(frame);
+      if (pins_it && touch == Touch::kAtUnpin) {
+        PassUnheard(frame);
+      } else {
+        replacer.OnHit({page, frame, hint, is_write});
+      }
+      continue;
+    }
+    if (pinned_frames_ == states_.size()) [[unlikely]] {
+      ++counts_.refused;
+      PassUnheard(kNoFrame);
       continue;
     }
 
+    ++counts_.requests;
     ++counts_.misses;
     while ((frame = replacer.ChooseEarlyVictim(page, can_evict)) != kNoFrame) {
-      if (!HoldsPage(frame)) return BadVictim("ChooseEarlyVictim", frame);
+      if (!IsEvictable(frame)) return BadVictim("ChooseEarlyVictim", frame);
       Evict(frame, evicted);
       free_frames_.push_back(frame);
     }
     if (free_frames_.empty()) {
       frame = replacer.ChooseVictim(page, can_evict);
-      if (!HoldsPage(frame)) return BadVictim("ChooseVictim", frame);
+      if (!IsEvictable(frame)) return BadVictim("ChooseVictim", frame);
       Evict(frame, evicted);
     } else {
       frame = free_frames_.back();
@@ -89,9 +110,38 @@ absl::Status Simulator::Run(std::span<const Reference> references,
     }
     index_.Insert(page, frame);
     states_[ToIndex(frame)] = is_write ? State::kDirty : State::kClean;
+    if (pins_it) Pin(frame);
     replacer.OnAdmit({page, frame, hint, is_write});
   }
   return absl::OkStatus();
+}
+
+void Simulator::Pin(FrameId frame) {
+  pins_.resize(states_.size());
+  if (pins_[ToIndex(frame)]++ == 0) ++pinned_frames_;
+}
+
+void Simulator::Unpin(const Reference& reference) {
+  const FrameId frame = index_.Find(reference.page);
+  if (frame == kNoFrame || pins(frame) == 0) return PassUnheard(kNoFrame);
+  if (--pins_[ToIndex(frame)] == 0) --pinned_frames_;
+  if (reference.touch == Touch::kAtPin) return PassUnheard(kNoFrame);
+  replacer_->OnHit({reference.page, frame, reference.hint});
+}
+
+void Simulator::Flush() {
+  for (size_t i = 0; i < states_.size(); ++i) {
+    if (states_[i] != State::kDirty) continue;
+    states_[i] = State::kClean;
+    ++counts_.write_backs;
+    replacer_->OnClean(ToFrameId(i));
+  }
+  PassUnheard(kNoFrame);
+}
+
+void Simulator::PassUnheard(FrameId frame) {
+  auto* const timed = dynamic_cast<internal::TimedReplacer*>(replacer_.get());
+  if (timed != nullptr) timed->OnUnheard(frame);
 }
 
 size_t Simulator::CountDirtyPages() const {
@@ -99,11 +149,16 @@ size_t Simulator::CountDirtyPages() const {
 }
 
 absl::Status Simulator::BadVictim(const char* method, FrameId frame) const {
-  return absl::InternalError(absl::StrCat(
-      "at request ", counts_.requests, " the replacer's ", method, " returned ",
-      frame == kNoFrame
-          ? "no frame, though none is pinned"
-          : absl::StrCat("frame ", ToIndex(frame), ", which holds no page")));
+  std::string answer =
+      absl::StrCat("frame ", ToIndex(frame), ", which ",
+                   HoldsPage(frame) ? "is pinned" : "holds no page");
+  if (frame == kNoFrame) {
+    answer = pinned_frames_ == 0 ? "no frame, though none is pinned"
+                                 : "no frame, though not all are pinned";
+  }
+  return absl::InternalError(
+      absl::StrCat("at request ", counts_.requests + counts_.refused,
+                   " the replacer's ", method, " returned ", answer));
 }
 
 }  // namespace bpool

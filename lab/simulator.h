@@ -24,8 +24,11 @@ namespace bpool {
 struct Counts {
   uint64_t requests = 0;
   uint64_t misses = 0;
-  // Evictions of dirty pages. Pages still dirty at the end do not count.
+  // Dirty pages that were evicted or flushed. Those still dirty at the end do
+  // not count.
   uint64_t write_backs = 0;
+  // Requests that found every frame pinned. They are in no count above.
+  uint64_t refused = 0;
 
   // 0 if there were no requests.
   double miss_ratio() const {
@@ -36,8 +39,8 @@ struct Counts {
   friend bool operator==(const Counts&, const Counts&) = default;
 };
 
-// Drives a replacer as a pool would, with no I/O and nothing pinned. Every hit
-// is reported, whatever its quiet period. Not thread-safe.
+// Drives a replacer as a pool would, with no I/O. Every hit is reported,
+// whatever its quiet period. Not thread-safe.
 class Simulator {
  public:
   // InvalidArgument for a bad policy, or frames outside [1, kMaxFrames].
@@ -50,7 +53,8 @@ class Simulator {
 
   // Serves `references` in order, and appends the pages that they evict to
   // `evicted` unless it is null. Internal if the replacer chooses a frame that
-  // holds no page; the simulator is then of no further use.
+  // is pinned or holds no page; the simulator is then of no further use. An
+  // unpin of a page that is not pinned does nothing.
   absl::Status Run(std::span<const Reference> references,
                    std::vector<PageId>* evicted = nullptr);
 
@@ -62,8 +66,17 @@ class Simulator {
     return ToIndex(frame) < states_.size() &&
            states_[ToIndex(frame)] != State::kFree;
   }
-  // Requires HoldsPage(frame).
+  // These three require HoldsPage(frame).
   PageId page(FrameId frame) const { return index_.page(frame); }
+  bool is_dirty(FrameId frame) const {
+    return states_[ToIndex(frame)] == State::kDirty;
+  }
+  uint64_t pins(FrameId frame) const {
+    return pins_.empty() ? 0 : pins_[ToIndex(frame)];
+  }
+
+  // The frame that holds `page`, or kNoFrame.
+  FrameId Find(PageId page) const { return index_.Find(page); }
 
   // The pages that are dirty now, and so are in no count of write-backs yet.
   // It looks at every frame.
@@ -74,12 +87,21 @@ class Simulator {
 
   Simulator(std::unique_ptr<Replacer> replacer, size_t frames);
 
+  bool IsEvictable(FrameId frame) const {
+    return HoldsPage(frame) && pins(frame) == 0;
+  }
   void Evict(FrameId frame, std::vector<PageId>* evicted);
+  void Pin(FrameId frame);
+  void Unpin(const Reference& reference);
+  void Flush();
+  void PassUnheard(FrameId frame);
   absl::Status BadVictim(const char* method, FrameId frame) const;
 
   std::unique_ptr<Replacer> replacer_;
   internal::PageIndex index_;
-  std::vector<State> states_;  // By frame.
+  std::vector<State> states_;   // By frame.
+  std::vector<uint64_t> pins_;  // By frame. Empty until the first pin.
+  size_t pinned_frames_ = 0;
   std::vector<FrameId> free_frames_;
   Counts counts_;
 };

@@ -17,11 +17,29 @@
 
 namespace bpool {
 
-// One request for a page.
+// What a reference does. Only an exercise has any but the first.
+enum class Operation : uint8_t {
+  kRequest,  // Asks for the page, and is done with it at once.
+  kPin,      // Asks for the page, and holds it in its frame.
+  kUnpin,    // Ends one such hold.
+  kFlush,    // Writes back all dirty pages. Its own page means nothing.
+};
+
+// When a policy hears that a pinned page is used.
+enum class Touch : uint8_t { kAtPin, kAtUnpin };
+
+// One step of a trace: as a rule, a request for a page.
 struct Reference {
   PageId page;
   bool is_write = false;
   AccessHint hint = AccessHint::kLookup;
+  Operation operation = Operation::kRequest;
+  Touch touch = Touch::kAtPin;  // Only for a pin or an unpin.
+
+  // Whether it asks for its page, and so can hit or miss.
+  bool is_request() const {
+    return operation == Operation::kRequest || operation == Operation::kPin;
+  }
 
   friend bool operator==(const Reference&, const Reference&) = default;
 };

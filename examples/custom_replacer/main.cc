@@ -40,7 +40,8 @@ class MyReplacer final : public bpool::Replacer {
     queue_.Remove(frame);
   }
 
-  // Optional: what `explain`, `diff` and `report` show.
+  // Optional: what `explain`, `diff` and `report` show. Override Describe too,
+  // if you keep something about each frame, such as a bit or a count.
   std::vector<bpool::ReplacerQueue> Queues() const override {
     return {{"queue", queue_.ToVector()}};
   }

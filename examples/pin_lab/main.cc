@@ -1,5 +1,5 @@
 // Shows the pins, dirty flags and I/O of a real `lru` pool, step by step.
-// docs/labs.md has the lab.
+// The steps are written as for `bpool explain`. docs/labs.md has the lab.
 
 #include <array>
 #include <iomanip>
@@ -97,8 +97,9 @@ int main(int argc, char** argv) {
     std::cerr << kUsage;
     return 2;
   }
-  const std::vector<std::string> steps(argv + 2, argv + argc);
-  for (const std::string& step : steps) {
+  std::vector<std::string> steps(argv + 2, argv + argc);
+  for (std::string& step : steps) {
+    if (step.size() == 1) step.insert(0, "r");  // A page alone is read.
     if (IsStep(step)) continue;
     std::cerr << "'" << step << "' is no step\n" << kUsage;
     return 2;

@@ -118,7 +118,8 @@ const tests = {
     for (let i = 0; i < 3; ++i) await browser.press('Tab');
     await browser.press('ArrowRight');
     await expectTexts('output', 'Step 2 of 8');
-    for (let i = 0; i < 3; ++i) await browser.press('Tab');
+    // Past the tape, and the left menu and grid.
+    for (let i = 0; i < 4; ++i) await browser.press('Tab');
     await browser.press('ArrowDown');
     await expectTexts('.tape [scope=row]', 'Page', 'lru', 'opt');
   },
@@ -141,9 +142,72 @@ const tests = {
     }
   },
 
+  async 'what is to come stays hidden'() {
+    await openReport('- --policy lru,mru --frames 3', {input: PAGES});
+    const marks = '.tape tr:nth-child(2) td';
+    await expectTexts(marks, '×', '', '', '', '', '', '', '');
+    await browser.click('.tape td:nth-of-type(4)');
+    await expectTexts(marks, '×', '×', '×', '✓', '', '', '', '');
+    await expectTexts(
+        '.question', 'Next: read D. Hit or miss, and which page goes?');
+    await browser.click('.back');
+    await expectTexts(marks, '×', '×', '×', '', '', '', '', '');
+    await expectTexts('.stepper .hit');
+    await expectTexts(`${LEFT} .by-time tr`, 'Frame A B C', '1 A A A', '2 B B',
+        '3 C', 'Result × × ×');
+  },
+
+  async 'pins, dirty pages and refusals show'() {
+    await openReport('wA pB pC rD uB flush --policy lru --frames 2');
+    const frames = `${LEFT} .frames li`;
+    await browser.click('.next');
+    await expectTexts(frames, 'A dirty', 'B pins 1 new');
+    await browser.click('.next');
+    await expectTexts(frames, 'C pins 1 was A written back', 'B pins 1');
+    await browser.click('.next');
+    await expectTexts(`${LEFT} .outcome > *`, '⊘ Refused',
+        'Hits: 0. Misses: 3. Write-backs: 1. Refused: 1.');
+    await expectTexts('.question', 'Next: unpin B. What changes?');
+    await browser.click('.next');
+    await expectTexts(frames, 'C pins 1', 'B');
+    await expectTexts(`${LEFT} .by-time tr:nth-child(2)`, '1 A* A* C C C');
+    await expectTexts(`${LEFT} .by-time tr:nth-child(3) .pinned`,
+        'B', 'B', 'B');
+    await browser.click('.next');
+    await expectTexts('.outcome b', 'Flush', 'Flush');
+  },
+
+  async 'the unpin can date a page'() {
+    await openReport('pA rB uA rC --policy lru --frames 2 --touch unpin');
+    await browser.click('.last');
+    await expectTexts(`${LEFT} .frames li`, 'A', 'C was B');
+  },
+
+  async 'a policy shows its own state'() {
+    await openReport('A B A C --policy clock,lru-k-exact:history=0 --frames 2');
+    await browser.click('.last');
+    await expectTexts(`${LEFT} .state`, 'bit 0, hand', 'bit 0');
+    await expectTexts(`${RIGHT} .state`,
+        'count 2, times 1 3', 'count 1, time 4');
+    const [left, right] = await browser.texts('.note');
+    assert.ok(left.includes('clock:bit=set') && right === '');
+  },
+
+  async 'a long trace starts where something happens'() {
+    await openReport('lookups-with-scans --frames 500,1000');
+    await browser.click('.next');
+    await browser.click('.next');
+    assert.ok((await browser.texts('.steps > p'))[0].startsWith('References'));
+    await expectTexts('.frames .free');
+    await browser.click('.last');
+    assert.ok(await countDrawn('.tape .hit') >= 5);
+    await openReport('scan:pages=9 --step-from 4 --step-frames 1');
+    await expectTexts(`${LEFT} .frames li`, '3 count 1 was 2');
+  },
+
   async 'the arrows step the trace that is on the screen'() {
     await openReport('scan:pages=3 - scan:pages=4 scan:pages=1');
-    await browser.ask('#trace3 .stepper', ([it]) => it.scrollIntoView());
+    await browser.ask('#trace3 .steps', ([it]) => it.scrollIntoView());
     await browser.press('ArrowRight');
     await expectTexts('output', 'Step 1 of 3', 'Step 2 of 4', 'Step 1 of 1');
     await expectTexts('#trace2 p', 'This trace holds no requests.');

@@ -1,4 +1,5 @@
 bpool_add_tests(cli_tests
+  exercises_test.cc
   kv_command_test.cc
   own_policy_test.cc
   program_test.cc

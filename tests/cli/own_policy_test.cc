@@ -6,6 +6,7 @@
 #include <stdexcept>
 #include <string>
 
+#include "bpool/replacer/frame_list.h"
 #include "bpool/replacer/registry.h"
 #include "bpool/tests/cli/run_bpool.h"
 #include "bpool/tests/support/status_matchers.h"
@@ -51,6 +52,47 @@ TEST(DiffCommandTest, ShowsTheFirstDifferenceWithBothReasons) {
               testing::HasSubstr("lru: 100 99 98 97 96 95 94 93 ... 8 7"));
 }
 
+// LRU, until its oldest page is pinned. Then it evicts the newest that can go.
+class TurnsAtAPin final : public Replacer {
+ public:
+  void SetCapacity(size_t frames) override { list_.Reserve(frames); }
+  void OnAdmit(const Access& access) override { list_.Push(access.frame); }
+  QuietPeriod OnHit(const Access& access) override {
+    list_.MoveToNewest(access.frame);
+    return {};
+  }
+  void OnRemove(FrameId frame, Removal /*why*/) override {
+    list_.Remove(frame);
+  }
+  FrameId ChooseVictim(PageId /*incoming*/, CanEvict can_evict) override {
+    const FrameId oldest = list_.Peek(FrameList::kOldest);
+    if (can_evict(oldest)) return oldest;
+    for (const FrameId frame : list_.ToVector()) {
+      if (can_evict(frame)) return frame;
+    }
+    return kNoFrame;
+  }
+
+ private:
+  FrameList list_;
+};
+
+TEST(DiffCommandTest, FindsAMistakeThatOnlyPinsShow) {
+  RegisterReplacer("turns", [](Spec&) {
+    return std::make_unique<TurnsAtAPin>();
+  }).IgnoreError();
+  for (const std::string trace :
+       {"A B C D --frames 3", "zipf:pages=20:requests=500 --frames 4",
+        "uniform:pages=2000:requests=3000 --frames 500"}) {
+    const std::string out = Bpool("diff --policy turns,lru " + trace).out;
+    EXPECT_THAT(out, testing::StartsWith("The policies agree until pages are"));
+    EXPECT_THAT(out, testing::HasSubstr(" pinned. ")) << trace;
+  }
+  EXPECT_THAT(Bpool("diff --policy turns,lru --frames 3 pA B C D").out,
+              testing::StartsWith("The first difference is at request 4, the "
+                                  "last of: pA rB rC rD\n"));
+}
+
 TEST(OwnPolicyTest, AnExceptionIsAnErrorAndNoAbort) {
   RegisterReplacer("throws", [](Spec&) -> std::unique_ptr<Replacer> {
     throw std::out_of_range("my mistake");
@@ -81,7 +123,8 @@ TEST(DiffCommandTest, SaysWhenThereIsNone) {
   EXPECT_EQ(
       Bpool("diff zipf:requests=3000 --policy lru,lru-k-exact:k=1 --frames 9")
           .out,
-      "No difference in 3,000 requests.\n");
+      "No difference in 3,000 requests.\n"
+      "There is none with pins added either.\n");
   ExpectFailure("diff zipf --policy lru --frames 9", 2, "two policies");
   ExpectFailure("diff zipf --frames 9,10", 2, "one size");
   ExpectFailure("diff zipf --frames 9 --format xml", 2, "unknown format");

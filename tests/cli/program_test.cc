@@ -9,6 +9,7 @@
 
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
+#include "bpool/cli/internal/output/progress.h"
 #include "bpool/cli/internal/output/table.h"
 #include "bpool/replacer/registry.h"
 #include "bpool/storage/page_file.h"
@@ -314,15 +315,39 @@ TEST(ExplainCommandTest, PrintsATable) {
 }
 
 TEST(ExplainCommandTest, PrintsJson) {
-  EXPECT_EQ(Bpool("explain --frames 1 --json A 7").out,
-            R"({"steps":[{"page":"A","hit":false,"evicted":null,)"
-            R"("queues":{"cold":["A"],"hot":[]},)"
-            R"("reason":"There is a free frame. A enters the cold queue."},)"
-            R"({"page":"7","hit":false,"evicted":"A",)"
-            R"("queues":{"cold":["7"],"hot":[]},)"
-            R"("reason":"A is evicted: it is the oldest cold page, and the )"
-            R"(cold queue has its quota. 7 enters the cold queue."}]})"
-            "\n");
+  EXPECT_EQ(
+      Bpool("explain --policy fifo --frames 1 --json wA pB").out,
+      R"({"steps":[{"page":"A","hit":false,"evicted":null,)"
+      R"("queues":{"fifo":["A"]},"reason":"There is a free frame. A joins the )"
+      R"(queue. It is now dirty.","op":"write","word":"wA","result":"miss",)"
+      R"("written_back":[],"frame":0,)"
+      R"("frames":[{"page":"A","pins":0,"dirty":true,"state":""}]},)"
+      R"({"page":"B","hit":false,"evicted":"A","queues":{"fifo":["B"]},)"
+      R"("reason":"A is written back and evicted: it has been in the pool )"
+      R"(longest. B joins the queue. Its pin count is 1.","op":"pin",)"
+      R"("word":"pB","result":"miss","written_back":["A"],"frame":0,)"
+      R"("frames":[{"page":"B","pins":1,"dirty":false,"state":""}]}],)"
+      R"("policy":"fifo","frames":1,"queue_order":"newest first","note":null,)"
+      R"("first_step":1,"before":{"queues":{"fifo":[]},"frames":[]}})"
+      "\n");
+}
+
+TEST(ProgressTest, LogsOnlyALongStageAndOnlyWhenAsked) {
+  using internal::LongStages;
+  const auto log_of = [](uint64_t total, LongStages long_stages) {
+    std::ostringstream err;
+    const Console console = {.err = err};
+    internal::Progress progress(console, "work", "pages", total, long_stages);
+    for (const uint64_t percent : {5U, 50U, 55U, 100U}) {
+      progress.Update(total / 100 * percent);
+    }
+    return err.str();
+  };
+  EXPECT_EQ(log_of(10'000'000, LongStages::kLogged),
+            "bpool: work: 5,000,000 pages (50%)\n"
+            "bpool: work: 10,000,000 pages (100%)\n");
+  EXPECT_EQ(log_of(200'000, LongStages::kLogged), "");
+  EXPECT_EQ(log_of(10'000'000, LongStages::kSilent), "");
 }
 
 TEST(TableTest, UserTextStaysText) {

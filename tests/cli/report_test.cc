@@ -69,6 +69,7 @@ TEST(ReportCommandTest, WrongUsageNamesTheCause) {
   ExpectFailure("report - - --out -", 2, "only once");
   ExpectFailure("report scan --out - --steps 0", 2, "--steps must be");
   ExpectFailure("report scan --out - --step-frames 65", 2, "from 1 to 64");
+  ExpectFailure("report A B --out - --step-from 3", 2, "has 2 references");
   ExpectFailure("report scan --out - --policy best", 2, "unknown policy");
   ExpectFailure("report scan loop --out " + dir.Path("a.svg"), 2, "one trace");
 }

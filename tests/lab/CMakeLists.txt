@@ -4,11 +4,13 @@ bpool_add_tests(lab_tests
   reference_test.cc
   report/findings_test.cc
   run/replay_test.cc
+  sim/pins_test.cc
   sim/policy_misses_test.cc
   sim/simulator_test.cc
   standard_descriptors_test.cc
   trace/block_trace_test.cc
   trace/log_formats_test.cc
+  trace/notation_test.cc
   trace/recording_test.cc
   trace/stored_trace_test.cc
   trace/table_columns_test.cc

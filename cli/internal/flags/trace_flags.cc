@@ -92,7 +92,9 @@ void TraceFlags::AddTo(Usage& usage) {
         "What its offsets count, such as 1 or 512"},
        {"--size-unit", "BYTES", &size_unit_, "What its sizes count"},
        {"--names", "", &options_.names,
-        "Take every page as a name, even if it is digits"}});
+        "Take every page as a name, even if it is digits"},
+       {"--touch", "WHEN", &touch_,
+        "When a pinned page counts as used: pin or unpin"}});
 }
 
 absl::StatusOr<TraceOptions> TraceFlags::Parse() const {
@@ -105,6 +107,11 @@ absl::StatusOr<TraceOptions> TraceFlags::Parse() const {
   BPOOL_ASSIGN_OR_RETURN(options.size_unit,
                          ParseColumnUnit("--size-unit", size_unit_));
   BPOOL_ASSIGN_OR_RETURN(options.page_size, ParsePageSize(*page_size_));
+  if (touch_ != "pin" && touch_ != "unpin") {
+    return absl::InvalidArgumentError(
+        absl::StrCat("--touch must be pin or unpin, not '", touch_, "'"));
+  }
+  options.touch = touch_ == "pin" ? Touch::kAtPin : Touch::kAtUnpin;
   return options;
 }
 
@@ -116,7 +123,8 @@ absl::Status CheckStandardInputIsReadOnce(
 
 std::string TraceHelp() {
   return absl::StrCat(
-      "A file, - for standard input, or a workload,\n"
+      "A file, - for standard input, a reference string\n"
+      "such as A B wC A, or a workload,\n"
       "as name[:key=value]...:\n  ",
       absl::StrJoin(GeneratedTraceNames(), "\n  "));
 }

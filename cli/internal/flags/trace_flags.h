@@ -25,6 +25,7 @@ class TraceFlags {
   std::string size_unit_;
   std::string own_page_size_;
   const std::string* page_size_ = &own_page_size_;
+  std::string touch_ = "pin";
   TraceOptions options_;
 };
 

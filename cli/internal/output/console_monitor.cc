@@ -5,7 +5,8 @@
 namespace bpool::internal {
 
 void ConsoleMonitor::BeginStage(const Stage& stage) {
-  progress_.emplace(console_, stage.name, stage.unit, stage.total);
+  progress_.emplace(console_, stage.name, stage.unit, stage.total,
+                    long_stages_);
 }
 
 void ConsoleMonitor::WarnOfEmptyTrace(const std::string& source) {

@@ -15,7 +15,9 @@ namespace bpool::internal {
 // Shows a command's stages as a line of progress, and prints its warnings.
 class ConsoleMonitor final : public Monitor {
  public:
-  explicit ConsoleMonitor(const Console& console) : console_(console) {}
+  explicit ConsoleMonitor(const Console& console,
+                          LongStages long_stages = LongStages::kSilent)
+      : console_(console), long_stages_(long_stages) {}
 
   void BeginStage(const Stage& stage) override;
   void Advance(uint64_t done) override { progress_->Update(done); }
@@ -26,6 +28,7 @@ class ConsoleMonitor final : public Monitor {
 
  private:
   const Console& console_;
+  const LongStages long_stages_;
   std::optional<Progress> progress_;  // During a stage.
   std::set<std::string> notes_;
 };

@@ -11,9 +11,9 @@ absl::StatusOr<DiffCommandResult> DiffPolicies(
                          LoadTrace(options.source, options.trace, monitor));
   const size_t frames = options.size.Frames(trace.stored.pages().size());
   DiffCommandResult result = {.requests = trace.stored.requests()};
-  BPOOL_ASSIGN_OR_RETURN(result.difference,
-                         FindFirstDifference(trace.stored, options.policies,
-                                             frames, trace.namer()));
+  BPOOL_ASSIGN_OR_RETURN(
+      result.comparison,
+      ComparePolicies(trace.stored, options.policies, frames, trace.namer()));
   return result;
 }
 

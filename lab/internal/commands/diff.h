@@ -5,7 +5,6 @@
 
 #include <array>
 #include <cstdint>
-#include <optional>
 #include <string>
 
 #include "absl/status/statusor.h"
@@ -24,8 +23,8 @@ struct DiffCommandOptions {
 };
 
 struct DiffCommandResult {
-  uint64_t requests = 0;                 // In the whole trace.
-  std::optional<Difference> difference;  // Empty if they agree throughout.
+  uint64_t requests = 0;  // In the whole trace.
+  Comparison comparison;
 };
 
 absl::StatusOr<DiffCommandResult> DiffPolicies(

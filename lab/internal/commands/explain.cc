@@ -1,59 +1,59 @@
 #include "bpool/lab/internal/commands/explain.h"
 
-#include <algorithm>
+#include <filesystem>
 #include <memory>
-#include <string_view>
-#include <utility>
+#include <system_error>
 
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_split.h"
+#include "absl/strings/str_join.h"
 #include "bpool/base/status_macros.h"
+#include "bpool/lab/internal/commands/traces.h"
 #include "bpool/lab/internal/explain/narrator.h"
-#include "bpool/lab/internal/sim/optimum.h"
-#include "bpool/lab/internal/sim/policies.h"
 #include "bpool/lab/internal/trace/fields.h"
-#include "bpool/lab/internal/trace/page_names.h"
+#include "bpool/lab/internal/trace/reference_string.h"
+#include "bpool/lab/internal/trace/source.h"
 
 namespace bpool::internal {
 namespace {
 
-// Numbers keep their values where they can: a policy may notice neighbours.
-PageKind KindOf(const std::vector<std::string>& words) {
-  const auto is_number = [](std::string_view word) {
-    return ParseDigits(word).has_value();
-  };
-  return std::ranges::all_of(words, is_number) ? PageKind::kNumbers
-                                               : PageKind::kNames;
+// There is only one trace here, so several words can only be a reference
+// string. So is a single word that is neither a source nor like a file's name.
+absl::StatusOr<std::unique_ptr<Trace>> OpenArguments(
+    const std::vector<std::string>& arguments, const TraceOptions& options) {
+  const std::string text = absl::StrJoin(arguments, " ");
+  if (arguments.size() == 1 &&
+      (KindOfSource(text) != SourceKind::kUnknown ||
+       (text.find('.') != std::string::npos &&
+        text.find_first_of(" ,") == std::string::npos))) {
+    return OpenTrace(text, options);
+  }
+  for (const std::string& word : arguments) {
+    if (std::error_code error; std::filesystem::is_regular_file(word, error)) {
+      options.on_note(absl::StrCat(
+          Quote(word), " is read as a page; to read that file, give it alone"));
+    }
+  }
+  return OpenReferenceString(text, options);
 }
 
 }  // namespace
 
 absl::StatusOr<Explanation> ExplainReferences(
-    const ExplainCommandOptions& options) {
-  const std::vector<std::string> words = absl::StrSplit(
-      options.references, absl::ByAnyChar(" \t\r\n,;"), absl::SkipEmpty());
-  if (words.size() > kMaxExplainedSteps) {
-    return absl::InvalidArgumentError(
-        absl::StrCat("at most ", kMaxExplainedSteps,
-                     " references can be explained, not ", words.size()));
-  }
-
-  PageNames names(KindOf(words));
-  std::vector<Reference> references;
-  for (const std::string& word : words) {
-    const absl::StatusOr<PageId> page = names.Id(word);
-    if (!page.ok()) return absl::InvalidArgumentError(page.status().message());
-    references.push_back({.page = *page});
-  }
-  const NextUses next_uses = FindNextUses(references);
-  BPOOL_ASSIGN_OR_RETURN(std::unique_ptr<Replacer> replacer,
-                         MakeSimulatedReplacer(options.policy, next_uses));
-  const auto name = [&names](PageId page) { return names.Name(page); };
-  Explanation explanation = {.queue_order = QueueOrder(options.policy)};
+    const ExplainCommandOptions& options, Monitor& monitor) {
   BPOOL_ASSIGN_OR_RETURN(
-      explanation.steps,
-      NarrateAll(std::move(replacer), options.frames, references, name));
-  return explanation;
+      const std::unique_ptr<Trace> trace,
+      OpenArguments(options.arguments, WithNotesTo(monitor, options.trace)));
+  std::vector<Reference> references;
+  std::vector<Reference> batch;
+  do {
+    BPOOL_RETURN_IF_ERROR(trace->Read(batch));
+    references.insert(references.end(), batch.begin(), batch.end());
+  } while (!batch.empty() && references.size() <= kMaxExplainedSteps);
+  if (references.empty()) {
+    monitor.WarnOfEmptyTrace(absl::StrJoin(options.arguments, " "));
+  }
+  const auto name = [&trace](PageId page) { return trace->PageName(page); };
+  return ExplainPolicy(options.policy, options.frames, references, name);
 }
 
 }  // namespace bpool::internal

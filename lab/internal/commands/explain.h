@@ -8,28 +8,25 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "bpool/lab/internal/explain/explained_step.h"
+#include "bpool/lab/internal/commands/monitor.h"
+#include "bpool/lab/internal/explain/explanation.h"
+#include "bpool/lab/internal/explain/grid.h"  // IWYU pragma: export
+#include "bpool/lab/open_trace.h"
 
 namespace bpool::internal {
 
 struct ExplainCommandOptions {
   std::string policy;  // It may be "opt".
   size_t frames = 0;
-  // Such as "A B C A" or "7,0,1,2". Every word is a page, R and W too.
-  std::string references;
+  // The words of a reference string, or one source as for OpenTrace.
+  std::vector<std::string> arguments;
+  TraceOptions trace;
 };
 
-struct Explanation {
-  std::string ToJson() const { return StepsToJson(steps); }
-
-  std::vector<ExplainedStep> steps;
-  std::string queue_order;  // In words, such as "newest first".
-};
-
-// Fails as Simulator does, and with InvalidArgument for more references than
-// kMaxExplainedSteps.
+// Fails as OpenTrace and Simulator do, and with InvalidArgument for more
+// references than kMaxExplainedSteps.
 absl::StatusOr<Explanation> ExplainReferences(
-    const ExplainCommandOptions& options);
+    const ExplainCommandOptions& options, Monitor& monitor);
 
 }  // namespace bpool::internal
 

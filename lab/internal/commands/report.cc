@@ -17,7 +17,6 @@ absl::StatusOr<Findings> FindingsOfSource(const std::string& source,
                           {"simulating", "requests", trace.stored.requests()});
   FindingsOptions gather = {.policies = options.pools.policies,
                             .steps = options.steps,
-                            .step_frames = options.step_frames,
                             .progress = stage.progress()};
   for (const PoolSize& size : options.pools.sizes) {
     gather.sizes.push_back(size.Frames(trace.stored.pages().size()));

@@ -24,6 +24,7 @@ enum class ReportForm : uint8_t {
 struct ReportCommandOptions {
   static constexpr size_t kMostSteps = kMaxExplainedSteps;
   static constexpr size_t kMostStepFrames = kMaxStepFrames;
+  static constexpr size_t kLatestFirstStep = kMaxFirstStep;
 
   std::vector<std::string> sources;  // As for OpenTrace. At least one.
   TraceOptions trace;
@@ -31,9 +32,7 @@ struct ReportCommandOptions {
   // than two are given.
   Pools pools;
   ReportForm form = ReportForm::kHtml;
-  // The step-through's references, and its pool. 0 frames chooses a small pool.
-  size_t steps = kDefaultReportSteps;
-  size_t step_frames = 0;
+  StepOptions steps;
 };
 
 // Returns the content of the report's file.

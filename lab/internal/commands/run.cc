@@ -41,6 +41,11 @@ absl::StatusOr<std::vector<ReplayedPool>> ReplayTrace(
   BPOOL_ASSIGN_OR_RETURN(
       const StoredTrace trace,
       LoadTraceWithoutNames(options.source, options.trace, monitor));
+  if (!trace.has_only_requests()) {
+    return absl::FailedPreconditionError(
+        "run replays only reads and writes; sim, explain, diff and report also "
+        "take pins and flushes");
+  }
   const std::vector<SweepCase> cases =
       options.pools.Cases(trace.pages().size());
   // A pool that cannot be made must cost no time, and leave no file behind.

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <memory>
 
+#include "absl/strings/str_cat.h"
 #include "bpool/base/status_macros.h"
+#include "bpool/base/with_commas.h"
 #include "bpool/lab/internal/commands/traces.h"
 #include "bpool/lab/internal/sim/policies.h"
 #include "bpool/lab/internal/sim/sweep.h"
@@ -22,8 +24,7 @@ absl::StatusOr<SweptTrace> StoreAndSweep(const std::string& source,
   BPOOL_ASSIGN_OR_RETURN(const StoredTrace trace,
                          LoadTraceWithoutNames(source, options.trace, monitor));
   SweptTrace swept = {.cases = options.pools.Cases(trace.pages().size())};
-  const ScopedStage stage(monitor,
-                          {"simulating", "requests", trace.requests()});
+  const ScopedStage stage(monitor, {"simulating", "requests", trace.length()});
   BPOOL_ASSIGN_OR_RETURN(
       swept.counts, Sweep(trace, swept.cases, {.progress = stage.progress()}));
   return swept;
@@ -61,6 +62,12 @@ absl::StatusOr<std::vector<SimulatedPool>> SimulateTraces(
     for (size_t i = 0; i < swept.cases.size(); ++i) {
       results.push_back({source, swept.cases[i].policy, swept.cases[i].frames,
                          swept.counts[i]});
+      if (swept.counts[i].refused == 0) continue;
+      monitor.Note(absl::StrCat(source, ": in ",
+                                Counted(swept.cases[i].frames, "frame"),
+                                ", the counts leave out ",
+                                Counted(swept.counts[i].refused, "request"),
+                                " refused because every frame was pinned"));
     }
   }
   return results;

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "bpool/base/status_macros.h"
+#include "bpool/lab/internal/trace/source.h"
 #include "bpool/lab/internal/workload/workload.h"
 
 namespace bpool::internal {
@@ -16,6 +17,19 @@ absl::StatusOr<StoredTrace> StoreAsStage(Trace& trace, Monitor& monitor) {
 }  // namespace
 
 std::vector<std::string> GeneratedTraceNames() { return WorkloadNames(); }
+
+std::vector<std::string> SourcesOf(const std::vector<std::string>& arguments) {
+  return GroupSources(arguments);
+}
+
+absl::StatusOr<std::string> OnlySourceOf(
+    const std::vector<std::string>& arguments) {
+  const std::vector<std::string> sources = GroupSources(arguments);
+  if (sources.size() == 1) return sources[0];
+  return absl::InvalidArgumentError(
+      "this command takes one trace; if the words are a reference string, put "
+      "it in quotes");
+}
 
 TraceOptions WithNotesTo(Monitor& monitor, TraceOptions options) {
   options.on_note = [&monitor](const std::string& note) { monitor.Note(note); };

@@ -22,6 +22,14 @@ std::vector<std::string> GeneratedTraceNames();
 // outlive any trace that is opened with them.
 TraceOptions WithNotesTo(Monitor& monitor, TraceOptions options);
 
+// The sources that a command's arguments stand for: the arguments themselves,
+// or the one reference string whose words they are.
+std::vector<std::string> SourcesOf(const std::vector<std::string>& arguments);
+
+// The same for a command that takes one trace. InvalidArgument for several.
+absl::StatusOr<std::string> OnlySourceOf(
+    const std::vector<std::string>& arguments);
+
 // A trace that has been read to its end.
 struct LoadedTrace {
   // Called with a page, returns what the trace calls it.

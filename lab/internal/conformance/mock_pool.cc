@@ -4,6 +4,7 @@
 #include <array>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
@@ -28,8 +29,11 @@ std::string Arguments(const Access& access) {
 
 class MockPool {
  public:
-  MockPool(Replacer& replacer, Transcript& transcript)
-      : replacer_(replacer), transcript_(transcript) {}
+  MockPool(Replacer& replacer, Transcript& transcript,
+           const ReplacerMaker& make_for_diagnosis)
+      : replacer_(replacer),
+        transcript_(transcript),
+        make_for_diagnosis_(make_for_diagnosis) {}
 
   void Do(const Action& action) {
     const PageId page(action.operand);
@@ -60,62 +64,68 @@ class MockPool {
   }
 
  private:
-  struct Slot {
-    std::optional<PageId> page;
-    bool pinned = false;
-  };
+  using Method = ReplacerCall::Method;
 
-  enum class Question : uint8_t { kVictim, kEarlyVictim };
+  // Calls the replacer, and returns the victim if it asks for one.
+  FrameId Call(ReplacerCall call) {
+    call.capacity = capacity_;
+    MakeCall(call, replacer_);
+    if (make_for_diagnosis_) calls_.push_back(call);
+    return call.access.frame;
+  }
 
-  template <typename Predicate>
-  FrameId FindFrame(Predicate matches) const {
-    const auto found = std::ranges::find_if(slots_, matches);
-    return found == slots_.end()
+  template <typename Entry>
+  static FrameId FindFrame(const std::vector<Entry>& by_frame,
+                           const Entry& wanted) {
+    const auto found = std::ranges::find(by_frame, wanted);
+    return found == by_frame.end()
                ? kNoFrame
-               : ToFrameId(static_cast<size_t>(found - slots_.begin()));
+               : ToFrameId(static_cast<size_t>(found - by_frame.begin()));
   }
   FrameId FrameOf(std::optional<PageId> page) const {
-    return FindFrame([&](const Slot& slot) { return slot.page == page; });
+    return FindFrame(pages_, page);
   }
   bool HoldsPage(FrameId frame) const {
-    return ToIndex(frame) < slots_.size() && slots_[ToIndex(frame)].page;
+    return ToIndex(frame) < pages_.size() && pages_[ToIndex(frame)];
   }
   bool IsEvictable(FrameId frame) const {
-    return HoldsPage(frame) && !slots_[ToIndex(frame)].pinned;
+    return HoldsPage(frame) && evictable_[ToIndex(frame)];
   }
 
   void Fetch(Access access) {
     access.frame = FrameOf(access.page);
     if (access.frame != kNoFrame) {
       transcript_.BeginLine("OnHit" + Arguments(access));
-      replacer_.OnHit(access);
+      Call({Method::kOnHit, access});
       return;
     }
-    while (Evict(Question::kEarlyVictim, access.page)) {
+    while (Evict(Method::kChooseEarlyVictim, access.page)) {
     }
-    if (resident_ >= capacity_) Evict(Question::kVictim, access.page);
+    if (resident_ >= capacity_) Evict(Method::kChooseVictim, access.page);
     if (resident_ >= capacity_ || transcript_.failed()) return;
     // As in the real pool, that may be a frame beyond a shrunken capacity.
     access.frame = freed_.empty() ? FrameOf(std::nullopt) : freed_.back();
     if (!freed_.empty()) freed_.pop_back();
-    slots_[ToIndex(access.frame)].page = access.page;
+    pages_[ToIndex(access.frame)] = access.page;
+    evictable_[ToIndex(access.frame)] = true;
     ++resident_;
     transcript_.BeginLine("OnAdmit" + Arguments(access));
-    replacer_.OnAdmit(access);
+    Call({Method::kOnAdmit, access});
   }
 
   // Asks for a victim and leaves it, as a pool does if the page is pinned
   // meanwhile.
   void AskAndIgnore(PageId incoming) {
     if (resident_ < capacity_ || FrameOf(incoming) != kNoFrame) return;
-    if (Ask(Question::kVictim, incoming) == kNoFrame) return;
+    if (Ask(Method::kChooseVictim, incoming) == kNoFrame) return;
     transcript_.BeginLine("// The pool does not take it, and asks again.");
   }
 
   void SetPinned(PageId page, bool pinned) {
     const FrameId frame = FrameOf(page);
     if (transcript_.failed() || frame == kNoFrame) return;
-    if (std::exchange(slots_[ToIndex(frame)].pinned, pinned) == pinned) return;
+    if (IsEvictable(frame) != pinned) return;
+    evictable_[ToIndex(frame)] = !pinned;
     transcript_.BeginLine(
         absl::StrCat("// The page in ", FrameName(frame),
                      pinned ? " is pinned." : " is unpinned."));
@@ -125,7 +135,7 @@ class MockPool {
   void Resize(size_t frames) {
     const size_t old_capacity = capacity_;
     SetCapacity(frames);
-    while (resident_ > capacity_ && Evict(Question::kVictim, PageId())) {
+    while (resident_ > capacity_ && Evict(Method::kChooseVictim, PageId())) {
     }
     if (resident_ > capacity_ && !transcript_.failed())
       SetCapacity(old_capacity);
@@ -133,38 +143,39 @@ class MockPool {
 
   void SetCapacity(size_t frames) {
     capacity_ = frames;
-    slots_.resize(std::max(slots_.size(), frames));
+    pages_.resize(std::max(pages_.size(), frames));
+    evictable_.resize(pages_.size());
     transcript_.BeginLine(absl::StrCat("SetCapacity(", frames, ")"));
-    replacer_.SetCapacity(frames);
+    Call({Method::kSetCapacity});
   }
 
   void Remove(FrameId frame, Removal why) {
-    slots_[ToIndex(frame)] = {};
+    pages_[ToIndex(frame)].reset();
+    evictable_[ToIndex(frame)] = false;
     freed_.push_back(frame);
     --resident_;
     transcript_.BeginLine(
         absl::StrCat("OnRemove(", FrameName(frame),
                      why == Removal::kEvicted ? ", evicted)" : ", dropped)"));
-    replacer_.OnRemove(frame, why);
+    Call({Method::kOnRemove, {.frame = frame}, why});
   }
 
-  bool Evict(Question question, PageId incoming) {
+  bool Evict(Method question, PageId incoming) {
     const FrameId victim = Ask(question, incoming);
     if (victim != kNoFrame) Remove(victim, Removal::kEvicted);
     return victim != kNoFrame;
   }
 
   // Returns kNoFrame after any fault.
-  FrameId Ask(Question question, PageId incoming) {
+  FrameId Ask(Method question, PageId incoming) {
     if (transcript_.failed()) return kNoFrame;
-    const bool early = question == Question::kEarlyVictim;
+    const bool early = question == Method::kChooseEarlyVictim;
     const char* const method = early ? "ChooseEarlyVictim" : "ChooseVictim";
-    const auto can_evict = [this](FrameId frame) { return IsEvictable(frame); };
+    ReplacerCall call = {question, {incoming}};
+    call.evictable = evictable_;
     const size_t length_before = transcript_.length();
     transcript_.BeginLine(absl::StrCat(method, "(", PageName(incoming), ")"));
-    const FrameId victim =
-        early ? replacer_.ChooseEarlyVictim(incoming, can_evict)
-              : replacer_.ChooseVictim(incoming, can_evict);
+    const FrameId victim = Call(std::move(call));
     if (early && victim == kNoFrame) {
       // Most policies never evict early, and the line would only be noise.
       transcript_.CutTo(length_before);
@@ -183,13 +194,13 @@ class MockPool {
                        HoldsPage(victim) ? "is pinned" : "holds no page",
                        ". A victim must be a frame that can_evict accepts."));
     }
-    const FrameId free_to_go =
-        FindFrame([](const Slot& slot) { return slot.page && !slot.pinned; });
+    const FrameId free_to_go = FindFrame(evictable_, uint8_t{1});
     if (free_to_go == kNoFrame) return;
-    transcript_.Fail(absl::StrCat(
-        method, " returned kNoFrame, though ", FrameName(free_to_go),
-        " can go. Search until can_evict has refused every frame between its "
-        "OnAdmit and its OnRemove, even those beyond a shrunken capacity."));
+    transcript_.Fail(absl::StrCat(method, " returned kNoFrame, though ",
+                                  FrameName(free_to_go), " can go."));
+    if (!make_for_diagnosis_) return;
+    transcript_.Advise(
+        DiagnoseOverlookedFrame(make_for_diagnosis_, calls_, free_to_go));
   }
 
   void Inspect() {
@@ -198,6 +209,13 @@ class MockPool {
       CheckListed("The queue '" + queue.name + "'", queue.frames);
     }
     if (transcript_.failed()) return;
+    for (size_t i = 0; i < pages_.size(); ++i) {
+      if (!pages_[i]) continue;
+      const size_t length_before = transcript_.length();
+      transcript_.BeginLine("Describe(" + FrameName(ToFrameId(i)) + ")");
+      replacer_.Describe(ToFrameId(i));
+      transcript_.CutTo(length_before);  // It matters only if it crashes.
+    }
     std::array<FrameId, 4> frames = {kNoFrame, kNoFrame, kNoFrame, kNoFrame};
     transcript_.BeginLine("PeekVictims(room for 4)");
     const size_t count = replacer_.PeekVictims(frames);
@@ -219,7 +237,10 @@ class MockPool {
 
   Replacer& replacer_;
   Transcript& transcript_;
-  std::vector<Slot> slots_;  // By frame.
+  const ReplacerMaker& make_for_diagnosis_;
+  std::vector<ReplacerCall> calls_;
+  std::vector<std::optional<PageId>> pages_;  // By frame.
+  FrameFlags evictable_;  // Holds a page that is not pinned.
   std::vector<FrameId> freed_;
   size_t capacity_ = 0;
   size_t resident_ = 0;
@@ -228,8 +249,9 @@ class MockPool {
 }  // namespace
 
 void PlayScript(const Script& script, Replacer& replacer,
-                Transcript& transcript) {
-  MockPool pool(replacer, transcript);
+                Transcript& transcript,
+                const ReplacerMaker& make_for_diagnosis) {
+  MockPool pool(replacer, transcript, make_for_diagnosis);
   pool.Do({Action::Kind::kResize, script.frames});
   for (const Action& action : script.actions) {
     if (transcript.failed()) return;

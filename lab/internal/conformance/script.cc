@@ -91,10 +91,11 @@ Script RandomScript(size_t round, std::mt19937_64& random) {
   return script;
 }
 
-void Shrink(Script script, ScriptTest fails) {
+Script Shrink(Script script, ScriptTest fails) {
   while (DropActions(script, fails) || DropFrames(script, fails)) {
   }
   MakePlain(script, fails);
+  return script;
 }
 
 }  // namespace bpool::internal

@@ -43,9 +43,8 @@ struct Script {
 // Later rounds have more frames and more actions, up to a bound.
 Script RandomScript(size_t round, std::mt19937_64& random);
 
-// Simplifies a failing script for as long as it still fails. The last call of
-// `fails` that returns true is with the result.
-void Shrink(Script script, absl::FunctionRef<bool(const Script&)> fails);
+// Simplifies a failing script for as long as it still fails.
+Script Shrink(Script script, absl::FunctionRef<bool(const Script&)> fails);
 
 }  // namespace bpool::internal
 

@@ -28,6 +28,11 @@ void Transcript::Fail(absl::string_view fault) {
   if (!failed()) fault_.Append(fault);
 }
 
+void Transcript::Advise(absl::string_view advice) {
+  fault_.Append("\n");
+  fault_.Append(advice);
+}
+
 std::string Transcript::ToString() const {
   return absl::StrCat(fault_.view(), "\nThese calls show it:", calls_.view());
 }

@@ -25,6 +25,8 @@ class Transcript {
 
   // Only the first fault is kept.
   void Fail(absl::string_view fault);
+  // Adds a line to the fault.
+  void Advise(absl::string_view advice);
   bool failed() const { return fault_.size > 0; }
 
   std::string ToString() const;

@@ -24,6 +24,7 @@ absl::StatusOr<AccessPattern> FindAccessPattern(const StoredTrace& trace,
   uint64_t time = 0;
   const auto count = [&](std::span<const Reference> batch) {
     for (const Reference& reference : batch) {
+      if (!reference.is_request()) continue;
       const auto above = std::ranges::upper_bound(first_pages, reference.page);
       const auto band = static_cast<size_t>(above - first_pages.begin()) - 1;
       ++pattern.bands[band].requests[time++ * spans / trace.requests()];

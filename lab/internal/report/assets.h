@@ -7,6 +7,8 @@ namespace bpool::internal {
 extern const char* const kChartCss;
 extern const char* const kPageCss;
 extern const char* const kPageJs;
+extern const char* const kStepsCss;
+extern const char* const kStepsJs;
 
 }  // namespace bpool::internal
 

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <memory>
+#include <optional>
 #include <set>
 #include <span>
 #include <thread>
@@ -53,17 +55,6 @@ void ChooseSizes(const std::vector<size_t>& given, Findings& findings) {
       findings.sizes.begin());
 }
 
-size_t ChooseStepFrames(const FindingsOptions& options,
-                        std::span<const Reference> references) {
-  if (options.step_frames > 0) return options.step_frames;
-  if (!options.sizes.empty() && std::ranges::min(options.sizes) <= kSmallPool) {
-    return std::ranges::min(options.sizes);
-  }
-  std::set<PageId> pages;
-  for (const Reference& reference : references) pages.insert(reference.page);
-  return std::clamp<size_t>((pages.size() + 1) / 2, 1, 8);
-}
-
 std::vector<PolicyFindings> ListPolicies(const std::vector<std::string>& given,
                                          size_t sizes) {
   std::vector<PolicyFindings> policies;
@@ -78,11 +69,6 @@ std::vector<PolicyFindings> ListPolicies(const std::vector<std::string>& given,
   return policies;
 }
 
-absl::Status WithPolicyName(const std::string& policy,
-                            const absl::Status& status) {
-  return {status.code(), absl::StrCat(policy, ": ", status.message())};
-}
-
 absl::StatusOr<PolicyFindings::Run> RunOverTime(
     const StoredTrace& trace, std::unique_ptr<Replacer> replacer, size_t frames,
     const ProgressCallback& on_batch) {
@@ -92,25 +78,27 @@ absl::StatusOr<PolicyFindings::Run> RunOverTime(
   const uint64_t spans = std::min<uint64_t>(
       120, static_cast<uint64_t>(std::sqrt(trace.requests())));
   PolicyFindings::Run run;
+  const Counts& now = simulator.counts();
   const auto simulate = [&](std::span<const Reference> batch) -> absl::Status {
-    on_batch(batch.size());
-    const Counts& now = simulator.counts();
+    const uint64_t before = now.requests + now.refused;
     while (!batch.empty()) {
       const uint64_t end =
           trace.requests() * (run.hit_ratios.size() + 1) / spans;
       const size_t length =
-          std::min<uint64_t>(batch.size(), end - now.requests);
+          std::min<uint64_t>(batch.size(), end - now.requests - now.refused);
       BPOOL_RETURN_IF_ERROR(simulator.Run(batch.first(length)));
       batch = batch.subspan(length);
-      if (now.requests < end) continue;
+      if (now.requests + now.refused < end) continue;
       const Counts span = {.requests = now.requests - run.counts.requests,
                            .misses = now.misses - run.counts.misses};
-      run.hit_ratios.push_back(1 - span.miss_ratio());
+      run.hit_ratios.push_back(span.requests == 0 ? 0 : 1 - span.miss_ratio());
       run.counts = now;
     }
+    on_batch(now.requests + now.refused - before);
     return absl::OkStatus();
   };
   BPOOL_RETURN_IF_ERROR(trace.Open()->ForEachBatch(simulate));
+  run.counts = now;  // A flush may follow the last request.
   return run;
 }
 
@@ -134,54 +122,78 @@ class JointProgress {
   uint64_t requests_ BPOOL_GUARDED_BY(mutex_) = 0;
 };
 
-// Simulates each policy at each size. A report has too many of these runs to
-// hold side by side, as a Sweep would, so each thread takes one at a time.
-absl::Status RunAll(const StoredTrace& trace, const NextUses& next_uses,
-                    const ProgressCallback& progress, Findings& findings) {
-  const size_t policies = findings.policies.size();
-  const size_t runs = policies * findings.sizes.size();
-  size_t threads = std::thread::hardware_concurrency();
-  while (threads > 1 &&
-         !CheckMemoryToSimulate(threads * findings.sizes.back()).ok()) {
-    --threads;
+// What the optimum must know of a trace. The first thread that needs it finds
+// it, and any other waits for that.
+class LookAhead {
+ public:
+  explicit LookAhead(const StoredTrace& trace) : trace_(trace) {}
+
+  // The span lasts as long as this object.
+  absl::StatusOr<std::span<const uint32_t>> Get() BPOOL_EXCLUDES(mutex_) {
+    const MutexLock lock(mutex_);
+    if (!next_uses_) next_uses_ = FindNextUses(trace_);
+    if (!next_uses_->ok()) return next_uses_->status();
+    return std::span<const uint32_t>(**next_uses_);
   }
 
-  JointProgress joint_progress(progress, runs);
-  const ProgressCallback on_batch = [&](uint64_t requests) {
-    joint_progress.Add(requests);
-  };
+ private:
+  const StoredTrace& trace_;
+  Mutex mutex_;
+  std::optional<absl::StatusOr<NextUses>> next_uses_ BPOOL_GUARDED_BY(mutex_);
+};
 
-  return ParallelFor(runs, threads, [&](size_t index) -> absl::Status {
-    PolicyFindings& policy = findings.policies[index % policies];
+using ReportPass = std::function<absl::Status()>;
+
+// A pass for each policy at each size. A report has too many of these to hold
+// side by side, as a Sweep would, so each thread takes one at a time.
+void AddRuns(const StoredTrace& trace, LookAhead& look_ahead,
+             const ProgressCallback& on_batch, Findings& findings,
+             std::vector<ReportPass>& passes) {
+  for (PolicyFindings& policy : findings.policies) {
     // The largest first, as it is the likeliest not to fit.
-    const size_t size = findings.sizes.size() - 1 - index / policies;
-    BPOOL_ASSIGN_OR_RETURN(auto replacer,
-                           MakeSimulatedReplacer(policy.policy, next_uses));
-    absl::StatusOr<PolicyFindings::Run> run =
-        RunOverTime(trace, std::move(replacer), findings.sizes[size], on_batch);
-    if (!run.ok()) return WithPolicyName(policy.policy, run.status());
-    policy.runs[size] = *std::move(run);
-    return absl::OkStatus();
-  });
+    for (size_t size = findings.sizes.size(); size-- > 0;) {
+      passes.emplace_back([&, size]() -> absl::Status {
+        std::span<const uint32_t> next_uses;
+        if (policy.policy == kOptimum) {
+          BPOOL_ASSIGN_OR_RETURN(next_uses, look_ahead.Get());
+        }
+        BPOOL_ASSIGN_OR_RETURN(auto replacer,
+                               MakeSimulatedReplacer(policy.policy, next_uses));
+        absl::StatusOr<PolicyFindings::Run> run = RunOverTime(
+            trace, std::move(replacer), findings.sizes[size], on_batch);
+        if (run.ok()) policy.runs[size] = *std::move(run);
+        return WithPolicyName(policy.policy, run.status());
+      });
+    }
+  }
 }
 
-absl::Status StepThrough(const StoredTrace& trace, const NextUses& next_uses,
-                         PageNamer name, const FindingsOptions& options,
-                         Findings& findings) {
-  static_assert(kMaxExplainedSteps <= Trace::kBatchSize);
-  std::vector<Reference> references;
-  BPOOL_RETURN_IF_ERROR(trace.Open()->Read(references));
-  references.resize(std::min(references.size(), options.steps));
-  findings.step_frames = ChooseStepFrames(options, references);
-  for (PolicyFindings& policy : findings.policies) {
-    BPOOL_ASSIGN_OR_RETURN(auto replacer,
-                           MakeSimulatedReplacer(policy.policy, next_uses));
-    auto steps =
-        NarrateAll(std::move(replacer), findings.step_frames, references, name);
-    if (!steps.ok()) return WithPolicyName(policy.policy, steps.status());
-    policy.steps = *std::move(steps);
+absl::Status AddSteps(const StoredTrace& trace, LookAhead& look_ahead,
+                      const FindingsOptions& options, PageNamer name,
+                      Findings& findings) {
+  StepOptions steps = options.steps;
+  if (steps.frames == 0 && !options.sizes.empty() &&
+      std::ranges::min(options.sizes) <= kSmallPool) {
+    steps.frames = std::ranges::min(options.sizes);
+  }
+  std::vector<std::string> policies(findings.policies.size());
+  std::ranges::transform(findings.policies, policies.begin(),
+                         &PolicyFindings::policy);
+  BPOOL_ASSIGN_OR_RETURN(const auto next_uses, look_ahead.Get());
+  BPOOL_ASSIGN_OR_RETURN(std::vector<Explanation> explanations,
+                         StepThrough(trace, policies, next_uses, steps, name));
+  for (size_t i = 0; i < policies.size(); ++i) {
+    findings.policies[i].explanation = std::move(explanations[i]);
   }
   return absl::OkStatus();
+}
+
+size_t ThreadsToSimulate(size_t frames) {
+  size_t threads = std::thread::hardware_concurrency();
+  while (threads > 1 && !CheckMemoryToSimulate(threads * frames).ok()) {
+    --threads;
+  }
+  return threads;
 }
 
 }  // namespace
@@ -204,10 +216,24 @@ absl::StatusOr<Findings> GatherFindings(const std::string& trace_name,
     const std::string cut = Abridge(whole, 40);
     return cut == whole ? whole : absl::StrCat(cut, "#", page.value() + 1);
   };
-  BPOOL_ASSIGN_OR_RETURN(const NextUses next_uses, FindNextUses(trace));
-  BPOOL_RETURN_IF_ERROR(RunAll(trace, next_uses, options.progress, findings));
-  BPOOL_RETURN_IF_ERROR(StepThrough(trace, next_uses, name, options, findings));
-  BPOOL_ASSIGN_OR_RETURN(findings.pattern, FindAccessPattern(trace, name));
+
+  // The look-ahead starts first and the optimum's runs come last, so that no
+  // core waits for it. Only the first pass calls `page_name`.
+  LookAhead look_ahead(trace);
+  std::vector<ReportPass> passes = {[&]() -> absl::Status {
+    BPOOL_RETURN_IF_ERROR(AddSteps(trace, look_ahead, options, name, findings));
+    BPOOL_ASSIGN_OR_RETURN(findings.pattern, FindAccessPattern(trace, name));
+    return absl::OkStatus();
+  }};
+  JointProgress progress(options.progress,
+                         findings.policies.size() * findings.sizes.size());
+  const ProgressCallback on_batch = [&progress](uint64_t requests) {
+    progress.Add(requests);
+  };
+  AddRuns(trace, look_ahead, on_batch, findings, passes);
+  BPOOL_RETURN_IF_ERROR(
+      ParallelFor(passes.size(), ThreadsToSimulate(findings.sizes.back()),
+                  [&passes](size_t index) { return passes[index](); }));
   return findings;
 }
 

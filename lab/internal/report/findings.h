@@ -1,6 +1,6 @@
 // A report is made in two steps. GatherFindings runs the simulations, and
 // returns the numbers. Then page.h turns those into HTML, with the charts of
-// charts.h as inline SVG. The styles and the script, page.js, are compiled into
+// charts.h as inline SVG. The styles and the scripts are compiled into
 // the program (assets.h), so that the report is one file.
 
 #ifndef BPOOL_LAB_INTERNAL_REPORT_FINDINGS_H_
@@ -12,27 +12,23 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "bpool/lab/internal/explain/explained_step.h"
+#include "bpool/lab/internal/explain/explanation.h"
 #include "bpool/lab/internal/explain/narrator.h"
 #include "bpool/lab/internal/report/access_pattern.h"
+#include "bpool/lab/internal/report/step_through.h"
 #include "bpool/lab/internal/support/progress_callback.h"
 #include "bpool/lab/internal/trace/stored_trace.h"
 #include "bpool/lab/simulator.h"
 
 namespace bpool::internal {
 
-// The most frames that a step-through shows.
-inline constexpr size_t kMaxStepFrames = 64;
-
-inline constexpr size_t kDefaultReportSteps = 100;
-
 struct FindingsOptions {
   std::vector<std::string> policies;  // The optimum is added.
   // In frames. If there are fewer than two, sizes that suit the trace are
   // added, to make a curve.
   std::vector<size_t> sizes;
-  size_t steps = kDefaultReportSteps;  // From 1 to kMaxExplainedSteps.
-  size_t step_frames = 0;     // 0 chooses a pool that the steps overflow.
+  // Without frames of their own, they take the least size if that is small.
+  StepOptions steps;
   ProgressCallback progress;  // Up to the requests. Called on any one thread.
 };
 
@@ -44,8 +40,8 @@ struct PolicyFindings {
   };
 
   std::string policy;
-  std::vector<Run> runs;  // One for each of Findings::sizes.
-  std::vector<ExplainedStep> steps;
+  std::vector<Run> runs;    // One for each of Findings::sizes.
+  Explanation explanation;  // Of the steps, which are the same for all.
 };
 
 // For an empty trace, only the name is set.
@@ -53,9 +49,8 @@ struct Findings {
   std::string trace;
   uint64_t requests = 0;
   uint64_t pages = 0;
-  std::vector<size_t> sizes;  // Ascending.
-  size_t featured_size = 0;   // The index of the size to show first.
-  size_t step_frames = 0;
+  std::vector<size_t> sizes;             // Ascending.
+  size_t featured_size = 0;              // The index of the size to show first.
   std::vector<PolicyFindings> policies;  // The optimum is the last.
   AccessPattern pattern;
 };

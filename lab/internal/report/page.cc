@@ -9,7 +9,6 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/substitute.h"
 #include "bpool/base/with_commas.h"
@@ -60,10 +59,13 @@ std::string MissTable(const Findings& findings) {
     for (const PolicyFindings& policy : findings.policies) {
       const Counts& counts = policy.runs[size].counts;
       const bool best = policy.policy != kOptimum && counts.misses == fewest;
-      absl::SubstituteAndAppend(&table, "<td><$0>$1</$0><small>$2</small></td>",
-                                best ? "strong" : "span",
-                                Percent(counts.miss_ratio()),
-                                WithCommas(counts.misses));
+      absl::SubstituteAndAppend(
+          &table, "<td><$0>$1</$0><small>$2$3</small></td>",
+          best ? "strong" : "span", Percent(counts.miss_ratio()),
+          WithCommas(counts.misses),
+          counts.refused == 0
+              ? ""
+              : ", and " + WithCommas(counts.refused) + " refused");
     }
   }
   return table + "</tr>";
@@ -73,7 +75,7 @@ std::string MissSection(const Findings& findings) {
   return absl::Substitute(
       R"(<section class="misses"><h3>Miss ratio against pool size</h3>
 <p>Lower is better. <b>opt</b> is Belady’s optimum, which knows the future:
-no policy can reach the shaded area below it.</p>
+no policy can reach the shaded area below it.$3</p>
 $0$1<details><summary>The numbers</summary>
 <p>Miss ratio and misses. The best policy apart from opt is in bold.</p>
 <div class="scrolls" tabindex="0" role="region" aria-label="Misses">
@@ -82,7 +84,12 @@ $0$1<details><summary>The numbers</summary>
       Legend(findings),
       Figure("Line chart of miss ratios. The numbers follow as a table.",
              DrawMissCurves(findings)),
-      MissTable(findings));
+      MissTable(findings),
+      findings.policies[0].runs[0].counts.refused == 0
+          ? ""
+          : " In the smallest pools, some requests find every frame pinned. "
+            "They "
+            "are refused, and count neither as hits nor as misses.");
 }
 
 std::string TimeSection(const Findings& findings) {
@@ -134,53 +141,35 @@ $2</section>
              DrawAccessPattern(findings)));
 }
 
-// One policy's steps, as data for page.js.
+// One policy's steps, as data for steps.js.
 std::string StepData(const PolicyFindings& policy) {
-  std::vector<size_t> frames(policy.steps.size());
-  std::ranges::transform(policy.steps, frames.begin(), &ExplainedStep::frame);
   // Only "<" can end a script's content, and JSON has it only in strings.
   return absl::Substitute(
-      R"(<script type="application/json" data-policy="$0" data-order="$1" )"
-      R"(data-frames="$2">$3</script>
+      R"(<script type="application/json" data-policy="$0">$1</script>
 )",
-      EscapeMarkup(policy.policy), QueueOrder(policy.policy),
-      absl::StrJoin(frames, " "),
-      absl::StrReplaceAll(StepsToJson(policy.steps), {{"<", "\\u003c"}}));
+      EscapeMarkup(policy.policy),
+      absl::StrReplaceAll(policy.explanation.ToJson(), {{"<", "\\u003c"}}));
 }
 
 std::string StepSection(const Findings& findings) {
-  std::string panels;
-  for (const char* side : {"Left", "Right"}) {
-    absl::SubstituteAndAppend(&panels, R"(<div class="panel">
-<select aria-label="$0 policy" autocomplete="off"></select>
-<div aria-live="polite" aria-atomic="true"><p class="outcome"></p>
-<p class="reason"></p></div>
-<div><h4>Frames</h4><ol class="frames"></ol></div><div class="queues"></div></div>
-)",
-                              side);
-  }
+  const Explanation& any = findings.policies[0].explanation;
+  const std::string which =
+      any.first_step == 1
+          ? "The first " + Counted(any.steps.size(), "reference")
+          : absl::StrCat("References ", WithCommas(any.first_step), " to ",
+                         WithCommas(any.first_step + any.steps.size() - 1));
   std::string data;
-  for (const PolicyFindings& policy : findings.policies)
+  for (const PolicyFindings& policy : findings.policies) {
     data += StepData(policy);
+  }
   return absl::Substitute(
-      R"(<section class="stepper" data-frames="$0"><h3>Step by step</h3>
-<p>The first $1, in a pool of $2. The keys <kbd>←</kbd> and <kbd>→</kbd> step
-too.</p>
+      R"(<section class="steps"><h3>Step by step</h3>
+<p>$0, in a pool of $1. What is to come stays hidden, so that you can predict
+it. The keys <kbd>←</kbd> and <kbd>→</kbd> step too.</p>
 <noscript><p>Stepping needs JavaScript.</p></noscript>
-<div class="controls">
-<button class="first">First</button><button class="back">← Back</button>
-<button class="next">Next →</button><button class="last">Last</button>
-<button class="differ">Next difference</button>
-<input type="range" min="1" value="1" aria-label="Step" autocomplete="off">
-<output></output></div>
-<div class="tape scrolls" tabindex="0" role="region"
-aria-label="Hits and misses"><table></table></div>
-<div class="panels">$3</div>
-$4</section>
+$2</section>
 )",
-      findings.step_frames,
-      Counted(findings.policies[0].steps.size(), "request"),
-      Counted(findings.step_frames, "frame"), panels, data);
+      which, Counted(any.frames, "frame"), data);
 }
 
 std::string TraceArticle(const Findings& findings, size_t number) {
@@ -219,23 +208,26 @@ img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
 <link rel="icon" href="data:,">
 <title>bpool report: $0</title>
 <style>
-$1$2</style>
+$1</style>
 </head>
 <body>
-<svg class="definitions" aria-hidden="true">$3</svg>
-<header><h1>bpool report</h1>$4</header>
+<svg class="definitions" aria-hidden="true">$2</svg>
+<header><h1>bpool report</h1>$3</header>
 <main>
-$5</main>
+$4</main>
 <script type="module">
-$6</script>
+$5</script>
 </body>
 </html>
 )",
       several ? Counted(traces.size(), "trace") : EscapeMarkup(traces[0].trace),
-      kChartCss, kPageCss, DefineMarks(),
+      absl::StrCat(kChartCss, kPageCss, kStepsCss), DefineMarks(),
       several ? absl::StrCat(R"(<nav aria-label="Traces">)", links, "</nav>")
               : "",
-      articles, kPageJs);
+      articles,
+      // The two are one module here, so the second has nothing to import.
+      absl::StrCat(kStepsJs, absl::StrReplaceAll(
+                                 kPageJs, {{"\nimport ", "\n// import "}})));
 }
 
 }  // namespace bpool::internal

@@ -10,6 +10,7 @@
 #include "absl/strings/str_cat.h"
 #include "bpool/base/port/memory/memory_limit.h"
 #include "bpool/base/status_macros.h"
+#include "bpool/lab/internal/sim/timed_replacer.h"
 
 namespace bpool::internal {
 namespace {
@@ -21,7 +22,8 @@ void AppendUses(std::span<const Reference> references, LastUses& last_uses,
                 NextUses& next_uses) {
   for (const Reference& reference : references) {
     const auto now = static_cast<uint32_t>(next_uses.size());
-    next_uses.push_back(0);
+    next_uses.push_back(reference.is_request() ? 0 : now);
+    if (!reference.is_request()) continue;
     const auto [last, is_first] = last_uses.try_emplace(reference.page, now);
     if (!is_first) next_uses[std::exchange(last->second, now)] = now;
   }
@@ -32,7 +34,7 @@ void AppendUses(std::span<const Reference> references, LastUses& last_uses,
 // the time of the frame's next use times kMaxFrames, plus the frame's index. So
 // comparing entries compares times, and the winner names its frame. An empty
 // frame's entry is 0.
-class Optimum final : public Replacer {
+class Optimum final : public TimedReplacer {
  public:
   explicit Optimum(std::span<const uint32_t> next_uses)
       : next_uses_(next_uses) {}
@@ -53,12 +55,26 @@ class Optimum final : public Replacer {
 
   void OnRemove(FrameId frame, Removal /*why*/) override { SetEntry(frame, 0); }
 
-  // A simulator pins nothing.
-  FrameId ChooseVictim(PageId /*incoming*/, CanEvict /*can_evict*/) override {
-    Because(tree_[1] / kMaxFrames >= kAfterTheEnd
-                ? "is never used again"
-                : "is the page whose next use is furthest away");
-    return FrameOf(tree_[1]);
+  void OnUnheard(FrameId frame) override {
+    if (frame == kNoFrame) {
+      ++now_;
+    } else {
+      Schedule(frame);
+    }
+  }
+
+  FrameId ChooseVictim(PageId /*incoming*/, CanEvict can_evict) override {
+    // Pinned frames leave the tournament until it has a winner that can go.
+    std::vector<uint64_t> pinned;
+    while (tree_[1] != 0 && !can_evict(FrameOf(tree_[1]))) {
+      pinned.push_back(tree_[1]);
+      SetEntry(FrameOf(tree_[1]), 0);
+    }
+    const uint64_t winner = tree_[1];
+    for (const uint64_t entry : pinned) SetEntry(FrameOf(entry), entry);
+    Because(IsUsedAgain(winner) ? "is the page whose next use is furthest away"
+                                : "is never used again");
+    return winner == 0 ? kNoFrame : FrameOf(winner);
   }
 
   std::vector<ReplacerQueue> Queues() const override {
@@ -82,10 +98,18 @@ class Optimum final : public Replacer {
     return ToFrameId(entry % kMaxFrames);
   }
 
-  // Takes the next request, which is for the page in `frame`. Returns whether
-  // another will follow.
+  static bool IsUsedAgain(uint64_t entry) {
+    return entry / kMaxFrames < kAfterTheEnd;
+  }
+
+  // Takes the next reference, which is to the page in `frame`. Returns whether
+  // a request for that page will follow.
   bool Schedule(FrameId frame) {
     const uint32_t next_use = next_uses_[now_];
+    if (next_use == now_ && now_ > 0) {  // An unpin changes nothing.
+      ++now_;
+      return IsUsedAgain(tree_[tree_.size() / 2 + ToIndex(frame)]);
+    }
     // A page that is never used again gets a time after the end. The earlier
     // its last use, the later that time, so the least recently used goes first.
     const uint64_t time = next_use != 0 ? next_use : 2 * kAfterTheEnd - now_;
@@ -115,15 +139,15 @@ class Optimum final : public Replacer {
 absl::StatusOr<NextUses> FindNextUses(const StoredTrace& trace) {
   const uint64_t limit = std::min<uint64_t>(
       std::numeric_limits<uint32_t>::max(), MemoryLimit() / sizeof(uint32_t));
-  if (trace.requests() > limit) {
+  if (trace.length() > limit) {
     return absl::ResourceExhaustedError(
         absl::StrCat("opt can look ahead over ", limit,
-                     " requests here, and the trace has ", trace.requests()));
+                     " requests here, and the trace has ", trace.length()));
   }
   try {
     LastUses last_uses(trace.pages().size());
     NextUses next_uses;
-    next_uses.reserve(trace.requests());
+    next_uses.reserve(trace.length());
     const auto append = [&](std::span<const Reference> batch) {
       AppendUses(batch, last_uses, next_uses);
       return absl::OkStatus();

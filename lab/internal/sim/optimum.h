@@ -18,7 +18,8 @@
 
 namespace bpool::internal {
 
-// For each request, the index of the next one for its page, or 0 for none.
+// For each request, the index of the next one for its page, or 0 for none. A
+// reference that is no request has its own index.
 using NextUses = std::vector<uint32_t>;
 
 // ResourceExhausted if the trace is too long for the index or for the memory.

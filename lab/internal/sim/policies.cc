@@ -26,6 +26,12 @@ absl::Status CheckOptimumIsUnambiguous() {
 
 }  // namespace
 
+absl::Status WithPolicyName(const std::string& policy,
+                            const absl::Status& status) {
+  if (status.ok()) return status;
+  return {status.code(), absl::StrCat(policy, ": ", status.message())};
+}
+
 absl::StatusOr<std::unique_ptr<Replacer>> MakeLiveReplacer(
     std::string_view policy) {
   if (policy.substr(0, policy.find(':')) != kOptimum) {

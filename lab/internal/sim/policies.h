@@ -9,8 +9,10 @@
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <string>
 #include <string_view>
 
+#include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "bpool/replacer/replacer.h"
 
@@ -22,6 +24,10 @@ inline constexpr std::string_view kOptimum = "opt";
 constexpr const char* QueueOrder(std::string_view policy) {
   return policy == kOptimum ? "soonest needed first" : "newest first";
 }
+
+// `status`, with the policy that it is about before its message.
+absl::Status WithPolicyName(const std::string& policy,
+                            const absl::Status& status);
 
 // MakeReplacer for a pool that learns of each reference only as it comes. For
 // `opt` the error says why it cannot be had, and where it can.

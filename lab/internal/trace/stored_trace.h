@@ -22,7 +22,12 @@ class StoredTrace {
   static absl::StatusOr<StoredTrace> Store(
       Trace& trace, const ProgressCallback& progress = {});
 
+  // The references, and those of them that ask for a page.
+  uint64_t length() const { return length_; }
   uint64_t requests() const { return requests_; }
+
+  // False if there is a pin, an unpin or a flush.
+  bool has_only_requests() const { return has_only_requests_; }
 
   // The distinct pages, in ascending order.
   std::span<const PageId> pages() const { return pages_; }
@@ -34,7 +39,9 @@ class StoredTrace {
   StoredTrace() = default;
 
   std::shared_ptr<DiskManager> file_;
+  uint64_t length_ = 0;
   uint64_t requests_ = 0;
+  bool has_only_requests_ = true;
   std::vector<PageId> pages_;
 };
 

@@ -9,9 +9,9 @@
 
 namespace bpool::internal {
 
-// Reads reference strings: pages one or several to a line, each with an
-// optional R or W. Unless `options` ask for this form, it refuses a sample that
-// could as well be a table.
+// Reads a file in the notation of notation.h, with one or several pages to a
+// line. Unless `options` ask for this form, it refuses a sample that could as
+// well be a table.
 absl::StatusOr<std::unique_ptr<LineParser>> MakeTextParser(
     const Sample& sample, const TraceOptions& options);
 

@@ -6,6 +6,7 @@
 #include <memory>
 #include <stdexcept>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "bpool/replacer/frame_list.h"
@@ -32,6 +33,12 @@ enum class Flaw : uint8_t {
   kGivesUpAtAPin,
   kGivesUpAfterTenPins,
   kForgetsAProposal,
+  kForgetsInSetCapacity,
+  kForgetsFramesPastAShrink,
+  kForgetsPinnedFrames,
+  kForgetsAHit,
+  kRemovesTheOldestToo,
+  kSweepsOnlyOnce,
   kKeepsDroppedPages,
   kCannotGrow,
   kShrinksItsArray,
@@ -49,6 +56,11 @@ class FlawedFifo final : public Replacer {
   explicit FlawedFifo(Flaw flaw) : flaw_(flaw) {}
 
   void SetCapacity(size_t frames) override {
+    if (Has(Flaw::kForgetsInSetCapacity)) queue_.clear();
+    if (Has(Flaw::kForgetsFramesPastAShrink)) {
+      std::erase_if(queue_,
+                    [&](FrameId frame) { return ToIndex(frame) >= frames; });
+    }
     if (Has(Flaw::kShrinksItsArray)) writes_.resize(frames);
     if (!Has(Flaw::kCannotGrow) || writes_.empty()) {
       writes_.resize(std::max(writes_.size(), frames));
@@ -61,6 +73,8 @@ class FlawedFifo final : public Replacer {
   }
   QuietPeriod OnHit(const Access& access) override {
     if (Has(Flaw::kListsAHitTwice)) queue_.push_back(access.frame);
+    if (Has(Flaw::kForgetsAHit)) std::erase(queue_, access.frame);
+    second_chance_ = Has(Flaw::kSweepsOnlyOnce);
     if (Has(Flaw::kCrashes)) {
       std::cerr << "an assertion\n";
       std::raise(SIGABRT);
@@ -70,8 +84,16 @@ class FlawedFifo final : public Replacer {
   void OnRemove(FrameId frame, Removal why) override {
     if (Has(Flaw::kKeepsDroppedPages) && why == Removal::kDropped) return;
     std::erase(queue_, frame);
+    if (Has(Flaw::kRemovesTheOldestToo) && !queue_.empty()) {
+      queue_.erase(queue_.begin());
+    }
   }
   FrameId ChooseVictim(PageId /*incoming*/, CanEvict can_evict) override {
+    if (std::exchange(second_chance_, false)) return kNoFrame;
+    while (Has(Flaw::kForgetsPinnedFrames) && !queue_.empty() &&
+           !can_evict(queue_[0])) {
+      queue_.erase(queue_.begin());
+    }
     do {
       for (size_t i = 0; i < queue_.size(); ++i) {
         const FrameId frame = queue_[i];
@@ -103,6 +125,7 @@ class FlawedFifo final : public Replacer {
   std::vector<FrameId> queue_;
   std::vector<bool> writes_;
   std::vector<int> by_page_;
+  bool second_chance_ = false;
 };
 
 absl::Status CheckFlawed(Flaw flaw, const ConformanceOptions& options = {}) {
@@ -118,9 +141,15 @@ TEST(ConformanceTest, CatchesEachFlawInAFewCalls) {
   };
   const Case cases[] = {
       {Flaw::kIgnoresPins, "which is pinned", 7},
-      {Flaw::kGivesUpAtAPin, "returned kNoFrame, though frame", 7},
-      {Flaw::kGivesUpAfterTenPins, "returned kNoFrame, though frame", 40},
-      {Flaw::kForgetsAProposal, "does not take it, and asks again", 8},
+      {Flaw::kGivesUpAtAPin, "gave up after a pinned frame", 8},
+      {Flaw::kGivesUpAfterTenPins, "gave up after a pinned frame", 41},
+      {Flaw::kForgetsAProposal, "removed when it was chosen as a victim", 9},
+      {Flaw::kForgetsInSetCapacity, "forgotten in SetCapacity", 8},
+      {Flaw::kForgetsFramesPastAShrink, "beyond a shrunken capacity", 10},
+      {Flaw::kForgetsPinnedFrames, "dropped when a search passed over it", 12},
+      {Flaw::kForgetsAHit, "lost in OnHit", 7},
+      {Flaw::kRemovesTheOldestToo, "lost in another frame's OnRemove", 12},
+      {Flaw::kSweepsOnlyOnce, "must come round to them again", 7},
       {Flaw::kKeepsDroppedPages, "which holds no page", 5},
       {Flaw::kCannotGrow, "The last call threw", 6},
       {Flaw::kShrinksItsArray, "The last call threw", 12},
@@ -149,6 +178,8 @@ TEST(ConformanceTest, InIsolationACrashOrAHangIsAFinding) {
                             "  SetCapacity\\(1\\)\n"
                             "  OnAdmit[^\n]*\n"
                             "  OnHit[^\n]*"));
+  EXPECT_ERROR(CheckFlawed(Flaw::kForgetsAHit, isolated), kFailedPrecondition,
+               "lost in OnHit");
   EXPECT_ERROR(CheckFlawed(Flaw::kSpinsWhileAllArePinned, isolated),
                kFailedPrecondition, "does not return");
 }

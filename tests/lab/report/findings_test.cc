@@ -60,16 +60,54 @@ TEST(FindingsTest, ChoosesSizesThatSuitTheTrace) {
   const Findings one = FindingsOf("scan:pages=4", {.sizes = {9}});
   EXPECT_THAT(one.sizes, ElementsAre(1, 2, 3, 4, 9));
   EXPECT_EQ(one.featured_size, 4U);
-  EXPECT_EQ(one.step_frames, 9U);
-  EXPECT_EQ(FindingsOf("scan:pages=6", {.sizes = {500}}).step_frames, 3U);
+  EXPECT_EQ(one.policies[0].explanation.frames, 9U);
+  EXPECT_EQ(FindingsOf("scan:pages=6", {.sizes = {500}})
+                .policies[0]
+                .explanation.frames,
+            3U);
 }
 
 TEST(FindingsTest, TheOptimumSeesPastTheLastStep) {
   const TempDir dir;
   const Findings findings =
-      FindingsOf(dir.Write("t", "A B C A"), {.steps = 3, .step_frames = 2});
-  ASSERT_EQ(findings.policies[0].steps.size(), 3U);
-  EXPECT_THAT(findings.policies[0].steps[2].evicted, ElementsAre("B"));
+      FindingsOf(dir.Write("t", "A B C A"),
+                 {.steps = {.count = 3, .frames = 2, .first = 1}});
+  ASSERT_EQ(findings.policies[0].explanation.steps.size(), 3U);
+  EXPECT_THAT(findings.policies[0].explanation.steps[2].evicted,
+              ElementsAre("B"));
+}
+
+TEST(FindingsTest, TheStepsStartWhereSomethingHappens) {
+  const auto explain = [](const std::string& source, size_t first = 0) {
+    return FindingsOf(source, {.policies = {"lru"},
+                               .sizes = {2, 3},
+                               .steps = {.count = 6, .first = first}})
+        .policies[0]
+        .explanation;
+  };
+  const std::string dull_start =
+      "1 2 3 4 5 6 7 8 9 10 11 12 11 13 11 14 15 16 17";
+  const Explanation lively = explain(dull_start);
+  EXPECT_EQ(lively.first_step, 11U);
+  EXPECT_EQ(lively.steps[2].result, ExplainedStep::Result::kHit);
+  EXPECT_THAT(lively.before.queues[0].pages, ElementsAre("10", "9"));
+  EXPECT_EQ(explain("1 2 1 2 1 2 1 2 1 2 3 2 2 2 2 2").first_step, 9U);
+  EXPECT_EQ(explain("1 2 1 3 1 4 1 5 1 6 1 7").first_step, 1U);
+  EXPECT_EQ(explain(dull_start, 1).first_step, 1U);
+  EXPECT_EQ(explain(dull_start, 18).steps.size(), 2U);
+}
+
+TEST(FindingsTest, CountsAnExerciseAsASweepDoes) {
+  const std::string source = "pA pB rC uA wC uB rA wA flush";
+  const Findings findings =
+      FindingsOf(source, {.policies = {"lru"}, .sizes = {2, 3}});
+  EXPECT_EQ(findings.requests, 6U);
+  const std::vector<SweepCase> cases = {{"lru", 2}};
+  const Counts counts = Must(Sweep(*Must(OpenTrace(source)), cases))[0];
+  EXPECT_EQ(findings.policies[0].runs[0].counts, counts);
+  EXPECT_EQ(
+      counts,
+      (Counts{.requests = 5, .misses = 4, .write_backs = 2, .refused = 1}));
 }
 
 TEST(FindingsTest, CutsLongNamesAndKeepsThemApart) {
@@ -77,7 +115,7 @@ TEST(FindingsTest, CutsLongNamesAndKeepsThemApart) {
   const std::string stem(5000, 'x');
   const auto steps = FindingsOf(dir.Write("t", stem + "a " + stem + "b"), {})
                          .policies[0]
-                         .steps;
+                         .explanation.steps;
   EXPECT_LT(steps[0].page.size(), 50U);
   EXPECT_NE(steps[0].page, steps[1].page);
 }

@@ -245,7 +245,7 @@ TEST(TraceTest, RefusesToGuess) {
       {"thousands", "7\n1,200\n", "t:2: '1,200' may be one page or several"},
       {"two page columns", "page,key\n1,2\n", "t:1: more than one column"},
       {"a numbered op", "page,op\n1,1\n", "t:2: the operation '1' is neither"},
-      {"W", "U V W X Y", "t:1: 'W' may be a page or a write"},
+      {"W", "U V W X Y\nZ\n", "t:1: 'W' may be a page or a write"},
       {"whose W", "1 W 2", "t:1: it is not clear which page 'W'"},
       {"no such name",
        "a,b\n1,2\n",
