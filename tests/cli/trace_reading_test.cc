@@ -180,6 +180,8 @@ TEST(TraceAdviceTest, EveryFlagThatAnErrorAboutATableNamesWorks) {
       {"page,key\n1,7\n2,7\n", {second_column}},
       {"a b c,7\nd e f,7\n", {second_column}, "--column 8"},
       {"page,x\n1,7\nA,7\n", {{"--names", "2 2 0"}}},
+      {"disk,offset\n1,0\n2,0\nsda,0\n",
+       {{"--volume-column none", "3 1 0"}, {"--names", "3 3 0"}}},
       {"page,op,rw\n1,R,W\n2,R,R\n", {{"--op-column N", "2 2 1", "3"}}},
       {"page,op\n1,1\n2,0\n3,0\n",
        {{"--op-column 2", "3 3 1"},

@@ -24,11 +24,13 @@ constexpr Signature kByteOrderMarks[] = {{"\xff\xfe\0\0"sv, "UTF-32LE"},
                                          {"\xff\xfe", "UTF-16LE"},
                                          {"\xfe\xff", "UTF-16BE"}};
 
-constexpr Signature kContainers[] = {{"PK\3\4", "a zip archive or a workbook"},
-                                     {"1AY&SY", "a bzip2 archive", 4},
-                                     {"\x04\x22\x4d\x18", "an lz4 archive"},
-                                     {"ustar\0"sv, "a tar archive", 257},
-                                     {"ustar  \0"sv, "a tar archive", 257}};
+constexpr Signature kContainers[] = {
+    {"PK\3\4", "a zip archive or a workbook"},
+    {"\7tae", "blktrace's binary output, which blkparse exports"},
+    {"1AY&SY", "a bzip2 archive", 4},
+    {"\x04\x22\x4d\x18", "an lz4 archive"},
+    {"ustar\0"sv, "a tar archive", 257},
+    {"ustar  \0"sv, "a tar archive", 257}};
 
 bool Matches(std::string_view head, const Signature& signature) {
   return head.size() >= signature.offset &&

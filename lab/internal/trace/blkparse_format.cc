@@ -66,7 +66,7 @@ class BlkparseParser final : public VolumeParser {
       return NoEvent(line.text);
     }
     if (!words_.back().ends_with(']')) return NoEvent(line.text);
-    BPOOL_RETURN_IF_ERROR(SelectVolume({&words_[kDeviceWord], 1}));
+    BPOOL_RETURN_IF_ERROR(SelectVolume(words_[kDeviceWord]));
     BPOOL_ASSIGN_OR_RETURN(
         Extent extent, ParseExtent(words_[kSectorWord], words_[kSectorsWord]));
     extent.offset_unit = extent.size_unit = kSectorSize;

@@ -157,6 +157,16 @@ absl::StatusOr<uint64_t> ParsePageNumber(std::string_view text) {
   return *value;
 }
 
+absl::StatusOr<uint64_t> ParseWholeNumber(const char* what,
+                                          std::string_view text) {
+  if (const std::optional<uint64_t> number = ParseDigits(text)) return *number;
+  absl::StatusOr<uint64_t> number = ParsePageNumber(text);
+  if (number.ok()) return number;
+  return absl::DataLossError(
+      absl::StrCat("the ", what, " ", Quote(text),
+                   " is no whole number from 0 to 2^64 - 1 in plain digits"));
+}
+
 bool LooksNumeric(std::string_view text) {
   if (HasHexPrefix(text)) return true;
   return std::ranges::any_of(text, IsDigit) && text[0] != 'e' &&

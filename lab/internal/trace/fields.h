@@ -45,6 +45,10 @@ inline std::optional<uint64_t> ParseDigits(std::string_view text) {
 // Also reads 0x1f, 12.0 and 1.20e2, but nothing that may have been rounded.
 absl::StatusOr<uint64_t> ParsePageNumber(std::string_view text);
 
+// The same for a number that is no page. An error calls it `what`.
+absl::StatusOr<uint64_t> ParseWholeNumber(const char* what,
+                                          std::string_view text);
+
 // True for what its writer meant as a number, even a bad one such as -1 or 2.5.
 bool LooksNumeric(std::string_view text);
 

@@ -24,12 +24,19 @@ std::optional<uint64_t> FioVersion(const Fields& words) {
   return ParseDigits(words[2]);
 }
 
+bool IsFioTransfer(const Fields& words) {
+  const std::string_view action =
+      words.size() < 4 ? "" : words[words.size() - 3];
+  return (action == "read" || action == "write") && ParseDigits(words.back());
+}
+
 // A line is `[time] file action [offset length]`. A file's name may have
 // spaces, so the line is read from its end.
 class FioParser final : public VolumeParser {
  public:
-  explicit FioParser(size_t page_size)
-      : VolumeParser(PageKind::kNumbers, page_size) {}
+  FioParser(bool has_times, size_t page_size)
+      : VolumeParser(PageKind::kNumbers, page_size),
+        file_at_(has_times ? 1 : 0) {}
 
   absl::Status Parse(const Line& line, std::vector<Reference>& batch) override {
     SplitAtBlanks(line.text, words_);
@@ -56,28 +63,38 @@ class FioParser final : public VolumeParser {
     }
     const std::string_view file(words_[file_at_].begin(),
                                 words_[count - 4].end());
-    BPOOL_RETURN_IF_ERROR(SelectVolume({&file, 1}));
+    BPOOL_RETURN_IF_ERROR(SelectVolume(file));
     BPOOL_ASSIGN_OR_RETURN(const Extent extent,
                            ParseExtent(words_[count - 2], words_[count - 1]));
     return AppendExtent(extent, action == "write", batch);
   }
 
  private:
-  size_t file_at_ = 0;  // Version 3 has a time before the file.
+  size_t file_at_;  // Version 3 has a time before the file.
   Fields words_;
 };
 
 }  // namespace
 
 bool LooksLikeFio(const Sample& sample) {
+  // A log that has lost its first line still opens a file and then uses it.
   Fields words;
-  SplitAtBlanks(sample.lines[0].text, words);
-  return FioVersion(words).has_value();
+  bool opened = false;
+  for (const Line& line : sample.lines) {
+    SplitAtBlanks(line.text, words);
+    if (FioVersion(words) || (opened && IsFioTransfer(words))) return true;
+    opened = opened ||
+             (words.size() > 1 && words.size() < 4 && words.back() == "open");
+  }
+  return false;
 }
 
-std::unique_ptr<LineParser> MakeFioParser(const Sample& /*sample*/,
+std::unique_ptr<LineParser> MakeFioParser(const Sample& sample,
                                           size_t page_size) {
-  return std::make_unique<FioParser>(page_size);
+  Fields words;
+  SplitAtBlanks(sample.lines[0].text, words);
+  return std::make_unique<FioParser>(ParseDigits(words[0]).has_value(),
+                                     page_size);
 }
 
 }  // namespace bpool::internal

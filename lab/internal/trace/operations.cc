@@ -44,4 +44,10 @@ std::optional<bool> FlagIsWrite(std::string_view text) {
   return LookUpIsWrite(text, kFalseFlags, kTrueFlags);
 }
 
+bool IsTrueOrFalse(std::string_view text) {
+  const absl::string_view word(text.data(), text.size());
+  return absl::EqualsIgnoreCase(word, "true") ||
+         absl::EqualsIgnoreCase(word, "false");
+}
+
 }  // namespace bpool::internal

@@ -1,5 +1,4 @@
-// How tables spell reads and writes. Both functions return whether `text` means
-// a write, in any letter case, or nothing if they do not know it.
+// How tables spell reads and writes, in any letter case.
 
 #ifndef BPOOL_LAB_INTERNAL_TRACE_OPERATIONS_H_
 #define BPOOL_LAB_INTERNAL_TRACE_OPERATIONS_H_
@@ -9,11 +8,15 @@
 
 namespace bpool::internal {
 
-// For a word or a code that is clear in any column, such as R, get or 2a.
+// Whether a word or a code such as R, get or 2a means a write. Returns nothing
+// for one that is not clear in every column.
 std::optional<bool> OpIsWrite(std::string_view text);
 
-// For a truth value, such as 1 or false, in a column where true is a write.
+// The same for a truth value, such as 1 or no, where true means a write.
 std::optional<bool> FlagIsWrite(std::string_view text);
+
+// True only for these two words, which can hardly be anything but a flag.
+bool IsTrueOrFalse(std::string_view text);
 
 }  // namespace bpool::internal
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "absl/strings/numbers.h"
 #include "bpool/lab/internal/trace/operations.h"
 #include "bpool/lab/internal/trace/volume_parser.h"
 
@@ -10,10 +11,16 @@ namespace {
 
 bool IsAnyText(std::string_view text) { return !text.empty(); }
 bool IsWhole(std::string_view text) { return ParsePageNumber(text).ok(); }
-bool IsSmall(std::string_view text) { return IsWhole(text) && text.size() < 4; }
-bool IsBit(std::string_view text) { return text == "0" || text == "1"; }
+bool IsSmall(std::string_view text) {
+  return ParsePageNumber(text).value_or(1000) < 1000;
+}
+bool IsBit(std::string_view text) {
+  return ParsePageNumber(text).value_or(2) < 2;
+}
 bool IsUnixTime(std::string_view text) {
-  return IsWhole(text) && text.size() == 10;
+  double seconds = 0;
+  return absl::SimpleAtod({text.data(), text.size()}, &seconds) &&
+         seconds >= 1e9 && seconds < 1e10;
 }
 bool IsFraction(std::string_view text) {
   return LooksNumeric(text) &&
@@ -28,9 +35,6 @@ bool IsReadOrWrite(std::string_view text) {
 }
 bool IsCommand(std::string_view text) {
   return OpIsWrite(text).has_value() && text.size() > 2;
-}
-bool IsTrueOrFalse(std::string_view text) {
-  return FlagIsWrite(text).has_value() && text.size() > 3;
 }
 
 constexpr PublishedColumn kMsrColumns[] = {

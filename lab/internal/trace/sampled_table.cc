@@ -5,6 +5,7 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/strings/str_cat.h"
+#include "bpool/lab/internal/trace/operations.h"
 
 namespace bpool::internal {
 namespace {
@@ -94,6 +95,14 @@ std::optional<Header> FindHeader(const Sample& sample,
   if (!header) header = FindHeaderWith(sample, is_page, /*numbers=*/true);
   if (!header) header = FindHeaderWith(sample, is_page, /*numbers=*/false);
   if (!header) header = FindHeaderWith(sample, is_likely, /*numbers=*/true);
+  if (header) return header;
+  // With no number below it, a likely name needs a second known one beside it.
+  const auto is_known = [](std::string_view name) {
+    return MeaningOfColumn(name).role != ColumnRole::kUnknown;
+  };
+  header = FindHeaderWith(sample, is_likely, /*numbers=*/false);
+  if (header && std::ranges::count_if(header->names, is_known) < 2)
+    header.reset();
   return header;
 }
 
@@ -129,11 +138,15 @@ struct PublishedRows {
   size_t first;  // In the sample.
 };
 
-// The first line that has a field with a number. What is above it is no row of
-// a published table.
-size_t FirstRowWithNumber(const Sample& sample, char separator) {
+// Where a published table's rows begin, below any titles. Each of them has a
+// number, or at least a True or a False if its only number is damaged.
+size_t FirstPublishedRow(const Sample& sample, char separator) {
+  const auto is_value = [](std::string_view field) {
+    return LooksNumeric(field) || IsTrueOrFalse(field);
+  };
   for (size_t i = 0; i <= kMaxLinesAboveHeader; ++i) {
-    if (std::ranges::any_of(Row(sample, i, separator), LooksNumeric)) return i;
+    const Fields row = Row(sample, i, separator);
+    if (std::ranges::any_of(row, is_value)) return i;
   }
   return 0;
 }
@@ -142,7 +155,7 @@ size_t FirstRowWithNumber(const Sample& sample, char separator) {
 // bad lines, which are to be reported as such.
 std::optional<PublishedRows> RecogniseRows(const Sample& sample) {
   for (const char separator : {',', ';', '\t'}) {
-    const size_t first = FirstRowWithNumber(sample, separator);
+    const size_t first = FirstPublishedRow(sample, separator);
     std::vector<Fields> rows;
     for (size_t i = first; i < sample.lines.size(); ++i) {
       rows.push_back(Row(sample, i, separator));
@@ -188,11 +201,10 @@ SampledTable::SampledTable(const Sample& sample, const TraceOptions& options)
   separator_ = header       ? header->separator
                : recognised ? recognised->separator
                             : GuessSeparator(sample, options.column);
-  if (!header) header = FindUnknownHeader(sample, separator_);
+  if (!is_certain_) header = FindUnknownHeader(sample, separator_);
   size_t first = header ? header->index + 1 : 0;
-  if (published_ != nullptr) {
-    first = std::max(first, FirstRowWithNumber(sample, separator_));
-  }
+  if (!header && published_ != nullptr)
+    first = FirstPublishedRow(sample, separator_);
   if (first > 0) header_line_ = sample.lines[first - 1].number;
   for (size_t i = first; i < sample.lines.size(); ++i) {
     rows_.push_back(Row(sample, i, separator_));

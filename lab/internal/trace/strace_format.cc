@@ -142,8 +142,7 @@ class StraceParser final : public VolumeParser {
     // Like read and write, such a call goes on from a place that is not shown.
     if (offset == "-1") return LeaveOut("without an offset", line_number);
     BPOOL_ASSIGN_OR_RETURN(const Extent extent, ParseExtent(offset, result));
-    const std::string_view file = FileOf(arguments);
-    BPOOL_RETURN_IF_ERROR(SelectVolume({&file, 1}));
+    BPOOL_RETURN_IF_ERROR(SelectVolume(FileOf(arguments)));
     return AppendExtent(extent, call.kind == CallKind::kWrite, batch);
   }
 

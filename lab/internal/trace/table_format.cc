@@ -29,11 +29,7 @@ class TableParser final : public VolumeParser {
     if (line.number <= layout_.header_line) return absl::OkStatus();
     BPOOL_RETURN_IF_ERROR(Split(line.text));
     if (!layout_.volume_columns.empty()) {
-      volume_.clear();
-      for (const size_t column : layout_.volume_columns) {
-        volume_.push_back(row_[column]);
-      }
-      BPOOL_RETURN_IF_ERROR(SelectVolume(volume_));
+      BPOOL_RETURN_IF_ERROR(SelectRowVolume());
     }
     BPOOL_ASSIGN_OR_RETURN(const bool is_write, IsWrite());
     const std::string_view place = row_[layout_.page_column];
@@ -66,6 +62,32 @@ class TableParser final : public VolumeParser {
                                             row_.size(), ": ", Quote(line)));
   }
 
+  // The volume's name is its fields, with colons between them.
+  absl::Status SelectRowVolume() {
+    volume_.clear();
+    for (const auto& [column, kind] : layout_.volume_columns) {
+      if (kind == PageKind::kNumbers) {
+        const absl::StatusOr<uint64_t> number =
+            ParseWholeNumber("volume", row_[column]);
+        if (!number.ok()) {
+          return absl::DataLossError(
+              absl::StrCat(number.status().message(),
+                           "; give --names if volumes may be names"));
+        }
+        absl::StrAppend(&volume_, *number);
+      } else {
+        for (const char c : row_[column]) {
+          // Otherwise "a:b" and "c" would have the same name as "a" and "b:c".
+          if (c == ':' || c == '\\') volume_ += '\\';
+          volume_ += c;
+        }
+      }
+      volume_ += ':';
+    }
+    volume_.pop_back();
+    return SelectVolume(volume_);
+  }
+
   absl::StatusOr<bool> IsWrite() const {
     if (!layout_.op_column) return false;
     const std::string_view op = row_[*layout_.op_column];
@@ -91,7 +113,7 @@ class TableParser final : public VolumeParser {
   const TableLayout layout_;
   const std::vector<std::string> write_ops_;
   Fields row_;
-  Fields volume_;
+  std::string volume_;  // Scratch space, like `row_`.
 };
 
 }  // namespace

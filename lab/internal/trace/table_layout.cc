@@ -50,6 +50,13 @@ bool HoldsOnlyRAndW(const SampledTable& table, size_t column) {
   });
 }
 
+bool HoldsMostlyNumbers(const SampledTable& table, size_t column) {
+  const auto numbers = std::ranges::count_if(
+      table.Values(column),
+      [](auto text) { return ParsePageNumber(text).ok(); });
+  return numbers * 2 > std::ssize(table.rows());
+}
+
 // The columns with `role` that the layout has no use for yet.
 Columns FreeColumns(const SampledTable& table, const TableLayout& layout,
                     ColumnRole role) {
@@ -179,7 +186,7 @@ std::string BlockLayout::MissingFlags() const {
 bool TableLayout::Uses(size_t column) const {
   return column == page_column || column == op_column ||
          (blocks && column == blocks->size_column) ||
-         std::ranges::count(volume_columns, column) > 0;
+         std::ranges::count(volume_columns, column, &VolumeColumn::column) > 0;
 }
 
 BlockLayout FindBlockUnits(const SampledTable& table,
@@ -222,8 +229,13 @@ absl::StatusOr<TableLayout> FindTableLayout(const SampledTable& table,
   BPOOL_ASSIGN_OR_RETURN(layout.page_column,
                          FindPageColumn(table, options.column));
   BPOOL_RETURN_IF_ERROR(FindOpColumn(table, options, layout));
-  BPOOL_ASSIGN_OR_RETURN(layout.volume_columns,
+  BPOOL_ASSIGN_OR_RETURN(const Columns volumes,
                          FindVolumeColumns(table, options, layout));
+  for (const size_t column : volumes) {
+    const bool numbered = !options.names && HoldsMostlyNumbers(table, column);
+    layout.volume_columns.push_back(
+        {column, numbered ? PageKind::kNumbers : PageKind::kNames});
+  }
 
   const Fields pages = table.Values(layout.page_column);
   const bool has_names = (published != nullptr && published->pages_are_names) ||

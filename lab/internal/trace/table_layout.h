@@ -30,6 +30,11 @@ struct BlockLayout {
   uint64_t size_unit = 0;
 };
 
+struct VolumeColumn {
+  size_t column = 0;
+  PageKind kind = PageKind::kNames;  // Among numbers, a word is an error.
+};
+
 // Where a CSV or TSV file keeps its requests. Columns count from 0.
 struct TableLayout {
   bool Uses(size_t column) const;
@@ -40,7 +45,7 @@ struct TableLayout {
   bool open_ended = false;   // Whether a row may be wider.
   size_t page_column = 0;    // In a block trace, it holds the offsets.
   PageKind kind = PageKind::kNumbers;
-  std::vector<size_t> volume_columns;
+  std::vector<VolumeColumn> volume_columns;
   std::optional<size_t> op_column;
   bool op_is_flag = false;  // Whether 1 and 0 are known to mean write and read.
   std::optional<BlockLayout> blocks;  // With both of its units known.

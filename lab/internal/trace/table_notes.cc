@@ -126,8 +126,8 @@ void NoteUnknownColumns(const SampledTable& table, const TableLayout& layout,
                         const TraceOptions& options) {
   // The flag replaces the volume columns that were found, so it repeats them.
   std::string volumes;
-  for (const size_t column : layout.volume_columns) {
-    absl::StrAppend(&volumes, column + 1, ",");
+  for (const VolumeColumn& volume : layout.volume_columns) {
+    absl::StrAppend(&volumes, volume.column + 1, ",");
   }
   int op_notes =
       layout.op_column || !options.op_column.empty() ? 0 : kMostNotesOfAKind;
@@ -163,8 +163,9 @@ void NoteTableLayout(const SampledTable& table, const TableLayout& layout,
   if (!layout.blocks) NoteIgnoredSizes(table, layout, options);
   if (table.published() == nullptr && options.volume_columns.empty() &&
       !layout.volume_columns.empty()) {
-    const auto describe = [&table](std::string* out, size_t column) {
-      *out += table.Describe(column);
+    const auto describe = [&table](std::string* out,
+                                   const VolumeColumn& volume) {
+      *out += table.Describe(volume.column);
     };
     table.Note(absl::StrCat(
         "pages are kept apart by ",

@@ -11,23 +11,13 @@ namespace {
 
 constexpr uint64_t kLargestExtent = uint64_t{1} << 30;
 
-absl::StatusOr<uint64_t> ParseExtentPart(const char* part,
-                                         std::string_view text) {
-  if (const std::optional<uint64_t> number = ParseDigits(text)) return *number;
-  absl::StatusOr<uint64_t> number = ParsePageNumber(text);
-  if (number.ok()) return number;
-  return absl::DataLossError(
-      absl::StrCat("the ", part, " ", Quote(text),
-                   " is no whole number from 0 to 2^64 - 1 in plain digits"));
-}
-
 }  // namespace
 
 absl::StatusOr<Extent> ParseExtent(std::string_view offset,
                                    std::string_view size) {
   Extent extent;
-  BPOOL_ASSIGN_OR_RETURN(extent.offset, ParseExtentPart("offset", offset));
-  BPOOL_ASSIGN_OR_RETURN(extent.size, ParseExtentPart("size", size));
+  BPOOL_ASSIGN_OR_RETURN(extent.offset, ParseWholeNumber("offset", offset));
+  BPOOL_ASSIGN_OR_RETURN(extent.size, ParseWholeNumber("size", size));
   return extent;
 }
 
@@ -38,18 +28,8 @@ std::string VolumeParser::PageName(PageId page) const {
          LineParser::PageName(PageId(upper_half, page.number()));
 }
 
-absl::Status VolumeParser::SelectVolume(
-    std::span<const std::string_view> names) {
-  volume_name_.clear();
-  for (const std::string_view name : names) {
-    for (const char c : name) {
-      // Otherwise the names "a:b" and "c" would run together with "a" and
-      // "b:c".
-      if (c == ':' || c == '\\') volume_name_ += '\\';
-      volume_name_ += c;
-    }
-    volume_name_ += ':';
-  }
+absl::Status VolumeParser::SelectVolume(std::string_view name) {
+  volume_name_.assign(name).push_back(':');
   BPOOL_ASSIGN_OR_RETURN(volume_, volumes_.Id(volume_name_));
   return absl::OkStatus();
 }

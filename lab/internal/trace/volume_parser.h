@@ -4,7 +4,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <span>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -44,8 +43,8 @@ class VolumeParser : public LineParser {
       : LineParser(kind), page_size_(page_size) {}
 
   // Sets the volume of the pages that follow. A parser that calls this does so
-  // before its first page, and always with the same number of `names`.
-  absl::Status SelectVolume(std::span<const std::string_view> names);
+  // before its first page.
+  absl::Status SelectVolume(std::string_view name);
 
   // Appends a request for a page of the selected volume.
   void AppendPage(uint64_t number, bool is_write,

@@ -182,6 +182,15 @@ TEST(PublishedTableTest, IsRecognisedByItsRowsAndNamed) {
   }
 }
 
+TEST(PublishedTableTest, TakesNoBadRowForATitle) {
+  const std::string rows = "n/a,True\n5,False\n6,True\n";
+  ExpectErrors({
+      {"no header", rows, "t:1: 'n/a' is no page number"},
+      {"a header", "pages,is_write\n" + rows, "t:2: 'n/a' is no page number"},
+  });
+  EXPECT_EQ(Read("1.5383232e+09,16.0,8.0,1.0,7.0\n"), "7:2*");
+}
+
 TEST(PublishedTableTest, LeavesOtherTablesAlone) {
   const std::string spc = "0,16,8192,r,0.1\n1,16,512,w,0.2\n";
   ExpectReferences({

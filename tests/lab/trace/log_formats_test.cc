@@ -23,7 +23,8 @@ TEST(FioTest, ReadsBothVersions) {
       {"version 3", third, "my read.db:2"},
       {"appended", second + third, "a:1 a:2 b:1* my read.db:2"},
       {"with --names", second, "a:1 a:2 b:1*", {.names = true}},
-      {"no first line", "a read 0 1\n", "a:0", {.format = TraceFormat::kFio}},
+      {"no first line", "5 a open\n6 a write 0 1\n", "a:0*"},
+      {"asked for", "a read 0 1\n", "a:0", {.format = TraceFormat::kFio}},
   });
   ExpectNotes({{"named",
                 third,
@@ -94,7 +95,8 @@ TEST(BlkparseTest, CountsEachRequestOnce) {
                 testing::MatchesRegex("t:10: .* is no whole line.*"));
   }
   ExpectErrors(
-      {{"absurd", BlockEvent("Q   R 0 + 4294967295 [db]"), "t:1: the size"}});
+      {{"not yet parsed", "\7tae and so on", "t:1: this is blktrace's binary"},
+       {"absurd", BlockEvent("Q   R 0 + 4294967295 [db]"), "t:1: the size"}});
 }
 
 TEST(StraceTest, ReadsEveryWayOfPrintingACall) {

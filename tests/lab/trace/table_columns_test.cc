@@ -29,6 +29,7 @@ TEST(VolumeColumnTest, KeepsThePagesOfTablesAndDisksApart) {
       {"colons", "db,table,page\na:b,c,1\na,b:c,1\n", "a\\:b:c:1 a:b\\:c:1"},
       {"names", "table,key\nR,a\nW,a\n", "R:a W:a"},
       {"an empty one", "table,page\n,1\na,1\n", ":1 a:1"},
+      {"spellings", "disk,page\n7,1\n07,1\n7.0,1\n", "7:1 7:1 7:1"},
       {"given", "x,page\n5,0\n6,0\n", "5:0 6:0", {.volume_columns = {"x"}}},
       {"turned off",
        "table,page\n5,0\n6,0\n",
@@ -131,6 +132,7 @@ TEST(PageColumnTest, PrefersTheSurestName) {
       {"an offset in a page", "page,offset\n7,100\n", "7"},
       {"a count of pages", "block,pages\n7,1\n", "7"},
       {"no header, but names", "pages\noffset\n", "pages offset"},
+      {"only a header", "offset,size\n", ""},
       {"an unknown name", "addr,what\n7,R\n8,W\n", "7 8*"},
       {"commas in a field", "1,5 a 7\n2,5 b 8\n", "7 8", {.column = "3"}},
   });
