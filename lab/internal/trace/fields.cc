@@ -185,9 +185,14 @@ std::optional<bool> ParseIsWrite(std::string_view word) {
 
 std::string Quote(std::string_view text) {
   constexpr size_t kLongest = 40;
+  // The cut must not fall inside a character, which has up to 3 further bytes.
+  size_t length = kLongest;
+  while (length > kLongest - 3 && length < text.size() &&
+         (text[length] & 0xc0) == 0x80)
+    --length;
   return absl::StrCat(
-      "'", absl::Utf8SafeCHexEscape(std::string(text.substr(0, kLongest))),
-      text.size() > kLongest ? "...'" : "'");
+      "'", absl::Utf8SafeCHexEscape(std::string(text.substr(0, length))),
+      text.size() > length ? "...'" : "'");
 }
 
 }  // namespace bpool::internal

@@ -1,6 +1,7 @@
 #include "bpool/lab/internal/trace/sampled_table.h"
 
 #include <algorithm>
+#include <span>
 #include <utility>
 
 #include "absl/functional/function_ref.h"
@@ -13,6 +14,9 @@ namespace {
 // In the order in which they are tried.
 constexpr char kSeparators[] = {'\t', ';', ',', '|', ' '};
 constexpr size_t kMaxLinesAboveHeader = 20;
+// A longer line is a reference string rather than a header, and to look up each
+// of its words would take seconds.
+constexpr size_t kMostNamesTried = 1000;
 
 // A line of the sample without its trailing empty fields. Empty if there is no
 // such line, or it is malformed: the parser will say so when it gets there.
@@ -62,10 +66,12 @@ std::optional<Header> FindHeaderWith(
   for (size_t i = 0; i < lines; ++i) {
     for (const char separator : kSeparators) {
       Header header = {i, separator, Row(sample, i, separator)};
-      const auto found = std::ranges::find_if(header.names, is_wanted);
-      const auto column = static_cast<size_t>(found - header.names.begin());
-      if (found != header.names.end() &&
-          HeadsRows(sample, header, column, numbers)) {
+      const auto names =
+          std::span(header.names)
+              .first(std::min(header.names.size(), kMostNamesTried));
+      const auto found = std::ranges::find_if(names, is_wanted);
+      const auto column = static_cast<size_t>(found - names.begin());
+      if (found != names.end() && HeadsRows(sample, header, column, numbers)) {
         return header;
       }
     }

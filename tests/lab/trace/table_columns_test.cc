@@ -110,6 +110,11 @@ TEST(OpColumnTest, DoesNotDropOneInSilence) {
   });
 }
 
+TEST(OpColumnTest, QuotesALongValueInWholeCharacters) {
+  EXPECT_THAT(Read("page,op\n7," + Repeat("\u8aad", 20)),
+              testing::HasSubstr("'" + Repeat("\u8aad", 13) + "...'"));
+}
+
 TEST(OpColumnTest, TakesTheValuesThatWrite) {
   ExpectReferences({
       {"words",
