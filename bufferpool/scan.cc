@@ -94,6 +94,10 @@ bool Scan::done() {
   return CheckUsable(read_ahead_).ok() && read_ahead_->done();
 }
 
+void Scan::Resume() {
+  if (CheckUsable(read_ahead_).ok()) read_ahead_->Resume();
+}
+
 absl::StatusOr<SharedGuard> Scan::Next(absl::Duration wait,
                                        BufferPool::Caller caller) {
   BPOOL_RETURN_IF_ERROR(CheckUsable(read_ahead_));

@@ -46,6 +46,11 @@ class Scan {
 
   bool done();
 
+  // Makes the scan ask its source again, even if that has given nothing. This
+  // is for a caller who learns of more pages as it goes: unlike a new scan, a
+  // resumed one keeps its frames and its pace.
+  void Resume();
+
   // Fails as BufferPool::FetchShared does, and with OutOfRange once done. After
   // DataLoss or NotFound the scan goes on with the page that follows; after any
   // other error it tries the same page again.

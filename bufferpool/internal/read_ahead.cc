@@ -8,7 +8,7 @@ namespace bpool::internal {
 
 absl::StatusOr<FrameId> ReadAhead::Next(absl::Duration wait) {
   if (!Pull(1)) return absl::OutOfRangeError("the scan has no more pages");
-  if (source_ || planned_ < upcoming_.size()) {
+  if (source_has_more_ || planned_ < upcoming_.size()) {
     const size_t wanted = pace_.Wanted(planned_, ring_.Limit());
     if (wanted > 0) BPOOL_RETURN_IF_ERROR(Fill(wanted));
   }
@@ -44,7 +44,7 @@ absl::StatusOr<FrameId> ReadAhead::Next(absl::Duration wait) {
 }
 
 bool ReadAhead::Pull(size_t count) {
-  while (upcoming_.size() < count && source_) {
+  while (upcoming_.size() < count && source_has_more_) {
     // The source gives each page only once, so its page is kept until there is
     // memory for it.
     if (!pulled_) pulled_ = source_();
@@ -52,7 +52,7 @@ bool ReadAhead::Pull(size_t count) {
       upcoming_.push_back({*pulled_});
       pulled_.reset();
     } else {
-      source_ = nullptr;
+      source_has_more_ = false;
     }
   }
   return upcoming_.size() >= count;

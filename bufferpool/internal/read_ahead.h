@@ -33,6 +33,8 @@ class ReadAhead {
     return !has_next;
   }
 
+  void Resume() { source_has_more_ = source_ != nullptr; }
+
   // OutOfRange once done. The frame is pinned and latched shared for the
   // caller.
   absl::StatusOr<FrameId> Next(absl::Duration wait);
@@ -45,7 +47,8 @@ class ReadAhead {
   void FinishReads();
 
   PoolParts& pool_;
-  std::function<std::optional<PageId>()> source_;  // Null after its last page.
+  std::function<std::optional<PageId>()> source_;
+  bool source_has_more_ = source_ != nullptr;
   std::optional<PageId> pulled_;
   FrameRing ring_;
   Pace pace_;

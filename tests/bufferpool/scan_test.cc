@@ -75,6 +75,24 @@ TEST_P(ScanResistanceTest, TheScanApiLeavesTheHotSet) {
   }
 }
 
+TEST_P(ScanResistanceTest, AScanThatIsResumedOftenLeavesTheHotSet) {
+  Flood flood(GetParam(), /*start_full=*/true);
+  PageNumber next = Flood::kTableBegin;
+  PageNumber end = next;
+  Scan scan(*flood.pool, [&]() -> std::optional<PageId> {
+    if (next == end) return std::nullopt;
+    return flood.pool.id(next++);
+  });
+  for (PageNumber page = next; page < Flood::kTableEnd; ++page) {
+    ASSERT_EQ(scan.done(), page == end);
+    if (page == end) end += 5;
+    scan.Resume();
+    ASSERT_EQ(Must(scan.Next()).id().number(), page);
+    flood.AfterPage(page);
+  }
+  EXPECT_GE(flood.HotPercent(), 99);
+}
+
 TEST_P(ScanResistanceTest, AMergeOfManyRunsLeavesTheHotSet) {
   constexpr PageNumber kRuns = 30;
   constexpr PageNumber kLength =
