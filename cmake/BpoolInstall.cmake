@@ -5,7 +5,7 @@ install(TARGETS bpool bpool_engine EXPORT bpoolTargets)
 install(DIRECTORY base storage replacer bufferpool
         DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/bpool"
         FILES_MATCHING PATTERN "*.h")
-install(FILES engine/salvage.h engine/store.h engine/types.h
+install(FILES engine/cursor.h engine/salvage.h engine/store.h engine/types.h engine/write_batch.h
         DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/bpool/engine")
 install(EXPORT bpoolTargets NAMESPACE bpool:: DESTINATION "${package_dir}")
 # Exports of their own, so that the rest can be used without their dependencies.

@@ -1,70 +1,44 @@
 #include "bpool/engine/salvage.h"
 
+#include <optional>
 #include <utility>
 
-#include "absl/strings/str_cat.h"
 #include "bpool/base/exceptions.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/engine/internal/pager/inspection.h"
 #include "bpool/engine/internal/pager/store_files.h"
 #include "bpool/engine/internal/salvage/remains.h"
 #include "bpool/engine/internal/salvage/surviving_records.h"
+#include "bpool/engine/internal/write/store_copy.h"
 
 namespace bpool {
 namespace {
 
 using internal::CatchOutOfMemory;
-using internal::FilePlace;
 using internal::Remains;
 using internal::StoreFiles;
-
-absl::StatusOr<SalvageReport> CopyRecords(const Remains& remains,
-                                          Store& destination) {
-  internal::SurvivingRecords records(remains);
-  BPOOL_RETURN_IF_ERROR(destination.Load([&] { return records.Next(); }));
-  return records.report();
-}
-
-absl::StatusOr<SalvageReport> CopyRecords(const Remains& remains,
-                                          const std::string& new_path,
-                                          StoreOptions options) {
-  options.mode = OpenMode::kOpenOrCreate;
-  BPOOL_ASSIGN_OR_RETURN(const auto store, Store::Open(new_path, options));
-  BPOOL_ASSIGN_OR_RETURN(SalvageReport report, CopyRecords(remains, *store));
-  BPOOL_RETURN_IF_ERROR(store->Close());
-  return report;
-}
+using internal::SurvivingRecords;
 
 absl::StatusOr<SalvageReport> SalvageFile(const std::string& path,
                                           const std::string& new_path,
                                           const StoreOptions& options) {
   BPOOL_ASSIGN_OR_RETURN(StoreFiles files, StoreFiles::At(path));
   BPOOL_RETURN_IF_ERROR(files.OpenPages(OpenMode::kReadOnly).status());
-  BPOOL_ASSIGN_OR_RETURN(const FilePlace place, FilePlace(new_path).Hold());
-  if (place.IsSameAs(*files.LogPlace())) {
-    return absl::AlreadyExistsError(
-        absl::StrCat(new_path, " is the place of the log of ", path));
-  }
-  // An empty file claims the name, and keeps the copy private while it is made.
-  BPOOL_ASSIGN_OR_RETURN(const internal::File claim,
-                         place.Open({.write = true,
-                                     .create = true,
-                                     .must_be_new = true,
-                                     .owner_only = true}));
-  const auto salvage = [&]() -> absl::StatusOr<SalvageReport> {
-    BPOOL_ASSIGN_OR_RETURN(const Remains remains, Remains::Gather(files));
-    return CopyRecords(remains, new_path, options);
+  // Gathering takes long, so it waits until the new name is known to be free.
+  std::optional<Remains> remains;
+  std::optional<SurvivingRecords> records;
+  std::optional<SalvageReport> report;
+  const auto next = [&]() -> absl::StatusOr<std::optional<Record>> {
+    if (!records) {
+      BPOOL_ASSIGN_OR_RETURN(Remains gathered, Remains::Gather(files));
+      records.emplace(remains.emplace(std::move(gathered)));
+    }
+    const std::optional<Record> record = records->Next();
+    if (!record) report = records->report();
+    return record;
   };
-  absl::StatusOr<SalvageReport> report = CatchOutOfMemory(salvage);
-  if (!report.ok()) {
-    place.RemoveIfItNames(claim);
-    return report;
-  }
-  // If this fails, the copy stays private, which is the safe side.
-  CatchOutOfMemory([&] {
-    return claim.CopyAccessFrom(*files.pages_file());
-  }).IgnoreError();
-  return report;
+  BPOOL_RETURN_IF_ERROR(internal::WriteCopy(files, new_path, options, next));
+  return std::move(report).value_or(SalvageReport());
 }
 
 absl::StatusOr<CheckSummary> CheckBothFiles(
@@ -109,7 +83,9 @@ absl::StatusOr<SalvageReport> SalvageStore(std::shared_ptr<DiskManager> pages,
     if (pages == nullptr) return absl::InvalidArgumentError("the disk is null");
     StoreFiles files(std::move(pages), std::move(log));
     BPOOL_ASSIGN_OR_RETURN(const Remains remains, Remains::Gather(files));
-    return CopyRecords(remains, destination);
+    SurvivingRecords records(remains);
+    BPOOL_RETURN_IF_ERROR(destination.Load([&] { return records.Next(); }));
+    return records.report();
   });
 }
 

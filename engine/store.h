@@ -2,30 +2,35 @@
 #define BPOOL_ENGINE_STORE_H_
 
 #include <memory>
+#include <optional>
+#include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "bpool/base/port/process/fork.h"
 #include "bpool/bufferpool/stats.h"
+#include "bpool/engine/cursor.h"
 #include "bpool/engine/types.h"
+#include "bpool/engine/write_batch.h"
 #include "bpool/storage/disk_manager.h"
 
 namespace bpool {
 namespace internal {
-class Pager;
+struct OpenStore;
 class StoreFiles;
-class Tree;
 }  // namespace internal
 
 // A durable map from byte strings to byte strings, ordered as by memcmp. Every
 // function but Close is thread-safe.
 //
-// Each write is atomic. After a crash the store holds a prefix of the writes
-// that includes every durable one. A Put or Delete that fails with
-// InvalidArgument has changed nothing; one that meets a disk error may or may
-// not have happened. Reads go on while the disk is full or refuses writes.
+// Each write is atomic, and a batch counts as one write. After a crash the
+// store holds a prefix of the writes that includes every durable one. A write
+// that fails with InvalidArgument has changed nothing; one that meets a disk
+// error may or may not have happened. Reads go on while the disk is full or
+// refuses writes.
 //
 // A call that runs out of memory gives ResourceExhausted, and counts as one
 // that met a disk error. Sync, Checkpoint and Close need no heap. An exception
@@ -41,9 +46,8 @@ class Store {
   // memory. Its log is the file `path` + "-wal", which Close removes. If `path`
   // is a symbolic link, the log is beside the file that it leads to.
   //   InvalidArgument     a bad option, or the file is no store
-  //   FailedPrecondition  it is already open, or of a newer format, or the
-  //   log's
-  //                       place is taken by another store's log or other file
+  //   FailedPrecondition  it is already open, or of a newer format, or
+  //                       another file is in the place of its log
   //   DataLoss            it is damaged, or its log is damaged or missing; see
   //                       salvage.h
   static absl::StatusOr<std::unique_ptr<Store>> Open(
@@ -59,12 +63,28 @@ class Store {
   // After an error it may hold anything.
   absl::StatusOr<bool> Get(std::string_view key, std::string& value);
 
+  // Returns each key's value, or nothing where the key is not there. The pages
+  // that are not in the pool are read together, which is much quicker than a
+  // Get for each key. As with those, each key is read at its own moment.
+  absl::StatusOr<std::vector<std::optional<std::string>>> GetMany(
+      std::span<const std::string_view> keys);
+
   absl::Status Put(std::string_view key, std::string_view value,
                    const StoreWriteOptions& options = {});
 
   // Returns whether `key` was there.
   absl::StatusOr<bool> Delete(std::string_view key,
                               const StoreWriteOptions& options = {});
+
+  // Makes all writes of the batch, with one sync, or after a crash or an error
+  // perhaps none. They take effect at one moment, before the sync, and no
+  // reader sees any of them earlier. A reader of several keys may read some
+  // before that moment and some after. Other writers wait for the batch.
+  // InvalidArgument if the batch or one of its records is over a limit.
+  absl::Status Write(const WriteBatch& batch,
+                     const StoreWriteOptions& options = {});
+
+  absl::StatusOr<Cursor> NewCursor();
 
   // Visits the records from `from` on, in order. It is no snapshot: a record
   // that is written meanwhile is seen in either state, and all others exactly
@@ -77,11 +97,22 @@ class Store {
   // but leaves them unsynced. The source must not use the store.
   absl::Status Load(const RecordSource& source);
 
+  // Copies the records, as they are at the start, into a new store with full
+  // pages and the same permissions. Writers go on meanwhile; the old values of
+  // what they change ahead of the copy stay in memory until it gets there.
+  // Backups of one store take turns. It never overwrites a file
+  // (AlreadyExists), and leaves none after an error.
+  absl::Status Backup(const std::string& new_path);
+
+  // The same by destination.Load, for a copy on your own disks.
+  // FailedPrecondition unless that is another store, and empty.
+  absl::Status Backup(Store& destination);
+
   // Makes every write that has returned durable.
   absl::Status Sync();
 
   // Syncs, and writes all changed pages so that the log so far is not needed.
-  // It also happens by itself, as the log fills.
+  // Writers also do that by themselves, in small steps, as the log fills.
   absl::Status Checkpoint();
 
   // Reads the whole store. DataLoss names the first broken invariant, or a page
@@ -101,14 +132,12 @@ class Store {
  private:
   static absl::StatusOr<std::unique_ptr<Store>> OpenFiles(
       internal::StoreFiles files, const StoreOptions& options);
-  explicit Store(std::unique_ptr<internal::Pager> pager);
+  explicit Store(std::unique_ptr<internal::OpenStore> open);
 
   absl::Status CheckOpen() const;
   absl::Status CheckWritable() const;
 
-  // Both are null once the store is closed.
-  internal::Owned<internal::Pager> pager_;
-  internal::Owned<internal::Tree> tree_;
+  internal::Owned<internal::OpenStore> open_;  // Null once it is closed.
 };
 
 // The path of the log of the store at `path`, whether or not there is one now.

@@ -21,6 +21,10 @@ namespace bpool {
 inline constexpr size_t kMaxKeySize = 512;
 inline constexpr size_t kMaxValueSize = size_t{16} << 20;
 
+// The most puts and deletes in a batch, and the most bytes of keys and values.
+inline constexpr size_t kMaxBatchWrites = 1'000'000;
+inline constexpr size_t kMaxBatchBytes = size_t{256} << 20;
+
 inline constexpr size_t kStorePageSize = 4096;
 inline constexpr size_t kMinStoreFrames = 16;
 inline constexpr uint64_t kMinLogBytes = uint64_t{64} << 10;
@@ -31,15 +35,20 @@ struct StoreOptions {
   // The store's own pool: at least kMinStoreFrames frames of kStorePageSize.
   BufferPoolOptions pool = {.frames = 16384};
 
-  // The log never grows past this, and a checkpoint starts at three quarters of
-  // it. More means fewer checkpoints and a longer recovery. From
-  // kMinLogBytes to 1 TiB.
+  // The log never grows past this, and checkpoints keep it at about three
+  // quarters of it. More means fewer writes of pages and a longer recovery.
+  // From kMinLogBytes to 1 TiB.
   uint64_t log_bytes = uint64_t{256} << 20;
 };
 
 struct StoreWriteOptions {
   // Durable on return. Otherwise at the next Sync, durable write or Close.
   bool sync = true;
+
+  // Without `sync`, a write is still handed to the operating system before it
+  // returns, so only a crash of the machine can lose it. This lets it wait in
+  // the process instead, which is quicker, but then a kill can lose it too.
+  bool buffer = false;
 };
 
 struct Record {

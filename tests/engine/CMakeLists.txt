@@ -1,5 +1,9 @@
 bpool_add_tests(engine_tests
+  backup_test.cc
+  batch_test.cc
+  cost_test.cc
   crash_test.cc
+  cursor_test.cc
   damage_test.cc
   exceptions_test.cc
   files_test.cc

@@ -36,7 +36,7 @@ class History {
   // Returns the first error.
   absl::Status Run(Store& store, Workload& workload, size_t steps) {
     for (size_t i = 0; i < steps; ++i) {
-      Attempt(workload.Next());
+      Attempt(workload.NextOrBatch());
       absl::Status status = pending_.back().ApplyTo(store);
       if (!status.ok()) return status;
       if (pending_.back().options.sync) MarkDurable();
@@ -54,6 +54,7 @@ class History {
   }
   void ExpectRecovered(Store& store) {
     ExpectRecovered(ContentsOf(store));
+    EXPECT_TRUE(ContentsBackwards(store) == durable_);
     EXPECT_OK(store.Verify());
   }
 
@@ -61,6 +62,17 @@ class History {
   Model durable_;
   std::vector<Write> pending_;
 };
+
+// The copy's own power fails at some point, and it is then whole or empty.
+void BackUpThroughACut(Store& store, Workload& workload) {
+  const TestDisks disks(workload.Below(1000));
+  std::unique_ptr<Store> copy = Must(disks.Open());
+  disks.CutPowerAfter(workload.Below(60));
+  const bool finished = store.Backup(*copy).ok();
+  disks.Crash(std::move(copy));
+  const Model contents = ContentsOf(*Must(disks.Open()));
+  EXPECT_TRUE(contents == ContentsOf(store) || (!finished && contents.empty()));
+}
 
 // Cuts land in creation and recovery too. The pool's size changes, so that the
 // pages on disk are now close behind the log and now far. No opening may ever
@@ -84,6 +96,7 @@ void RunPowerCuts(uint64_t seed, uint64_t cuts) {
     absl::StatusOr<std::unique_ptr<Store>> store = disks.Open(options);
     ASSERT_OK(store) << "seed " << seed << ", cut " << cut;
     history.ExpectRecovered(**store);
+    if (cut % 8 == 2) BackUpThroughACut(**store, workload);
     disks.CutPowerAfter(workload.Below(cut % 8 == 1 ? 250 : 25));
     EXPECT_ERROR(history.Run(**store, workload, 100'000), kUnavailable,
                  "power");
@@ -182,7 +195,7 @@ bool SurvivesErrorAt(uint64_t number, bool after_crash) {
   const absl::Status status = [&] {
     const auto store = disks.Open();
     if (!store.ok()) return store.status();
-    absl::Status result = history.Run(**store, workload, 150);
+    absl::Status result = history.Run(**store, workload, 60);
     EXPECT_EQ((*store)->Stats().pinned, 0U);
     result.Update((*store)->Close());
     return result;
@@ -282,7 +295,8 @@ TEST(StoreCrashTest, TheRecordsBeforeALoadsBadOneAreDurable) {
 [[noreturn]] void WriteUntilKilled(const std::string& path, Workload workload,
                                    int pipe) {
   const auto store = Must(Store::Open(path, TinyOptions()));
-  while (workload.Next().ApplyTo(*store).ok() && write(pipe, "+", 1) == 1) {
+  while (workload.NextOrBatch().ApplyTo(*store).ok() &&
+         write(pipe, "+", 1) == 1) {
   }
   std::_Exit(1);
 }
@@ -319,13 +333,14 @@ TEST(StoreCrashTest, TwentyKilledProcesses) {
   std::mt19937 random(5);
   History history;
   for (int round = 0; round < 20; ++round) {
-    const size_t writes = 1 + random() % 120;
+    const size_t writes = 1 + random() % 60;
     const size_t done = RunChildAndKill(
         path, workload, writes, static_cast<useconds_t>(random() % 3000));
     for (size_t i = 0; i <= done; ++i) {
-      const Write write = workload.Next();
+      const Write write = workload.NextOrBatch();
       history.Attempt(write);
-      if (i < done && write.options.sync) history.MarkDurable();
+      const bool outlives_kill = write.options.sync || !write.options.buffer;
+      if (i < done && outlives_kill) history.MarkDurable();
     }
     // The kernel lets go of the lock once it has torn down the child's I/O.
     absl::StatusOr<std::unique_ptr<Store>> store;

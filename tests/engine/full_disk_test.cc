@@ -137,7 +137,7 @@ TEST(RefusedWritesTest, ReadsGoOnWhileEveryFrameIsDirty) {
     for (int i = 0; i < 3000; i += 37) {
       const std::string key = absl::StrFormat("key%06d", i);
       const std::string value(100, '!');
-      if (store->Put(key, value, kUnsynced).ok()) model[key] = value;
+      if (store->Put(key, value, kBuffered).ok()) model[key] = value;
     }
     ASSERT_GE(store->Stats().dirty, kMinStoreFrames - 1);
     std::string value;

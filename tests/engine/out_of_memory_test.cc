@@ -83,7 +83,11 @@ TEST(StoreOutOfMemoryTest, AWriteIsWholeOrAbsentAndTheStoreGoesOn) {
   Workload workload(/*seed=*/1, /*keys=*/20);
   std::vector<Write> writes = {{"long", std::string(70'000, 'x'), kUnsynced},
                                {"long", std::string(30'000, 'y'), {}}};
-  while (writes.size() < 62) writes.push_back(workload.Next());
+  while (writes.size() < 50) writes.push_back(workload.Next());
+  writes.push_back(workload.Batch(12));
+  writes.push_back(workload.Batch(12));
+  std::vector<WriteBatch> batches(writes.size());
+  for (size_t i = 0; i < writes.size(); ++i) writes[i].AddTo(batches[i]);
   const StoreOptions options = TinyOptions();
 
   ForEachShortage([&](Shortage shortage) {
@@ -92,8 +96,9 @@ TEST(StoreOutOfMemoryTest, AWriteIsWholeOrAbsentAndTheStoreGoesOn) {
     size_t done = 0;
     absl::Status status;
     const bool failed = RunShortOfMemory(shortage, [&] {
-      while (done < writes.size() &&
-             (status = writes[done].ApplyTo(*store)).ok()) {
+      while (
+          done < writes.size() &&
+          (status = store->Write(batches[done], writes[done].options)).ok()) {
         ++done;
       }
     });
@@ -191,6 +196,55 @@ TEST(StoreOutOfMemoryTest, AReadIsRightOrFails) {
     EXPECT_TRUE(!summary.ok() || summary->records == model.size());
     EXPECT_FALSE(refused.ok());
     ExpectHolds(*store, model);
+    return failed;
+  });
+}
+
+TEST(StoreOutOfMemoryTest, ACursorGoesOnWhereItWas) {
+  Model model = Numbered(12, 9000);
+  model.merge(Numbered(40, 700));
+  const StoreImage image = ClosedWith(model);
+  ForEachShortage([&](Shortage shortage) {
+    const auto store = Must(PlainDisks(image).Open(ReadOnlyOptions()));
+    Cursor cursor = Must(store->NewCursor());
+    auto next = model.rbegin();
+    absl::StatusOr<bool> found = true;
+    const auto go_on = [&] {
+      while ((found = cursor.Prev()).ok() && *found && next != model.rend() &&
+             cursor.key() == next->first && cursor.value() == next->second) {
+        ++next;
+      }
+    };
+    const bool failed = RunShortOfMemory(shortage, go_on);
+    ExpectOkOrShort(found.status());
+    go_on();
+    EXPECT_TRUE(found.ok() && !*found && next == model.rend());
+    return failed;
+  });
+}
+
+TEST(StoreOutOfMemoryTest, ABackupAndAGetOfManyAreRightOrFail) {
+  const Model model = SampleRecords();
+  const StoreImage image = ClosedWith(model);
+  const std::vector<std::string_view> keys = {"key000003", "long", "absent"};
+  ForEachShortage([&](Shortage shortage) {
+    const PlainDisks disks(image);
+    const auto store = Must(disks.Open());
+    const auto copy = Must(PlainDisks(StoreImage()).Open());
+    absl::Status copied;
+    absl::StatusOr<std::vector<std::optional<std::string>>> values;
+    const bool failed = RunShortOfMemory(shortage, [&] {
+      values = store->GetMany(keys);
+      copied = store->Backup(*copy);
+    });
+    ExpectOkOrShort(values.status());
+    ExpectOkOrShort(copied);
+    for (size_t i = 0; values.ok() && i < keys.size(); ++i) {
+      EXPECT_TRUE((*values)[i] == ValueIn(model, std::string(keys[i])));
+    }
+    const Model saved = ContentsOf(*copy);
+    EXPECT_TRUE(saved == model || (!copied.ok() && saved.empty()));
+    ExpectUsable(*store, disks, model, model);
     return failed;
   });
 }

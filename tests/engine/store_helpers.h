@@ -9,10 +9,12 @@
 #include <random>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "absl/strings/str_format.h"
 #include "bpool/engine/store.h"
 #include "bpool/storage/faulty_disk_manager.h"
+#include "bpool/storage/memory_disk_manager.h"
 #include "bpool/storage/page_file.h"
 #include "bpool/tests/support/image_disk.h"
 #include "bpool/tests/support/status_matchers.h"
@@ -22,6 +24,7 @@ namespace bpool {
 using Model = std::map<std::string, std::string>;
 
 inline constexpr StoreWriteOptions kUnsynced = {.sync = false};
+inline constexpr StoreWriteOptions kBuffered = {.sync = false, .buffer = true};
 
 // So small that evictions and checkpoints never stop.
 inline StoreOptions TinyOptions() {
@@ -56,6 +59,23 @@ inline Model ContentsOf(Store& store) {
   return contents;
 }
 
+inline Model ContentsBackwards(Store& store) {
+  Model contents;
+  Cursor cursor = Must(store.NewCursor());
+  while (Must(cursor.Prev())) {
+    EXPECT_TRUE(contents.empty() || cursor.key() < contents.begin()->first);
+    contents.emplace(cursor.key(), cursor.value());
+  }
+  return contents;
+}
+
+inline std::optional<std::string> ValueIn(const Model& model,
+                                          const std::string& key) {
+  const auto found = model.find(key);
+  if (found == model.end()) return std::nullopt;
+  return found->second;
+}
+
 inline RecordSource SourceOf(const Model& model) {
   return [&model, next = model.begin()]() mutable -> std::optional<Record> {
     if (next == model.end()) return std::nullopt;
@@ -77,11 +97,16 @@ inline void ExpectHolds(Store& store, const Model& model) {
   EXPECT_EQ(store.Stats().pinned, 0U);
 }
 
-// A put, or without a value a delete.
+// A put, or without a value a delete. With `more` it is the start of a batch.
 struct Write {
   absl::Status ApplyTo(Store& store) const {
-    return value ? store.Put(key, *value, options)
-                 : store.Delete(key, options).status();
+    if (more.empty()) {
+      return value ? store.Put(key, *value, options)
+                   : store.Delete(key, options).status();
+    }
+    WriteBatch batch;
+    AddTo(batch);
+    return store.Write(batch, options);
   }
   void ApplyTo(Model& model) const {
     if (value) {
@@ -89,11 +114,17 @@ struct Write {
     } else {
       model.erase(key);
     }
+    for (const Write& next : more) next.ApplyTo(model);
+  }
+  void AddTo(WriteBatch& batch) const {
+    value ? batch.Put(key, *value) : batch.Delete(key);
+    for (const Write& next : more) next.AddTo(batch);
   }
 
   std::string key;
   std::optional<std::string> value;
   StoreWriteOptions options;
+  std::vector<Write> more;
 };
 
 // Writes that fill the tree and drain it in turns. Long keys with long common
@@ -110,7 +141,10 @@ class Workload {
 
   std::string Value() {
     const uint64_t dice = Below(100);
-    const uint64_t limit = dice < 50 ? 40 : dice < 96 ? 700 : 20'000;
+    const uint64_t limit = dice < 50   ? 40
+                           : dice < 92 ? 700
+                           : dice < 96 ? 5'000
+                                       : 20'000;
     std::string value = std::to_string(random_());
     value.resize(Below(limit), static_cast<char>(random_()));
     return value;
@@ -118,11 +152,20 @@ class Workload {
 
   Write Next() {
     const uint64_t step = steps_++ % (3 * keys_);
-    const StoreWriteOptions options = {.sync = Below(12) == 0};
+    const StoreWriteOptions options = {.sync = Below(12) == 0,
+                                       .buffer = Below(4) != 0};
     if (step >= 2 * keys_) return {Key(step % keys_), std::nullopt, options};
     if (Below(8) == 0) return {Key(), std::nullopt, options};
     return {Key(), Value(), options};
   }
+
+  Write Batch(size_t size) {
+    Write first = Next();
+    while (first.more.size() + 1 < size) first.more.push_back(Next());
+    return first;
+  }
+
+  Write NextOrBatch() { return Batch(Below(8) == 0 ? 2 + Below(16) : 1); }
 
  private:
   std::string Key(uint64_t number) const {
@@ -213,6 +256,12 @@ struct TestDisks {
   std::shared_ptr<FaultyDiskManager> pages;
   std::shared_ptr<FaultyDiskManager> log;
 };
+
+inline std::unique_ptr<Store> NewMemoryStore(
+    const StoreOptions& options = TinyOptions()) {
+  return Must(Store::Open(std::make_shared<MemoryDiskManager>(),
+                          std::make_shared<MemoryDiskManager>(), options));
+}
 
 // What a kill leaves of a store that has `model` only in its log.
 inline StoreImage CrashedWith(const Model& model) {

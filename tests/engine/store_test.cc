@@ -1,6 +1,9 @@
+#include <algorithm>
 #include <filesystem>
 #include <functional>
+#include <random>
 #include <string>
+#include <vector>
 
 #include "absl/strings/str_format.h"
 #include "bpool/engine/internal/format/node.h"
@@ -44,12 +47,52 @@ TEST_F(StoreTest, KeysAndValuesAreAnyBytes) {
 
 TEST_F(StoreTest, ValuesAroundEachBoundary) {
   Model model;
-  for (const size_t size : {956U, 957U, 958U, 4063U, 4064U, 4065U, 8128U}) {
+  for (const size_t size : {3004U, 3005U, 4064U, 4065U, 5024U, 5025U, 8128U}) {
     model[std::to_string(size)].assign(size, static_cast<char>(size));
+    model[std::to_string(size)].back() = '.';
   }
   PutAll(*store_, model);
   ExpectHolds(*store_, model);
-  EXPECT_EQ(Must(store_->Verify()).overflow_pages, 7U);
+  EXPECT_EQ(Must(store_->Verify()).overflow_pages, 0U + 1 + 1 + 1 + 1 + 2 + 2);
+}
+
+TEST_F(StoreTest, GetManyGivesWhatGetsWould) {
+  Model model = Numbered(3000);
+  model["long"].assign(20'000, 'x');
+  model[""] = "";
+  PutAll(*store_, model);
+  std::vector<std::string_view> keys = {"absent", "long", "", "long", "zz"};
+  for (const auto& record : model) keys.push_back(record.first);
+  std::shuffle(keys.begin(), keys.end(), std::mt19937(1));
+  const auto values = Must(store_->GetMany(keys));
+  ASSERT_EQ(values.size(), keys.size());
+  for (size_t i = 0; i < keys.size(); ++i) {
+    EXPECT_EQ(values[i], ValueIn(model, std::string(keys[i])));
+  }
+  EXPECT_TRUE(Must(store_->GetMany({})).empty());
+
+  disks_.pages->FailAll(Io::Kind::kRead, absl::InternalError("bad"));
+  EXPECT_ERROR(store_->GetMany(keys), kInternal, "bad");
+  disks_.SetInjector(nullptr);
+  const std::string long_key(kMaxKeySize + 1, 'k');
+  keys[1] = long_key;
+  EXPECT_ERROR(store_->GetMany(keys), kInvalidArgument, "key 2: the key has");
+  EXPECT_EQ(store_->Stats().pinned, 0U);
+}
+
+TEST_F(StoreTest, AnUnsyncedWriteOutlivesAKillUnlessItIsBuffered) {
+  Workload workload(1, 30);
+  Model model;
+  for (int i = 0; i < 60; ++i) {
+    Write write = workload.NextOrBatch();
+    write.options = kUnsynced;
+    ASSERT_OK(write.ApplyTo(*store_));
+    write.ApplyTo(model);
+    ExpectHolds(*Must(TestDisks(disks_.Image()).Open()), model);
+  }
+  ASSERT_OK(store_->Checkpoint());
+  ASSERT_OK(store_->Put("a", "1", kBuffered));
+  ExpectHolds(*Must(TestDisks(disks_.Image()).Open()), model);
 }
 
 TEST_F(StoreTest, PastALimitNothingChanges) {
@@ -177,7 +220,7 @@ TEST_F(StoreTest, WritersThatWaitShareOneSync) {
 }
 
 TEST_F(StoreTest, VerifyFindsALeak) {
-  ASSERT_OK(store_->Put("key", std::string(5000, 'x')));
+  ASSERT_OK(store_->Put("key", std::string(8000, 'x')));
   ASSERT_OK(store_->Delete("key"));
   Tamper(internal::kFreeListPage, [](MutableBytes page) {
     internal::StoreAt(page, 0, FreeList::State{.head = 4, .frontier = 5});
@@ -186,7 +229,7 @@ TEST_F(StoreTest, VerifyFindsALeak) {
 }
 
 TEST_F(StoreTest, VerifyFindsAPageUsedTwice) {
-  ASSERT_OK(store_->Put("key", std::string(5000, 'x')));
+  ASSERT_OK(store_->Put("key", std::string(8000, 'x')));
   Tamper(internal::kFreeListPage, [](MutableBytes page) {
     internal::StoreAt(page, 0, FreeList::State{.head = 4, .frontier = 5});
   });

@@ -111,6 +111,14 @@ void FilePlace::RemoveIfItNames(const File& file) const {
   }
 }
 
+absl::Status FilePlace::RenameTo(const FilePlace& target) const {
+  if (renameat(folder(), name_.c_str(), target.folder(),
+               target.name_.c_str()) != 0) {
+    return SystemError(errno, "cannot write", target.path_);
+  }
+  return target.SyncName();
+}
+
 absl::Status FilePlace::Replace(std::string_view content) const {
   const std::string draft_name =
       absl::StrCat(name_, ".", absl::Hex(std::random_device()()));
@@ -120,12 +128,9 @@ absl::Status FilePlace::Replace(std::string_view content) const {
   const File draft(std::move(opened), path_);
   absl::Status status = draft.Append(content);
   if (status.ok()) status = draft.Sync();
-  if (status.ok() &&
-      renameat(folder(), draft_name.c_str(), folder(), name_.c_str()) != 0) {
-    status = SystemError(errno, "cannot write", path_);
-  }
-  if (status.ok()) return SyncName();
-  unlinkat(folder(), draft_name.c_str(), 0);
+  if (status.ok())
+    status = FilePlace(folder_, draft_name, path_).RenameTo(*this);
+  if (!status.ok()) unlinkat(folder(), draft_name.c_str(), 0);
   return status;
 }
 

@@ -57,6 +57,9 @@ class FilePlace {
   // Removes the name, but only if it is still that of `file` itself.
   void RemoveIfItNames(const File& file) const;
 
+  // Gives the file here the name `target`, durably, in place of what had it.
+  absl::Status RenameTo(const FilePlace& target) const;
+
   // Puts a private file with this content here, whole or not at all, even
   // across a crash.
   absl::Status Replace(std::string_view content) const;

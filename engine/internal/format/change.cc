@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "bpool/engine/internal/format/node.h"
-
 namespace bpool::internal {
 namespace {
 
@@ -57,9 +55,10 @@ std::optional<Change> DecodeChange(Bytes& body) {
 bool ApplyChange(const Change& change, MutableBytes page) {
   switch (change.type) {
     case Change::Type::kPut:
-      return Node(page).Put(change.first, {change.second});
     case Change::Type::kPutReference:
-      return Node(page).Put(change.first, {change.second, true});
+      return Node(page).Put(
+          change.first,
+          {change.second, change.type == Change::Type::kPutReference});
     case Change::Type::kErase:
       return Node(page).Erase(change.first);
     case Change::Type::kTruncate:

@@ -8,6 +8,7 @@
 #include <optional>
 #include <string_view>
 
+#include "bpool/engine/internal/format/node.h"
 #include "bpool/engine/internal/format/page.h"
 
 namespace bpool::internal {
@@ -23,6 +24,20 @@ struct Change {
   };
 
   static constexpr size_t kHeaderSize = 9;
+
+  // The change that gives `key` this value in a leaf, or erases it.
+  static Change OfRecord(PageNumber leaf, std::string_view key,
+                         const std::optional<NodeValue>& value) {
+    if (!value) return {leaf, Type::kErase, key, {}};
+    return {leaf, value->is_reference ? Type::kPutReference : Type::kPut, key,
+            value->bytes};
+  }
+
+  // The other way round.
+  std::optional<NodeValue> value() const {
+    if (type == Type::kErase) return std::nullopt;
+    return NodeValue{second, type == Type::kPutReference};
+  }
 
   PageNumber page = 0;
   Type type = Type::kImage;

@@ -13,6 +13,19 @@ size_t CommonPrefixSize(std::string_view a, std::string_view b) {
   return static_cast<size_t>(std::ranges::mismatch(a, b).in1 - a.begin());
 }
 
+std::optional<std::string> KeyBefore(std::string_view key) {
+  if (key.empty()) return std::nullopt;
+  std::string before(key.substr(0, kMaxKeySize));
+  if (key.size() > kMaxKeySize) return before;
+  if (before.back() == '\0') {
+    before.pop_back();
+  } else {
+    before.back() = static_cast<char>(static_cast<uint8_t>(before.back()) - 1);
+    before.resize(kMaxKeySize, '\xFF');
+  }
+  return before;
+}
+
 std::string_view NodeView::lower() const {
   const size_t size = std::min(Field(kLowerSize), kMaxKeySize);
   return Text(kPageBytes - size, size);
@@ -33,6 +46,16 @@ bool NodeView::HasRoom(std::string_view key, size_t value_size) const {
   const auto [index, found] = Find(key);
   return kEntryOverhead + SuffixOf(key).size() + value_size <=
          free_bytes() + (found ? EntrySize(index) : 0);
+}
+
+// Each new cell goes below all the others.
+size_t NodeView::AgeOf(size_t index) const {
+  const size_t cell = Field(Slot(index) + kCell);
+  size_t age = 0;
+  for (size_t i = 0; i < count(); ++i) {
+    age += size_t{Field(Slot(i) + kCell) < cell};
+  }
+  return age;
 }
 
 bool NodeView::HasSoundHeader() const {
@@ -71,7 +94,7 @@ absl::Status NodeView::CheckCells() const {
     }
     const bool is_reference = Value(i).is_reference;
     if (level() > 0 ? is_reference || value_size != sizeof(PageNumber)
-                    : is_reference && value_size != sizeof(OverflowReference)) {
+                    : is_reference && value_size < sizeof(OverflowReference)) {
       return absl::DataLossError("a pointer has the wrong size");
     }
     cells.emplace_back(cell, kCellHeaderSize + suffix_size + value_size);
@@ -101,8 +124,7 @@ absl::Status NodeView::CheckKeys() const {
     if (i > 0 && Suffix(i - 1) >= Suffix(i)) {
       return absl::DataLossError("its keys are out of order");
     }
-    const std::string_view key = Key(i, buffer);
-    if (key < lower() || (!upper().empty() && key >= upper())) {
+    if (!Covers(Key(i, buffer))) {
       return absl::DataLossError("a key is outside its fences");
     }
   }

@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -16,13 +17,16 @@
 
 namespace bpool::internal {
 
-// The most that a key and its value take in a node. With the longest fences,
-// either half of a split still fits.
-inline constexpr size_t kMaxInlineRecord = 960;
+// The most that a key and its value take in a node. One such record fits beside
+// the longest fences, so a split can always make room for it.
+inline constexpr size_t kMaxInlineRecord = 3008;
 
 struct NodeValue {
   std::string_view bytes;
-  bool is_reference = false;  // The bytes are an OverflowReference.
+  // The bytes are an OverflowReference, and then the value's tail.
+  bool is_reference = false;
+
+  friend bool operator==(const NodeValue&, const NodeValue&) = default;
 };
 
 using KeyBuffer = std::array<char, kMaxKeySize>;
@@ -64,12 +68,28 @@ class NodeView {
   PageNumber Child(size_t index) const;
 
   // These require a key within the fences.
+  std::string_view SuffixOf(std::string_view key) const {
+    key.remove_prefix(std::min(key.size(), Field(kPrefixSize)));
+    return key;
+  }
   Position Find(std::string_view key) const;
   size_t ChildIndex(std::string_view key) const {
     const auto [index, found] = Find(key);
     return found || index == 0 ? index : index - 1;
   }
+  std::optional<NodeValue> ValueOf(std::string_view key) const {
+    const auto [index, found] = Find(key);
+    return found ? std::optional(Value(index)) : std::nullopt;
+  }
   bool HasRoom(std::string_view key, size_t value_size) const;
+
+  bool Covers(std::string_view key) const {
+    return key >= lower() && (upper().empty() || key < upper());
+  }
+
+  // How many entries were inserted after this one. Packing a node counts as
+  // inserting its entries in order.
+  size_t AgeOf(size_t index) const;
 
   size_t EntrySize(size_t index) const {
     return kEntryOverhead + Suffix(index).size() + Value(index).bytes.size();
@@ -131,10 +151,6 @@ class NodeView {
     return AsText({page_ + offset, std::min(size, kPageBytes - offset)});
   }
 
-  std::string_view SuffixOf(std::string_view key) const {
-    key.remove_prefix(std::min(key.size(), Field(kPrefixSize)));
-    return key;
-  }
   size_t gap() const { return kPageBytes - back().size() - front().size(); }
   size_t free_bytes() const { return gap() + Field(kGarbage); }
   bool HasSoundHeader() const;
@@ -146,6 +162,10 @@ class NodeView {
 
   const std::byte* page_;
 };
+
+static_assert(NodeView::kHeaderSize + 2 * kMaxKeySize +
+                  NodeView::kEntryOverhead + kMaxInlineRecord <=
+              kPageBytes);
 
 // Changes a node. A function that returns false has changed no entry.
 class Node : public NodeView {
@@ -196,6 +216,9 @@ inline std::string_view SeparatorOf(std::string_view left,
                                     std::string_view right) {
   return right.substr(0, CommonPrefixSize(left, right) + 1);
 }
+
+// The greatest key that a store can hold below `key`. Empty if there is none.
+std::optional<std::string> KeyBefore(std::string_view key);
 
 // What a lookup needs is inline.
 

@@ -18,7 +18,12 @@ inline constexpr size_t kStampOffset = 8;
 inline constexpr size_t kPartOffset = 16;
 inline constexpr size_t kPartSize = kPageBytes - kPartOffset;
 
-// What a leaf holds in place of a value that is in a chain of pages.
+// A long value's last page would be mostly empty if it had this much or less.
+// Such a tail stays in the leaf.
+inline constexpr size_t kMaxTail = 960;
+
+// What a leaf holds in place of a value that is in a chain of pages. The
+// value's tail follows it.
 struct OverflowReference {
   static OverflowReference Decode(std::string_view bytes) {
     OverflowReference reference;
@@ -26,6 +31,12 @@ struct OverflowReference {
                 std::min(bytes.size(), sizeof reference));
     return reference;
   }
+
+  static std::string_view TailOf(std::string_view bytes) {
+    return bytes.substr(std::min(bytes.size(), sizeof(OverflowReference)));
+  }
+
+  uint64_t pages() const { return (size + kPartSize - 1) / kPartSize; }
 
   // The part of the value in `page`, when `left` bytes of it are still to come.
   // Empty if the page is not, or no longer, one of this chain's.
@@ -40,7 +51,7 @@ struct OverflowReference {
   // Also in each page of the chain, and greater in any later use of the page.
   // So a reader needs no lock to tell that it has come too late.
   uint64_t stamp = 0;
-  uint64_t size = 0;
+  uint64_t size = 0;  // Without the tail.
   PageNumber first = 0;
   PageNumber last = 0;
 };

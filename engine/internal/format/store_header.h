@@ -30,6 +30,9 @@ struct StoreHeader {
   State state = State::kCreating;
   LogGeneration log;
   Lsn redo_from = kLogBlock;  // If closed, no page's LSN is greater.
+  // 0 if page 1 is known to name no unfinished batch. A reader then does not
+  // depend on that page.
+  uint64_t may_have_batch = 0;
 };
 
 }  // namespace bpool::internal

@@ -13,7 +13,6 @@
 namespace bpool::internal {
 namespace {
 
-constexpr size_t kLargeBuffer = size_t{256} << 10;
 constexpr char kFull[] = "the log is full";
 
 // What a record may need besides itself: a mark before it, padding after it,
@@ -25,6 +24,10 @@ constexpr size_t kRecordOverhead =
 // quarter, within the two. Each step costs a sync.
 constexpr uint64_t kSmallestGrowth = uint64_t{64} << 10;
 constexpr uint64_t kLargestGrowth = uint64_t{16} << 20;
+
+uint64_t BlockStart(uint64_t position) {
+  return position - position % kLogBlock;
+}
 
 // Fills `record`, which has room for exactly that, with a header and `body`.
 void EncodeRecord(const LogRing& ring, Lsn start, Bytes body,
@@ -45,7 +48,12 @@ absl::Status Log::Start(std::shared_ptr<DiskManager> disk,
   const LogLabel label = {.salt = ring_.salt, .capacity = capacity_};
   BPOOL_RETURN_IF_ERROR(disk_->Write(0, label.EncodeCopies()));
   BPOOL_RETURN_IF_ERROR(Reserve(std::min(kSmallestGrowth, capacity_)));
-  start_ = durable_ = written_ = end_ = generation.origin;
+  const MutexLock buffer_lock(buffer_mutex_);
+  // The two trade places, and either must be able to hold an unfinished block
+  // and its padding.
+  buffer_.reserve(kLogBlock + kRecordOverhead);
+  writing_.reserve(kLogBlock + kRecordOverhead);
+  start_ = durable_ = written_ = writing_end_ = end_ = generation.origin;
   return absl::OkStatus();
 }
 
@@ -113,11 +121,13 @@ absl::Status Log::Sync(Lsn lsn) {
   return WriteBuffer(/*then_sync=*/true);
 }
 
-absl::Status Log::WriteIfLarge() {
-  const auto is_large = [&] { return end() >= written_.load() + kLargeBuffer; };
-  if (!is_large()) return absl::OkStatus();
+absl::Status Log::WriteIfLongerThan(size_t bytes) {
+  const auto is_due = [&, end = end()] {
+    return end > written_.load() + bytes;
+  };
+  if (!is_due()) return absl::OkStatus();
   const MutexLock lock(disk_mutex_);
-  return is_large() ? WriteBuffer(/*then_sync=*/false) : absl::OkStatus();
+  return is_due() ? WriteBuffer(/*then_sync=*/false) : absl::OkStatus();
 }
 
 // A file that has not grown to the ring's size keeps room for one more record
@@ -149,17 +159,23 @@ absl::Status Log::WriteBuffer(bool then_sync) {
   BPOOL_RETURN_IF_ERROR(FinishWrite());  // One that failed before.
   {
     const MutexLock lock(buffer_mutex_);
-    PadToBlock();
+    if (then_sync) {
+      PadToBlock();
+      mark_is_due_ = true;
+    }
+    writing_end_ = end();
     buffer_.swap(writing_);
-    if (then_sync) mark_is_due_ = true;
+    const Bytes unfinished = Bytes(writing_).last(writing_end_ % kLogBlock);
+    buffer_.assign(unfinished.begin(), unfinished.end());
   }
+  writing_.resize(BlockStart(writing_.size() + kLogBlock - 1));
   sync_is_owed_ = then_sync;
   return FinishWrite();
 }
 
 absl::Status Log::FinishWrite() {
-  BPOOL_RETURN_IF_ERROR(WriteToRing(written_.load(), writing_));
-  written_ += writing_.size();
+  BPOOL_RETURN_IF_ERROR(WriteToRing(BlockStart(written_.load()), writing_));
+  written_ = writing_end_;
   writing_.clear();
   if (!std::exchange(sync_is_owed_, false)) return absl::OkStatus();
   BPOOL_RETURN_IF_ERROR(SyncDisk());

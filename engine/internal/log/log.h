@@ -15,7 +15,8 @@
 namespace bpool::internal {
 
 // Writes the log. Records gather in a buffer, and go to the disk in whole
-// blocks when somebody needs them durable or the buffer is large.
+// blocks when somebody asks for that or the buffer is large. A block that is
+// not full is written again as it fills, until a sync ends it with padding.
 //
 // A record is taken only if the disk already has room for it, so a full disk
 // never strands one in memory. The file grows towards the ring's capacity in
@@ -53,13 +54,12 @@ class Log {
   absl::Status Sync(Lsn lsn);
   absl::Status SyncAll() { return Sync(end()); }
 
-  // Keeps the buffer small.
-  absl::Status WriteIfLarge();
+  // Hands all records to the disk without a sync, so that they outlive the
+  // process.
+  absl::Status WriteAll() { return WriteIfLongerThan(0); }
 
-  bool wants_checkpoint() const {
-    const Lsn start = start_.load();
-    return end() - start > capacity_ / 4 * 3;
-  }
+  // The same, if more than this many bytes are waiting.
+  absl::Status WriteIfLongerThan(size_t bytes);
 
   // True if appends have stopped because the disk is full.
   bool must_restart() const { return must_restart_.load(); }
@@ -70,6 +70,8 @@ class Log {
   void Release(Lsn position) { start_ = position; }
   void Restart(Lsn position);
 
+  uint64_t capacity() const { return capacity_; }
+  Lsn start() const { return start_.load(); }
   Lsn end() const { return end_.load(); }
   Lsn durable() const { return durable_.load(); }
 
@@ -102,13 +104,15 @@ class Log {
 
   Mutex disk_mutex_;  // Taken before `buffer_mutex_`.
   std::shared_ptr<DiskManager> disk_ BPOOL_GUARDED_BY(disk_mutex_);
-  // The blocks from `written_` on that have left the buffer, and whether a sync
-  // must follow them.
+  // The blocks that have left the buffer, from the one that holds `written_`
+  // on. Then where their records end, and whether a sync must follow them.
   std::vector<std::byte> writing_ BPOOL_GUARDED_BY(disk_mutex_);
+  Lsn writing_end_ BPOOL_GUARDED_BY(disk_mutex_) = 0;
   bool sync_is_owed_ BPOOL_GUARDED_BY(disk_mutex_) = false;
 
   Mutex buffer_mutex_;
-  std::vector<std::byte> buffer_ BPOOL_GUARDED_BY(buffer_mutex_);  // To `end_`.
+  // From the start of a block to `end_`.
+  std::vector<std::byte> buffer_ BPOOL_GUARDED_BY(buffer_mutex_);
   // All before the buffer will be synced before the buffer is written, so its
   // first record is to be a mark.
   bool mark_is_due_ BPOOL_GUARDED_BY(buffer_mutex_) = true;

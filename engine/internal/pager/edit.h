@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <string_view>
 
@@ -22,6 +23,12 @@ class Edit {
     pages_[count_++] = &page;
     size_ += EncodeChange({page.id().number(), type, first, second},
                           std::span(body_).subspan(size_));
+  }
+
+  void SetRecord(const ExclusiveGuard& leaf, std::string_view key,
+                 const std::optional<NodeValue>& value) {
+    const Change change = Change::OfRecord(leaf.id().number(), key, value);
+    Add(leaf, change.type, change.first, change.second);
   }
 
   void SetNode(const ExclusiveGuard& page, NodeView node) {

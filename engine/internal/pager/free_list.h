@@ -2,6 +2,7 @@
 #define BPOOL_ENGINE_INTERNAL_PAGER_FREE_LIST_H_
 
 #include "absl/status/statusor.h"
+#include "bpool/engine/internal/format/overflow_reference.h"
 #include "bpool/engine/internal/pager/edit.h"
 #include "bpool/engine/internal/pager/pager.h"
 
@@ -19,11 +20,16 @@ class FreeList {
   struct State {
     PageNumber head = kRootPage + 1;
     PageNumber frontier = kRootPage + 1;
+    // The chain that holds the Undo of an unfinished batch. Empty if its size
+    // is 0. It is here so that it changes together with the list.
+    OverflowReference undo;
   };
 
   static absl::StatusOr<FreeList> Read(Pager& pager);
 
   const State& state() const { return state_; }
+
+  void set_undo(const OverflowReference& chain) { state_.undo = chain; }
 
   // Takes the page at the head. Its link is the new head.
   absl::StatusOr<ExclusiveGuard> Take(BulkLoad* load = nullptr);

@@ -65,6 +65,7 @@ absl::Status Pager::OpenAs(const StoreOptions& options) {
   BPOOL_ASSIGN_OR_RETURN(pool_, CatchExceptions("the replacer", create_pool));
   BPOOL_ASSIGN_OR_RETURN(const StoredState stored, Inspect(options.mode));
   header_ = stored.header.value_or(StoreHeader());
+  may_have_batch_ = header_.may_have_batch != 0;
 
   Lsn log_end = 0;
   if (stored.needs_log()) {
@@ -140,6 +141,7 @@ absl::Status Pager::CreateEmptyTree(bool has_header) {
 absl::Status Pager::BeginLog(uint64_t log_bytes) {
   std::random_device random;
   header_.format = kStoreFormat;
+  header_.may_have_batch = 1;
   header_.log = {
       .salt = uint64_t{random()} << 32 | random() | 1,  // Never 0.
       .origin = header_.redo_from,

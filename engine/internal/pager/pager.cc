@@ -51,14 +51,9 @@ absl::Status Pager::Commit(const Edit& edit) {
 }
 
 absl::Status Pager::WithLogRoom(absl::FunctionRef<absl::Status()> step) {
-  BPOOL_RETURN_IF_ERROR(log_.WriteIfLarge());
-  // One thread does it, and the others use the rest of the log meanwhile.
-  if (log_.wants_checkpoint() && checkpoint_mutex_.TryLock()) {
-    const MutexLock lock(checkpoint_mutex_, std::adopt_lock);
-    if (log_.wants_checkpoint()) {
-      BPOOL_RETURN_IF_ERROR(CheckpointAs(StoreHeader::State::kOpen));
-    }
-  }
+  constexpr size_t kMostBufferedBytes = size_t{256} << 10;
+  BPOOL_RETURN_IF_ERROR(log_.WriteIfLongerThan(kMostBufferedBytes));
+  if (log_.end() >= next_step_.load()) BPOOL_RETURN_IF_ERROR(KeepUpWithLog());
   while (true) {
     if (absl::Status status = step(); !Log::IsFull(status)) return status;
     BPOOL_ASSIGN_OR_RETURN(const bool grown, log_.TryGrow());
@@ -70,14 +65,10 @@ absl::Status Pager::WithLogRoom(absl::FunctionRef<absl::Status()> step) {
   }
 }
 
-absl::Status Pager::Checkpoint() {
-  const MutexLock lock(checkpoint_mutex_);
-  return CheckpointAs(StoreHeader::State::kOpen);
-}
-
-absl::Status Pager::Close() {
+absl::Status Pager::Close(bool has_unfinished_batch) {
   if (!read_only_) {
     const MutexLock lock(checkpoint_mutex_);
+    header_.may_have_batch = has_unfinished_batch ? 1 : 0;
     BPOOL_RETURN_IF_ERROR(CheckpointAs(StoreHeader::State::kClosed));
     log_.Retire();
     files_.RemoveLog();
@@ -88,30 +79,6 @@ absl::Status Pager::Close() {
 absl::Status Pager::Damaged(PageNumber page, absl::string_view why) const {
   return absl::DataLossError(
       absl::StrCat(name_, ": page ", page, " is damaged: ", why));
-}
-
-absl::Status Pager::CheckpointAs(StoreHeader::State state) {
-  // Asked before the sync, which then covers every record that there is.
-  const bool restart = log_.must_restart();
-  BPOOL_RETURN_IF_ERROR(log_.SyncAll());
-  // A record is appended while its pages are latched, and the flush waits for
-  // those latches. So it covers every record before this position.
-  const Lsn covered = log_.durable();
-  BPOOL_RETURN_IF_ERROR(pool_->FlushFile(file_));
-  if (restart) header_.log.origin = covered;
-  BPOOL_RETURN_IF_ERROR(WriteHeader(state, covered));
-  restart ? log_.Restart(covered) : log_.Release(covered);
-  return absl::OkStatus();
-}
-
-absl::Status Pager::WriteHeader(StoreHeader::State state, Lsn redo_from) {
-  header_.state = state;
-  header_.redo_from = redo_from;
-  {
-    BPOOL_ASSIGN_OR_RETURN(const ExclusiveGuard page, Latch(kHeaderPage));
-    StoreAt(page.mutable_data(), 0, header_);
-  }
-  return pool_->FlushPage(Id(kHeaderPage));
 }
 
 }  // namespace bpool::internal

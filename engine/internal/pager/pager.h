@@ -1,6 +1,8 @@
 #ifndef BPOOL_ENGINE_INTERNAL_PAGER_PAGER_H_
 #define BPOOL_ENGINE_INTERNAL_PAGER_PAGER_H_
 
+#include <atomic>
+#include <deque>
 #include <memory>
 #include <string>
 #include <utility>
@@ -53,6 +55,7 @@ class Pager {
       StoreFiles files, const StoreOptions& options);
 
   BufferPool& pool() { return *pool_; }
+  const StoreFiles& files() const { return files_; }
   Log& log() { return log_; }
   FileId file() const { return file_; }
   PageId Id(PageNumber page) const { return {file_, page}; }
@@ -76,14 +79,18 @@ class Pager {
   absl::Status Commit(const Edit& edit);
 
   // Runs `step`, which latches pages and commits at most once, and again after
-  // making room if the log was full. The caller must hold no guard.
+  // making room if the log was full. It first does the caller's share of the
+  // running checkpoint. The caller must hold no guard.
   absl::Status WithLogRoom(absl::FunctionRef<absl::Status()> step);
 
   // Others go on reading and writing meanwhile. The caller must hold no guard.
   absl::Status Checkpoint();
 
   // The last checkpoint. It removes the log, and closes the pool.
-  absl::Status Close();
+  absl::Status Close(bool has_unfinished_batch);
+
+  // False if the store, as it was opened, is known to have no unfinished batch.
+  bool may_have_batch() const { return may_have_batch_; }
 
   absl::Status Damaged(PageNumber page, absl::string_view why) const;
 
@@ -104,6 +111,11 @@ class Pager {
       BPOOL_REQUIRES(checkpoint_mutex_);
   absl::StatusOr<Lsn> Redo(Lsn lsn, const Change& change);
 
+  // In checkpoints.cc.
+  absl::Status KeepUpWithLog() BPOOL_EXCLUDES(checkpoint_mutex_);
+  absl::Status TakeCheckpointStep() BPOOL_REQUIRES(checkpoint_mutex_);
+  absl::Status SyncLogAndNotePoint() BPOOL_REQUIRES(checkpoint_mutex_);
+  absl::Status ReleaseSpentLog() BPOOL_REQUIRES(checkpoint_mutex_);
   absl::Status CheckpointAs(StoreHeader::State state)
       BPOOL_REQUIRES(checkpoint_mutex_);
   absl::Status WriteHeader(StoreHeader::State state, Lsn redo_from)
@@ -116,9 +128,16 @@ class Pager {
   PageFile* pages_ = nullptr;  // The pool's.
   std::string name_;
   bool read_only_ = false;
+  bool may_have_batch_ = false;
 
   Mutex checkpoint_mutex_;
   StoreHeader header_ BPOOL_GUARDED_BY(checkpoint_mutex_);
+  // Where the log will end when the next step is due, and the next release.
+  std::atomic<Lsn> next_step_ = 0;
+  Lsn next_release_ BPOOL_GUARDED_BY(checkpoint_mutex_) = 0;
+  size_t dirty_at_release_ BPOOL_GUARDED_BY(checkpoint_mutex_) = 0;
+  // Positions past the log's start from which recovery could begin, in order.
+  std::deque<Lsn> sync_points_ BPOOL_GUARDED_BY(checkpoint_mutex_);
 };
 
 }  // namespace bpool::internal

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "bpool/base/exceptions.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/engine/internal/log/log_reader.h"
 #include "bpool/engine/internal/pager/store_disk.h"
@@ -26,6 +27,32 @@ bool HasSalt(std::shared_ptr<DiskManager> file, uint64_t salt) {
   const auto label = log->ReadLabel().value_or(std::nullopt);
   return label && label->salt == salt;
 }
+
+// An empty, private file. It is removed again, unless it has been renamed or
+// replaced by then.
+class NewFile {
+ public:
+  static absl::StatusOr<NewFile> Create(FilePlace place) {
+    BPOOL_ASSIGN_OR_RETURN(File file, place.Open({.write = true,
+                                                  .create = true,
+                                                  .must_be_new = true,
+                                                  .owner_only = true}));
+    return NewFile(std::move(place), std::move(file));
+  }
+  NewFile(NewFile&&) = default;
+  ~NewFile() {
+    if (file_.descriptor().valid()) place_.RemoveIfItNames(file_);
+  }
+
+  const File& file() const { return file_; }
+
+ private:
+  NewFile(FilePlace place, File file)
+      : place_(std::move(place)), file_(std::move(file)) {}
+
+  FilePlace place_;
+  File file_;
+};
 
 }  // namespace
 
@@ -93,6 +120,35 @@ absl::StatusOr<std::shared_ptr<DiskManager>> StoreFiles::OpenLogToWrite() {
   BPOOL_RETURN_IF_ERROR(OpenLog(OpenMode::kOpenOrCreate).status());
   if (place_) BPOOL_RETURN_IF_ERROR(log_file_->CopyAccessFrom(*pages_file_));
   return log_;
+}
+
+absl::Status StoreFiles::MakeCopy(
+    const std::string& path,
+    absl::FunctionRef<absl::Status(StoreFiles)> fill) const {
+  BPOOL_ASSIGN_OR_RETURN(const FilePlace place, FilePlace(path).Hold());
+  if (place_ && log_place_ && place.IsSameAs(*log_place_)) {
+    return absl::AlreadyExistsError(
+        absl::StrCat(path, " is the place of the log of ", place_->path()));
+  }
+  // Empty files claim both names, and keep the copy private while it is made.
+  const FilePlace draft = place.WithSuffix("-partial");
+  BPOOL_ASSIGN_OR_RETURN(const NewFile name, NewFile::Create(place));
+  if (const FilePlace log = LogBeside(place); log.Exists()) {
+    return absl::AlreadyExistsError(absl::StrCat(
+        log.path(), " exists, and would be taken for the copy's log"));
+  }
+  BPOOL_ASSIGN_OR_RETURN(const NewFile copy, NewFile::Create(draft));
+  BPOOL_ASSIGN_OR_RETURN(const NewFile log, NewFile::Create(LogBeside(draft)));
+  BPOOL_RETURN_IF_ERROR(fill(StoreFiles(draft, draft)));
+  // If this fails, the copy stays private, which is the safe side.
+  if (pages_file_ != nullptr) {
+    CatchOutOfMemory([&] {
+      return copy.file().CopyAccessFrom(*pages_file_);
+    }).IgnoreError();
+  }
+  absl::Status status = CatchOutOfMemory([&] { return draft.RenameTo(place); });
+  if (!status.ok()) place.RemoveIfItNames(copy.file());
+  return status;
 }
 
 void StoreFiles::RemoveLog() {

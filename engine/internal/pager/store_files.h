@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 
+#include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "bpool/base/port/io/file_place.h"
@@ -51,8 +52,11 @@ class StoreFiles {
   // The same for a log that OpenLogToRecover found beside a symbolic link.
   void RemoveLogBesideLink();
 
-  // The pages' own file. Null for the user's own disks, and until it is open.
-  const File* pages_file() const { return pages_file_; }
+  // Calls `fill` with the files of a new store, which it must open and close.
+  // Then gives that store the name `path`, and the permissions of this one. So
+  // a copy is there whole or not at all. AlreadyExists if the name is taken.
+  absl::Status MakeCopy(const std::string& path,
+                        absl::FunctionRef<absl::Status(StoreFiles)> fill) const;
 
  private:
   StoreFiles(FilePlace place, FilePlace named_place);

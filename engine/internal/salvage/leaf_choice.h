@@ -2,6 +2,7 @@
 #define BPOOL_ENGINE_INTERNAL_SALVAGE_LEAF_CHOICE_H_
 
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "bpool/engine/internal/salvage/remains.h"
@@ -10,6 +11,10 @@ namespace bpool::internal {
 
 // A range of keys, and the leaf that knows best what it holds.
 struct Stretch {
+  bool Covers(std::string_view key) const {
+    return key >= from && (to.empty() || key < to);
+  }
+
   std::string from;
   std::string to;                       // Not included. Empty for no bound.
   const Remains::Leaf* leaf = nullptr;  // Null if no leaf covers it.

@@ -8,6 +8,7 @@
 #include "bpool/base/status_macros.h"
 #include "bpool/engine/internal/format/node.h"
 #include "bpool/engine/internal/log/log_check.h"
+#include "bpool/engine/internal/pager/free_list.h"
 #include "bpool/engine/internal/pager/store_disk.h"
 #include "bpool/storage/whole_pages.h"
 
@@ -54,6 +55,12 @@ absl::StatusOr<Remains> Remains::Gather(StoreFiles& files) {
   if (absl::IsResourceExhausted(log)) return log;  // That is no damage.
   if (!log.ok()) remains.out_of_date_ = std::string(log.message());
 
+  if ((!header.ok() || header->may_have_batch != 0) &&
+      !remains.FindUnfinishedBatch() && remains.out_of_date_.empty()) {
+    remains.out_of_date_ = absl::StrCat(
+        disk->name(), " has lost a page that undoing a batch would need");
+  }
+
   for (const auto& [page, content] : remains.redone_) {
     remains.NoteIfLeaf(remains.newest_[page], *content);
   }
@@ -80,6 +87,33 @@ bool Remains::Read(const Version& version, PageBuffer& content) const {
 bool Remains::ReadNewest(PageNumber page, PageBuffer& content) const {
   const std::optional<Version> version = Newest(page);
   return version && Read(*version, content);
+}
+
+bool Remains::Expand(std::string& value) const {
+  const auto chain = OverflowReference::Decode(value);
+  if (chain.size > newest_.size() * kPartSize) return false;
+  const std::string tail(OverflowReference::TailOf(value));
+  value.clear();
+  PageBuffer content;
+  for (PageNumber page = chain.first; value.size() < chain.size;
+       page = LinkOf(content)) {
+    if (!ReadNewest(page, content)) return false;
+    const auto part = chain.PartIn(content, chain.size - value.size());
+    if (!part) return false;
+    value += *part;
+  }
+  value += tail;
+  return true;
+}
+
+bool Remains::FindUnfinishedBatch() {
+  PageBuffer content;
+  if (!ReadNewest(kFreeListPage, content)) return false;
+  const OverflowReference chain = LoadAt<FreeList::State>(content, 0).undo;
+  if (chain.size == 0) return true;
+  std::string bytes(Encoded(chain));
+  if (Expand(bytes)) undo_ = Undo::Decode(std::move(bytes));
+  return undo_ != nullptr;
 }
 
 absl::Status Remains::FindPages() {

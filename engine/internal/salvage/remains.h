@@ -13,6 +13,7 @@
 #include "absl/status/statusor.h"
 #include "bpool/engine/internal/format/change.h"
 #include "bpool/engine/internal/format/store_header.h"
+#include "bpool/engine/internal/format/undo.h"
 #include "bpool/engine/internal/log/log_reader.h"
 #include "bpool/engine/internal/pager/store_files.h"
 
@@ -61,6 +62,12 @@ class Remains {
   // The last write of each key that the log has.
   const std::map<std::string, Write>& writes() const { return writes_; }
 
+  // That of the unfinished batch, or null.
+  const Undo* undo() const { return undo_.get(); }
+
+  // As ExpandReference. False if a page of the value is gone.
+  bool Expand(std::string& value) const;
+
   // Empty if no version of the page is left.
   std::optional<Version> Newest(PageNumber page) const;
 
@@ -73,6 +80,8 @@ class Remains {
       : disk_(std::move(disk)) {}
 
   absl::Status FindPages();
+  // False if it cannot tell whether there is one, or cannot read its undo.
+  bool FindUnfinishedBatch();
   void NoteIfLeaf(const Version& version, Bytes content);
 
   // These two return why the log falls short, if it does.
@@ -90,6 +99,7 @@ class Remains {
   Lsn newest_on_disk_ = 0;
   std::vector<Leaf> leaves_;
   std::map<std::string, Write> writes_;
+  std::shared_ptr<const Undo> undo_;
   std::string out_of_date_;
 };
 

@@ -15,8 +15,7 @@ std::optional<Record> SurvivingRecords::Next() {
     auto entry = collected_.extract(collected_.begin());
     key_ = std::move(entry.key());
     value_ = std::move(entry.mapped().bytes);
-    if (!entry.mapped().is_reference ||
-        ReadChain(OverflowReference::Decode(value_))) {
+    if (!entry.mapped().is_reference || remains_.Expand(value_)) {
       ++report_.records;
       return Record{key_, value_};
     }
@@ -25,55 +24,47 @@ std::optional<Record> SurvivingRecords::Next() {
 }
 
 void SurvivingRecords::Collect(const Stretch& stretch) {
-  const auto covers = [&](std::string_view key) {
-    return key >= stretch.from && (stretch.to.empty() || key < stretch.to);
-  };
-  Lsn known_up_to = 0;
-  if (PageBuffer content; stretch.leaf != nullptr &&
-                          remains_.Read(stretch.leaf->version, content)) {
-    const NodeView leaf(content);
-    KeyBuffer buffer;
-    for (size_t i = 0; i < leaf.count(); ++i) {
-      const std::string_view key = leaf.Key(i, buffer);
-      if (!covers(key)) continue;
-      const NodeValue value = leaf.Value(i);
-      collected_[std::string(key)] = {std::string(value.bytes),
-                                      value.is_reference};
-    }
-    // Redo has then brought the leaf up to date. Its LSN may not say so, as a
-    // load logs nothing.
-    if (remains_.out_of_date().empty()) return;
-    known_up_to = stretch.leaf->version.lsn;
-  } else {
-    report_.lost_ranges.push_back({stretch.from, stretch.to});
-  }
-
+  const Lsn known_up_to = CollectLeaf(stretch);
   const auto& writes = remains_.writes();
   for (auto next = writes.lower_bound(stretch.from);
-       next != writes.end() && covers(next->first); ++next) {
+       next != writes.end() && stretch.Covers(next->first); ++next) {
     const auto& [key, write] = *next;
-    if (write.lsn <= known_up_to) continue;
-    if (write.type == Change::Type::kErase) {
-      collected_.erase(key);
-    } else {
-      collected_[key] = {write.value,
-                         write.type == Change::Type::kPutReference};
-    }
+    if (write.lsn > known_up_to)
+      Apply({kRootPage, write.type, key, write.value});
+  }
+  if (const Undo* const undo = remains_.undo()) {
+    for (const Change& old : undo->Between(stretch.from, stretch.to))
+      Apply(old);
   }
 }
 
-bool SurvivingRecords::ReadChain(const OverflowReference& chain) {
-  if (chain.size > kMaxValueSize) return false;
-  value_.clear();
+Lsn SurvivingRecords::CollectLeaf(const Stretch& stretch) {
   PageBuffer content;
-  for (PageNumber page = chain.first; value_.size() < chain.size;
-       page = LinkOf(content)) {
-    if (!remains_.ReadNewest(page, content)) return false;
-    const auto part = chain.PartIn(content, chain.size - value_.size());
-    if (!part) return false;
-    value_ += *part;
+  if (stretch.leaf == nullptr ||
+      !remains_.Read(stretch.leaf->version, content)) {
+    report_.lost_ranges.push_back({stretch.from, stretch.to});
+    return 0;
   }
-  return true;
+  const NodeView leaf(content);
+  KeyBuffer buffer;
+  for (size_t i = 0; i < leaf.count(); ++i) {
+    const std::string_view key = leaf.Key(i, buffer);
+    if (stretch.Covers(key)) {
+      Apply(Change::OfRecord(kRootPage, key, leaf.Value(i)));
+    }
+  }
+  // With a whole log, redo has brought the leaf up to date. Its LSN may not say
+  // so, as a load logs nothing.
+  return remains_.out_of_date().empty() ? ~Lsn{0} : stretch.leaf->version.lsn;
+}
+
+void SurvivingRecords::Apply(const Change& change) {
+  const std::string key(change.first);
+  if (const std::optional<NodeValue> value = change.value()) {
+    collected_[key] = {std::string(value->bytes), value->is_reference};
+  } else {
+    collected_.erase(key);
+  }
 }
 
 }  // namespace bpool::internal

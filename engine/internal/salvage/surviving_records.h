@@ -7,7 +7,6 @@
 #include <string>
 #include <vector>
 
-#include "bpool/engine/internal/format/overflow_reference.h"
 #include "bpool/engine/internal/salvage/leaf_choice.h"
 #include "bpool/engine/internal/salvage/remains.h"
 #include "bpool/engine/types.h"
@@ -15,7 +14,8 @@
 namespace bpool::internal {
 
 // Gives the records of a store's remains in order, one stretch at a time: those
-// of the stretch's leaf, brought up to date with the writes in the log.
+// of the stretch's leaf, brought up to date with the writes in the log, and
+// without those of an unfinished batch.
 class SurvivingRecords {
  public:
   explicit SurvivingRecords(const Remains& remains)
@@ -36,8 +36,9 @@ class SurvivingRecords {
   };
 
   void Collect(const Stretch& stretch);
-  // Replaces `value_` with the long value. False if a page of it is gone.
-  bool ReadChain(const OverflowReference& chain);
+  // Returns the LSN up to which the leaf has every write.
+  Lsn CollectLeaf(const Stretch& stretch);
+  void Apply(const Change& change);
 
   const Remains& remains_;
   const std::vector<Stretch> stretches_;

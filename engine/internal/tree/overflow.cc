@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 #include <vector>
 
 #include "bpool/base/status_macros.h"
@@ -32,16 +33,36 @@ absl::Status WritePart(Pager& pager, FreeList& free, uint64_t stamp,
   return absl::OkStatus();
 }
 
-// A chain is mostly made of runs of consecutive pages.
-void PrefetchRun(Pager& pager, PageNumber first, size_t bytes_left) {
-  std::vector<PageId> run;
-  while (run.size() < kPagesToPrefetch && run.size() * kPartSize < bytes_left) {
-    run.push_back(pager.Id(first++));
+// A chain is mostly made of runs of consecutive pages, so this reads ahead once
+// it has seen the start of one.
+class LookupReader {
+ public:
+  explicit LookupReader(Pager& pager) : pager_(pager) {}
+
+  absl::StatusOr<PageView> Read(PageNumber page, uint64_t more) {
+    run_ = page == std::exchange(next_, page + 1) ? run_ + 1 : 0;
+    if (run_ % kPagesToPrefetch == 2) {
+      std::vector<PageId> pages(std::min<uint64_t>(more + 1, kPagesToPrefetch));
+      PageNumber ahead = page;
+      for (PageId& id : pages) id = pager_.Id(ahead++);
+      pager_.pool().Prefetch(pages);
+    }
+    return pager_.Read(page);
   }
-  pager.pool().Prefetch(run);
-}
+
+ private:
+  Pager& pager_;
+  PageNumber next_ = kHeaderPage;
+  size_t run_ = 0;  // How many pages in a row have led to their neighbours.
+};
 
 }  // namespace
+
+std::string_view ChainedPart(std::string_view key, std::string_view value) {
+  if (key.size() + value.size() <= kMaxInlineRecord) return {};
+  const size_t tail = value.size() % kPartSize;
+  return value.substr(0, value.size() - (tail <= kMaxTail ? tail : 0));
+}
 
 absl::StatusOr<OverflowReference> WriteChain(Pager& pager, FreeList& free,
                                              std::string_view value,
@@ -61,30 +82,43 @@ absl::StatusOr<OverflowReference> WriteChain(Pager& pager, FreeList& free,
 
 absl::StatusOr<bool> WalkChain(
     Pager& pager, const OverflowReference& chain,
-    absl::FunctionRef<void(PageNumber, std::string_view)> visitor) {
-  if (chain.size > kMaxValueSize) return false;
+    absl::FunctionRef<void(PageNumber, std::string_view)> visitor,
+    std::optional<PageReader> read) {
+  // Only a batch's undo is longer than a value. A damaged chain may be a loop.
+  if (chain.size > kMaxValueSize) {
+    BPOOL_ASSIGN_OR_RETURN(const uint64_t pages,
+                           pager.pool().PageCount(pager.file()));
+    if (chain.size > pages * kPartSize) return false;
+  }
+  LookupReader lookup(pager);
   PageNumber number = chain.first;
-  size_t run = 0;  // How many pages in a row have led to their neighbours.
   for (size_t left = chain.size; left > 0;) {
-    if (run % kPagesToPrefetch == 2) PrefetchRun(pager, number, left);
-    BPOOL_ASSIGN_OR_RETURN(const PageView page, pager.Read(number));
+    const uint64_t more = (left - 1) / kPartSize;
+    BPOOL_ASSIGN_OR_RETURN(
+        const PageView page,
+        read ? (*read)(number, more) : lookup.Read(number, more));
     const auto part = chain.PartIn(page.data(), left);
     if (!part) return false;
     visitor(number, *part);
     left -= part->size();
-    if (left == 0) break;
-    run = LinkOf(page.data()) == number + 1 ? run + 1 : 0;
-    number = LinkOf(page.data());
+    if (left > 0) number = LinkOf(page.data());
   }
   return number == chain.last;
 }
 
-absl::StatusOr<bool> ReadChain(Pager& pager, const OverflowReference& chain,
-                               std::string& value) {
+absl::StatusOr<bool> ExpandReference(Pager& pager, std::string& value,
+                                     std::optional<PageReader> read) {
+  const auto chain = OverflowReference::Decode(value);
+  std::array<char, kMaxTail> tail;
+  const size_t tail_size =
+      OverflowReference::TailOf(value).copy(tail.data(), tail.size());
   value.clear();
-  value.reserve(std::min<uint64_t>(chain.size, kMaxValueSize));
-  return WalkChain(pager, chain,
-                   [&](PageNumber, std::string_view part) { value += part; });
+  value.reserve(std::min<uint64_t>(chain.size, kMaxValueSize) + tail_size);
+  const auto append = [&](PageNumber, std::string_view part) { value += part; };
+  BPOOL_ASSIGN_OR_RETURN(const bool whole,
+                         WalkChain(pager, chain, append, read));
+  value.append(tail.data(), tail_size);
+  return whole;
 }
 
 }  // namespace bpool::internal

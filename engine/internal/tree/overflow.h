@@ -3,6 +3,7 @@
 #ifndef BPOOL_ENGINE_INTERNAL_TREE_OVERFLOW_H_
 #define BPOOL_ENGINE_INTERNAL_TREE_OVERFLOW_H_
 
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -14,9 +15,8 @@
 
 namespace bpool::internal {
 
-inline bool NeedsOverflow(std::string_view key, std::string_view value) {
-  return key.size() + value.size() > kMaxInlineRecord;
-}
+// The start of `value` that goes to a chain. Empty if the leaf holds it all.
+std::string_view ChainedPart(std::string_view key, std::string_view value);
 
 // Writes `value` to pages that it takes from the draft `free`. They are logged,
 // unless they are part of `load`. The caller must hold no guard.
@@ -24,15 +24,22 @@ absl::StatusOr<OverflowReference> WriteChain(Pager& pager, FreeList& free,
                                              std::string_view value,
                                              BulkLoad* load = nullptr);
 
+// Gets a page of a chain, and how many more are to come.
+using PageReader =
+    absl::FunctionRef<absl::StatusOr<PageView>(PageNumber, uint64_t more)>;
+
 // Visits each page of a chain with its part of the value. Needs no lock, and
-// returns false if a page is not, or no longer, the chain's.
+// returns false if a page is not, or no longer, the chain's. Without `read` it
+// fetches the pages as any lookup does.
 absl::StatusOr<bool> WalkChain(
     Pager& pager, const OverflowReference& chain,
-    absl::FunctionRef<void(PageNumber, std::string_view)> visitor);
+    absl::FunctionRef<void(PageNumber, std::string_view)> visitor,
+    std::optional<PageReader> read = std::nullopt);
 
-// WalkChain, to read the value.
-absl::StatusOr<bool> ReadChain(Pager& pager, const OverflowReference& chain,
-                               std::string& value);
+// WalkChain, to replace what a leaf holds for a long value with that value.
+absl::StatusOr<bool> ExpandReference(
+    Pager& pager, std::string& value,
+    std::optional<PageReader> read = std::nullopt);
 
 }  // namespace bpool::internal
 

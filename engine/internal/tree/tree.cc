@@ -1,10 +1,10 @@
 #include "bpool/engine/internal/tree/tree.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "bpool/base/status_macros.h"
 #include "bpool/engine/internal/tree/overflow.h"
-#include "bpool/engine/internal/tree/reshape.h"
 
 namespace bpool::internal {
 namespace {
@@ -33,58 +33,19 @@ struct Step {
 
 enum class Lookup : uint8_t { kAbsent, kValue, kReference };
 
-// Leaves in `bytes` what the leaf holds for `key`.
-[[gnu::always_inline]] inline Lookup LookUp(NodeView leaf, std::string_view key,
-                                            std::string& bytes) {
-  const auto [index, found] = leaf.Find(key);
-  if (!found) {
+// Leaves in `bytes` what the leaf holds for the key.
+[[gnu::always_inline]] inline Lookup CopyValue(
+    const std::optional<NodeValue>& value, std::string& bytes) {
+  if (!value) {
     bytes.clear();
     return Lookup::kAbsent;
   }
-  const NodeValue value = leaf.Value(index);
-  bytes.resize(value.bytes.size());
-  value.bytes.copy(bytes.data(), value.bytes.size());
-  return value.is_reference ? Lookup::kReference : Lookup::kValue;
+  bytes.resize(value->bytes.size());
+  value->bytes.copy(bytes.data(), value->bytes.size());
+  return value->is_reference ? Lookup::kReference : Lookup::kValue;
 }
 
 }  // namespace
-
-struct Tree::PendingWrite {
-  bool needs_chain() const { return value && NeedsOverflow(key, *value); }
-  bool FitsIn(NodeView leaf) const {
-    return !value || leaf.HasRoom(key, needs_chain() ? sizeof(OverflowReference)
-                                                     : value->size());
-  }
-
-  // Notes what `leaf` holds now, and returns the old value's chain, if any.
-  std::optional<OverflowReference> Inspect(NodeView leaf) {
-    const auto [index, found] = leaf.Find(key);
-    existed = found;
-    was_underfull = IsUnderfull(leaf);
-    if (!found || !leaf.Value(index).is_reference) return std::nullopt;
-    return OverflowReference::Decode(leaf.Value(index).bytes);
-  }
-
-  void AddTo(Edit& edit, const ExclusiveGuard& leaf) const {
-    edit.Add(leaf, value ? Change::Type::kPut : Change::Type::kErase, key,
-             value.value_or(std::string_view()));
-  }
-
-  // A leaf gets two chances to merge, so that not every write to one that
-  // cannot takes the lock.
-  void Finish(NodeView leaf) {
-    done = true;
-    wants_merge =
-        existed && (leaf.count() == 0 || (!was_underfull && IsUnderfull(leaf)));
-  }
-
-  std::string_view key;
-  std::optional<std::string_view> value;
-  bool existed = false;
-  bool was_underfull = false;
-  bool done = false;
-  bool wants_merge = false;
-};
 
 // Returns whether `reader` has seen one whole version of the right node. An
 // error counts as a no, and is met again under the lock if it is real.
@@ -99,7 +60,8 @@ template <typename Reader>
     const Step step = StepFrom(look, key, level);
     if (step.level < 0 || step.level >= above) return false;
     if (step.level <= level) {
-      look.Read([&](Bytes page) { reader(NodeView(page)); });
+      const std::shared_ptr<const Undo> undone = undo();
+      look.Read([&](Bytes page) { reader(NodeView(page), undone); });
       return look.Validate();
     }
     if (!look.Validate()) return false;
@@ -114,13 +76,12 @@ template <typename Reader>
 absl::StatusOr<bool> Tree::Get(std::string_view key, std::string& value) {
   for (int i = 0; i < kOptimisticTries; ++i) {
     Lookup lookup = Lookup::kAbsent;
-    const bool valid = TryRead(
-        key, 0, [&](NodeView leaf) { lookup = LookUp(leaf, key, value); });
+    const bool valid = TryRead(key, 0, [&](NodeView leaf, const auto& undone) {
+      lookup = CopyValue(VisibleValue(leaf, undone.get(), key), value);
+    });
     if (!valid) continue;
     if (lookup != Lookup::kReference) return lookup == Lookup::kValue;
-    BPOOL_ASSIGN_OR_RETURN(
-        const bool whole,
-        ReadChain(pager_, OverflowReference::Decode(value), value));
+    BPOOL_ASSIGN_OR_RETURN(const bool whole, ExpandReference(pager_, value));
     if (whole) return true;
   }
   return GetUnderLock(key, value);
@@ -129,46 +90,74 @@ absl::StatusOr<bool> Tree::Get(std::string_view key, std::string& value) {
 absl::StatusOr<bool> Tree::GetUnderLock(std::string_view key,
                                         std::string& value) {
   const MutexLock lock(structure_lock_);
-  BPOOL_ASSIGN_OR_RETURN(const Path path, FindPath(pager_, key));
+  BPOOL_ASSIGN_OR_RETURN(const Path path, FindPath(key));
   BPOOL_ASSIGN_OR_RETURN(PageView leaf, pager_.Read(path.front()));
-  const Lookup lookup = LookUp(NodeView(leaf.data()), key, value);
+  const Lookup lookup =
+      CopyValue(VisibleValue(NodeView(leaf.data()), undo().get(), key), value);
   leaf.Release();
   if (lookup != Lookup::kReference) return lookup == Lookup::kValue;
-  BPOOL_ASSIGN_OR_RETURN(
-      const bool whole,
-      ReadChain(pager_, OverflowReference::Decode(value), value));
+  BPOOL_ASSIGN_OR_RETURN(const bool whole, ExpandReference(pager_, value));
   if (whole) return true;
   return pager_.Damaged(path.front(), "a value's chain is broken");
 }
 
 absl::Status Tree::CopyNode(std::string_view key, uint8_t level,
-                            PageBuffer& copy) {
+                            NodeCopy& copy) {
   for (int i = 0; i < kOptimisticTries; ++i) {
-    const bool valid = TryRead(key, level, [&](NodeView node) {
-      std::ranges::copy(node.bytes(), copy.begin());
-    });
+    std::shared_ptr<const Undo> seen;
+    const bool valid =
+        TryRead(key, level, [&](NodeView node, const auto& undone) {
+          std::ranges::copy(node.bytes(), copy.page.begin());
+          seen = undone;
+        });
+    copy.undo = std::move(seen);
     if (valid) return absl::OkStatus();
   }
   const MutexLock lock(structure_lock_);
-  BPOOL_ASSIGN_OR_RETURN(const Path path, FindPath(pager_, key));
-  return pager_.Copy(path[std::min<size_t>(level, path.size() - 1)], copy);
+  copy.undo = undo();
+  BPOOL_ASSIGN_OR_RETURN(const Path path, FindPath(key));
+  return pager_.Copy(path[std::min<size_t>(level, path.size() - 1)], copy.page);
 }
 
-absl::StatusOr<bool> Tree::Write(std::string_view key,
-                                 std::optional<std::string_view> value) {
-  PendingWrite write = {key, value};
-  if (!write.needs_chain()) {
-    BPOOL_RETURN_IF_ERROR(
-        pager_.WithLogRoom([&] { return TryWriteToLeaf(write); }));
-    if (write.done && !write.wants_merge) return write.existed;
+std::vector<size_t> Tree::TryVisitLeaves(
+    std::span<const std::string_view> keys,
+    absl::FunctionRef<void(size_t, NodeView)> visit) {
+  const uint64_t loads = loads_.load();
+  std::vector<PageId> leaves;
+  // The keys of `leaves[i]` start at `firsts[i]`. Neighbours may share a leaf.
+  std::vector<size_t> firsts;
+  for (size_t i = 0; i < keys.size(); ++i) {
+    PageNumber leaf = kRootPage;
+    const bool valid = TryRead(keys[i], 1, [&](NodeView parent, const auto&) {
+      if (parent.level() > 0) leaf = parent.Child(parent.ChildIndex(keys[i]));
+    });
+    const PageId id = pager_.Id(valid ? leaf : kRootPage);
+    if (!leaves.empty() && leaves.back() == id) continue;
+    leaves.push_back(id);
+    firsts.push_back(i);
   }
-  const MutexLock lock(structure_lock_);
-  while (!write.done) BPOOL_RETURN_IF_ERROR(WriteUnderLock(write));
-  if (write.wants_merge) BPOOL_RETURN_IF_ERROR(MergeAround(pager_, key));
-  return write.existed;
+  firsts.push_back(keys.size());
+
+  std::vector<size_t> left_out;
+  size_t next = 0;
+  const auto visit_leaf = [&](size_t index, const SharedGuard& page) {
+    const NodeView leaf(page.data());
+    const bool is_in_tree =
+        leaf.is_node() && leaf.level() == 0 && loads_.load() == loads;
+    for (; next < firsts[index + 1]; ++next) {
+      if (is_in_tree && leaf.Covers(keys[next])) {
+        visit(next, leaf);
+      } else {
+        left_out.push_back(next);
+      }
+    }
+  };
+  // The caller meets an error again if it is real.
+  pager_.pool().FetchMany(leaves, visit_leaf, Pager::kWait).IgnoreError();
+  for (; next < keys.size(); ++next) left_out.push_back(next);
+  return left_out;
 }
 
-// The guard is empty if the tree changed on the way.
 absl::StatusOr<ExclusiveGuard> Tree::TryLatchLeaf(std::string_view key) {
   std::optional<OptimisticRead> parent;
   PageNumber page = kRootPage;
@@ -195,63 +184,23 @@ absl::StatusOr<ExclusiveGuard> Tree::TryLatchLeaf(std::string_view key) {
   return guard;
 }
 
-absl::Status Tree::TryWriteToLeaf(PendingWrite& write) {
-  BPOOL_ASSIGN_OR_RETURN(const ExclusiveGuard guard, TryLatchLeaf(write.key));
-  if (guard.empty() || guard.id().number() == reserved_leaf_.load()) {
-    return absl::OkStatus();
-  }
-  const NodeView leaf(guard.data());
-  if (write.Inspect(leaf) || !write.FitsIn(leaf)) return absl::OkStatus();
-  if (write.value || write.existed) {
-    Edit edit;
-    write.AddTo(edit, guard);
-    BPOOL_RETURN_IF_ERROR(pager_.Commit(edit));
-  }
-  write.Finish(leaf);
-  return absl::OkStatus();
-}
-
-// Does the write, or a split that brings it nearer.
-absl::Status Tree::WriteUnderLock(PendingWrite& write) {
-  BPOOL_ASSIGN_OR_RETURN(const Path path, FindPath(pager_, write.key));
-  const Reservation reservation(*this, path.front());
-  BPOOL_ASSIGN_OR_RETURN(PageView leaf, pager_.Read(path.front()));
-  const bool fits = write.FitsIn(NodeView(leaf.data()));
-  leaf.Release();
-  return fits ? WriteWithChains(write, path.front())
-              : SplitOnPath(pager_, path, write.key);
-}
-
-// The new value's chain is written first, to pages that are still free. One
-// record then links it, takes it off the free list, and puts the old one on.
-absl::Status Tree::WriteWithChains(PendingWrite& write, PageNumber leaf) {
-  BPOOL_ASSIGN_OR_RETURN(FreeList free, FreeList::Read(pager_));
-  std::optional<OverflowReference> chain;
-  if (write.needs_chain()) {
-    BPOOL_ASSIGN_OR_RETURN(chain, WriteChain(pager_, free, *write.value));
-  }
-  return pager_.WithLogRoom([&]() -> absl::Status {
-    BPOOL_ASSIGN_OR_RETURN(const ExclusiveGuard guard, pager_.Latch(leaf));
-    const auto old_chain = write.Inspect(NodeView(guard.data()));
-    Edit edit;
-    if (chain) {
-      edit.Add(guard, Change::Type::kPutReference, write.key, Encoded(*chain));
-    } else {
-      write.AddTo(edit, guard);
+absl::StatusOr<Path> Tree::FindPath(std::string_view key) {
+  Path path;
+  PageNumber page = kRootPage;
+  for (size_t level = 0;; --level) {
+    BPOOL_ASSIGN_OR_RETURN(const PageView guard, pager_.Read(page));
+    const NodeView node(guard.data());
+    if (path.empty()) {
+      level = node.level();
+      path.resize(level + 1);
     }
-    FreeList draft = free;
-    ExclusiveGuard old_end;
-    if (old_chain) {
-      BPOOL_ASSIGN_OR_RETURN(old_end, pager_.Latch(old_chain->last));
-      draft.GiveChain(old_chain->first, old_end, edit);
+    if (!node.is_node() || node.level() != level) {
+      return pager_.Damaged(page, "it is not the node that its parent expects");
     }
-    if (write.value || write.existed) {
-      BPOOL_RETURN_IF_ERROR(chain || old_chain ? draft.Save(edit)
-                                               : pager_.Commit(edit));
-    }
-    write.Finish(NodeView(guard.data()));
-    return absl::OkStatus();
-  });
+    path[level] = page;
+    if (level == 0) return path;
+    page = node.Child(node.ChildIndex(key));
+  }
 }
 
 }  // namespace bpool::internal

@@ -1,5 +1,5 @@
-#ifndef BPOOL_ENGINE_INTERNAL_TREE_BULK_LOAD_H_
-#define BPOOL_ENGINE_INTERNAL_TREE_BULK_LOAD_H_
+#ifndef BPOOL_ENGINE_INTERNAL_WRITE_BULK_LOAD_H_
+#define BPOOL_ENGINE_INTERNAL_WRITE_BULK_LOAD_H_
 
 #include "absl/status/status.h"
 #include "bpool/engine/internal/tree/tree.h"
@@ -16,4 +16,4 @@ absl::Status LoadSorted(Tree& tree, const RecordSource& source);
 
 }  // namespace bpool::internal
 
-#endif  // BPOOL_ENGINE_INTERNAL_TREE_BULK_LOAD_H_
+#endif  // BPOOL_ENGINE_INTERNAL_WRITE_BULK_LOAD_H_

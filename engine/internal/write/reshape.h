@@ -1,21 +1,16 @@
 // Splits and merges. Each is one log record, and leaves a valid tree. The
 // caller must hold the structure lock, and no guard.
 
-#ifndef BPOOL_ENGINE_INTERNAL_TREE_RESHAPE_H_
-#define BPOOL_ENGINE_INTERNAL_TREE_RESHAPE_H_
+#ifndef BPOOL_ENGINE_INTERNAL_WRITE_RESHAPE_H_
+#define BPOOL_ENGINE_INTERNAL_WRITE_RESHAPE_H_
 
 #include <string_view>
-#include <vector>
 
 #include "absl/status/statusor.h"
 #include "bpool/engine/internal/format/node.h"
-#include "bpool/engine/internal/pager/pager.h"
+#include "bpool/engine/internal/tree/tree.h"
 
 namespace bpool::internal {
-
-// The nodes that cover a key, by level: the leaf first and the root last.
-using Path = std::vector<PageNumber>;
-absl::StatusOr<Path> FindPath(Pager& pager, std::string_view key);
 
 // Splits the lowest node on the path to `key` whose parent has room for that.
 absl::Status SplitOnPath(Pager& pager, const Path& path, std::string_view key);
@@ -26,8 +21,8 @@ inline bool IsUnderfull(NodeView node) {
 
 // Merges the underfull nodes that cover `key` with their neighbours, for as
 // long as some pair fits in one page.
-absl::Status MergeAround(Pager& pager, std::string_view key);
+absl::Status MergeAround(Tree& tree, std::string_view key);
 
 }  // namespace bpool::internal
 
-#endif  // BPOOL_ENGINE_INTERNAL_TREE_RESHAPE_H_
+#endif  // BPOOL_ENGINE_INTERNAL_WRITE_RESHAPE_H_

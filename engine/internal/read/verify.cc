@@ -1,11 +1,13 @@
-#include "bpool/engine/internal/tree/verify.h"
+#include "bpool/engine/internal/read/verify.h"
 
 #include <algorithm>
+#include <memory>
 #include <optional>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "bpool/base/status_macros.h"
+#include "bpool/engine/internal/pager/free_list.h"
 #include "bpool/engine/internal/tree/overflow.h"
 
 namespace bpool::internal {
@@ -13,8 +15,11 @@ namespace {
 
 class Verifier {
  public:
-  Verifier(Pager& pager, FreeList::State free, PageNumber file_pages)
-      : pager_(pager), free_(free), seen_(free.frontier) {
+  Verifier(Tree& tree, const FreeList::State& free, PageNumber file_pages)
+      : pager_(tree.pager()),
+        undo_(tree.undo()),
+        free_(free),
+        seen_(free.frontier) {
     summary_.free_pages = file_pages - free.frontier;
     seen_[kHeaderPage] = true;
     seen_[kFreeListPage] = true;
@@ -22,6 +27,9 @@ class Verifier {
 
   absl::StatusOr<StoreSummary> Run() {
     BPOOL_RETURN_IF_ERROR(CheckSubtree(kRootPage, std::nullopt, {}, {}));
+    if (undo_ != nullptr) {
+      BPOOL_RETURN_IF_ERROR(CheckChain(kFreeListPage, free_.undo));
+    }
     for (PageNumber page = free_.head; page != free_.frontier;) {
       BPOOL_RETURN_IF_ERROR(MarkSeen(page));
       ++summary_.free_pages;
@@ -83,25 +91,42 @@ class Verifier {
     return absl::OkStatus();
   }
 
+  // An unfinished batch's new values are not visible, but have their pages.
   absl::Status CheckValues(PageNumber page, NodeView leaf) {
-    summary_.records += leaf.count();
-    for (size_t i = 0; i < leaf.count(); ++i) {
-      if (!leaf.Value(i).is_reference) continue;
-      absl::Status marked;
-      BPOOL_ASSIGN_OR_RETURN(
-          const bool whole,
-          WalkChain(pager_, OverflowReference::Decode(leaf.Value(i).bytes),
-                    [&](PageNumber part, std::string_view) {
-                      marked.Update(MarkSeen(part));
-                      ++summary_.overflow_pages;
-                    }));
-      BPOOL_RETURN_IF_ERROR(marked);
-      if (!whole) return pager_.Damaged(page, "a value's chain is broken");
+    const std::vector<LeafEntry> entries = VisibleEntries(leaf, undo_.get());
+    summary_.records += entries.size();
+    for (const LeafEntry& entry : entries) {
+      BPOOL_RETURN_IF_ERROR(CheckValue(page, entry.value));
+    }
+    if (undo_ == nullptr) return absl::OkStatus();
+    for (const Change& old : undo_->Between(leaf.lower(), leaf.upper())) {
+      const std::optional<NodeValue> written = leaf.ValueOf(old.first);
+      if (!written || written == old.value()) continue;
+      BPOOL_RETURN_IF_ERROR(CheckValue(page, *written));
     }
     return absl::OkStatus();
   }
 
+  absl::Status CheckValue(PageNumber page, const NodeValue& value) {
+    if (!value.is_reference) return absl::OkStatus();
+    return CheckChain(page, OverflowReference::Decode(value.bytes));
+  }
+
+  absl::Status CheckChain(PageNumber holder, const OverflowReference& chain) {
+    absl::Status marked;
+    BPOOL_ASSIGN_OR_RETURN(
+        const bool whole,
+        WalkChain(pager_, chain, [&](PageNumber part, std::string_view) {
+          marked.Update(MarkSeen(part));
+          ++summary_.overflow_pages;
+        }));
+    BPOOL_RETURN_IF_ERROR(marked);
+    if (whole) return absl::OkStatus();
+    return pager_.Damaged(holder, "a value's chain is broken");
+  }
+
   Pager& pager_;
+  const std::shared_ptr<const Undo> undo_;
   const FreeList::State free_;
   std::vector<bool> seen_;
   StoreSummary summary_;
@@ -119,7 +144,7 @@ absl::StatusOr<StoreSummary> VerifyTree(Tree& tree) {
       free.state().frontier > file_pages) {
     return pager.Damaged(kFreeListPage, "its count of pages is impossible");
   }
-  return Verifier(pager, free.state(), file_pages).Run();
+  return Verifier(tree, free.state(), file_pages).Run();
 }
 
 }  // namespace bpool::internal

@@ -1,4 +1,4 @@
-#include "bpool/engine/internal/tree/bulk_load.h"
+#include "bpool/engine/internal/write/bulk_load.h"
 
 #include <algorithm>
 #include <deque>
@@ -8,6 +8,7 @@
 
 #include "bpool/base/status_macros.h"
 #include "bpool/engine/internal/tree/overflow.h"
+#include "bpool/engine/internal/write/writes.h"
 
 namespace bpool::internal {
 namespace {
@@ -43,14 +44,14 @@ class TreeBuilder {
 
   absl::Status Add(const Record& record) {
     Entry entry = {.key = std::string(record.key)};
-    entry.is_reference = NeedsOverflow(record.key, record.value);
-    if (entry.is_reference) {
+    const std::string_view chained = ChainedPart(record.key, record.value);
+    if (!chained.empty()) {
       BPOOL_ASSIGN_OR_RETURN(const OverflowReference chain,
-                             WriteChain(pager_, free_, record.value, &load_));
+                             WriteChain(pager_, free_, chained, &load_));
       entry.value = Encoded(chain);
-    } else {
-      entry.value = record.value;
+      entry.is_reference = true;
     }
+    entry.value += record.value.substr(chained.size());
     return Add(0, std::move(entry));
   }
 
@@ -146,6 +147,7 @@ absl::Status ForEachRecord(const RecordSource& source,
 absl::StatusOr<bool> BuildIfEmpty(Tree& tree, const RecordSource& source) {
   Pager& pager = tree.pager();
   const MutexLock lock(tree.structure_lock());
+  BPOOL_RETURN_IF_ERROR(UndoUnfinishedBatch(tree));
   const Tree::Reservation reservation(tree, kRootPage);
   PageBuffer root;
   BPOOL_RETURN_IF_ERROR(pager.Copy(kRootPage, root));
@@ -156,8 +158,13 @@ absl::StatusOr<bool> BuildIfEmpty(Tree& tree, const RecordSource& source) {
   BPOOL_RETURN_IF_ERROR(pager.log().SyncAll());
   BPOOL_ASSIGN_OR_RETURN(const FreeList free, FreeList::Read(pager));
   TreeBuilder builder(pager, free);
-  BPOOL_RETURN_IF_ERROR(ForEachRecord(
-      source, [&](const Record& record) { return builder.Add(record); }));
+  BPOOL_RETURN_IF_ERROR(ForEachRecord(source, [&](const Record& record) {
+    if (ReplacedRecords& replaced = tree.replaced_records();
+        replaced.Wants(record.key)) {
+      replaced.Keep({std::string(record.key), std::nullopt});
+    }
+    return builder.Add(record);
+  }));
   BPOOL_RETURN_IF_ERROR(builder.Finish());
   // Or the whole load would hang on one record, and be lost with the log.
   BPOOL_RETURN_IF_ERROR(pager.Checkpoint());
@@ -170,7 +177,7 @@ absl::Status LoadSorted(Tree& tree, const RecordSource& source) {
   BPOOL_ASSIGN_OR_RETURN(const bool built, BuildIfEmpty(tree, source));
   if (built) return absl::OkStatus();
   return ForEachRecord(source, [&](const Record& record) {
-    return tree.Write(record.key, record.value).status();
+    return WriteOne(tree, {record.key, record.value}).status();
   });
 }
 

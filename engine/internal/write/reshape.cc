@@ -1,59 +1,13 @@
-#include "bpool/engine/internal/tree/reshape.h"
+#include "bpool/engine/internal/write/reshape.h"
 
 #include <algorithm>
-#include <string>
 
 #include "bpool/base/status_macros.h"
 #include "bpool/engine/internal/pager/free_list.h"
+#include "bpool/engine/internal/write/halves.h"
 
 namespace bpool::internal {
 namespace {
-
-// The two nodes that one is split into.
-class Halves {
- public:
-  // `key` is the one that is to be inserted. False if the node is not sound.
-  bool Split(NodeView node, std::string_view key) {
-    if (node.count() < 2) return false;
-    // Ascending keys would leave every node half empty.
-    const bool appending =
-        node.upper().empty() && node.Find(key).index == node.count();
-    return (appending && SplitAt(node, node.count() - 1)) ||
-           SplitAt(node, Middle(node));
-  }
-
-  NodeView left() const { return NodeView(left_); }
-  NodeView right() const { return NodeView(right_); }
-  std::string_view separator() const { return right().lower(); }
-
- private:
-  static size_t Middle(NodeView node) {
-    size_t total = 0;
-    for (size_t i = 0; i < node.count(); ++i) total += node.EntrySize(i);
-    size_t index = 1;
-    for (size_t before = node.EntrySize(0);
-         before < total / 2 && index + 1 < node.count(); ++index) {
-      before += node.EntrySize(index);
-    }
-    return index;
-  }
-
-  bool SplitAt(NodeView node, size_t index) {
-    KeyBuffer before;
-    KeyBuffer after;
-    std::string_view separator = node.Key(index, after);
-    if (node.level() == 0) {
-      separator = SeparatorOf(node.Key(index - 1, before), separator);
-    }
-    return Node::Format(left_, node.level(), node.lower(), separator)
-               .AppendAll(node, 0, index) &&
-           Node::Format(right_, node.level(), separator, node.upper())
-               .AppendAll(node, index, node.count());
-  }
-
-  PageBuffer left_;
-  PageBuffer right_;
-};
 
 // The root keeps its page, so both halves move out.
 absl::Status SplitRoot(Pager& pager, std::string_view key) {
@@ -162,25 +116,6 @@ absl::StatusOr<bool> ShrinkRoot(Pager& pager) {
 
 }  // namespace
 
-absl::StatusOr<Path> FindPath(Pager& pager, std::string_view key) {
-  Path path;
-  PageNumber page = kRootPage;
-  for (size_t level = 0;; --level) {
-    BPOOL_ASSIGN_OR_RETURN(const PageView guard, pager.Read(page));
-    const NodeView node(guard.data());
-    if (path.empty()) {
-      level = node.level();
-      path.resize(level + 1);
-    }
-    if (!node.is_node() || node.level() != level) {
-      return pager.Damaged(page, "it is not the node that its parent expects");
-    }
-    path[level] = page;
-    if (level == 0) return path;
-    page = node.Child(node.ChildIndex(key));
-  }
-}
-
 absl::Status SplitOnPath(Pager& pager, const Path& path, std::string_view key) {
   for (size_t level = 0; level + 1 < path.size(); ++level) {
     bool done = false;
@@ -192,10 +127,11 @@ absl::Status SplitOnPath(Pager& pager, const Path& path, std::string_view key) {
   return pager.WithLogRoom([&] { return SplitRoot(pager, key); });
 }
 
-absl::Status MergeAround(Pager& pager, std::string_view key) {
+absl::Status MergeAround(Tree& tree, std::string_view key) {
+  Pager& pager = tree.pager();
   // Merging two inner nodes makes new neighbours below, hence the fresh start.
   for (bool changed = true; changed;) {
-    BPOOL_ASSIGN_OR_RETURN(const Path path, FindPath(pager, key));
+    BPOOL_ASSIGN_OR_RETURN(const Path path, tree.FindPath(key));
     BPOOL_ASSIGN_OR_RETURN(changed, ShrinkRoot(pager));
     for (size_t level = 0; !changed && level + 1 < path.size(); ++level) {
       BPOOL_ASSIGN_OR_RETURN(changed, MergeAt(pager, path, level, key));

@@ -1,5 +1,5 @@
-#ifndef BPOOL_ENGINE_INTERNAL_TREE_VERIFY_H_
-#define BPOOL_ENGINE_INTERNAL_TREE_VERIFY_H_
+#ifndef BPOOL_ENGINE_INTERNAL_READ_VERIFY_H_
+#define BPOOL_ENGINE_INTERNAL_READ_VERIFY_H_
 
 #include "absl/status/statusor.h"
 #include "bpool/engine/internal/tree/tree.h"
@@ -12,4 +12,4 @@ absl::StatusOr<StoreSummary> VerifyTree(Tree& tree);
 
 }  // namespace bpool::internal
 
-#endif  // BPOOL_ENGINE_INTERNAL_TREE_VERIFY_H_
+#endif  // BPOOL_ENGINE_INTERNAL_READ_VERIFY_H_
