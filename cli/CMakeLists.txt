@@ -10,6 +10,9 @@ add_library(bpool_program STATIC
   internal/flags/pool_flags.cc
   internal/flags/sizes.cc
   internal/flags/trace_flags.cc
+  internal/kv/escapes.cc
+  internal/kv/range.cc
+  internal/kv/spreadsheet.cc
   internal/kv/tsv.cc
   internal/output/console_monitor.cc
   internal/output/output_file.cc

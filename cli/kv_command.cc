@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <array>
+#include <cstdint>
 #include <filesystem>
 #include <memory>
 #include <string>
@@ -8,12 +9,14 @@
 #include <vector>
 
 #include "absl/strings/escaping.h"
+#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/base/with_commas.h"
 #include "bpool/cli/internal/command.h"
 #include "bpool/cli/internal/flags/pool_flags.h"
 #include "bpool/cli/internal/flags/sizes.h"
+#include "bpool/cli/internal/kv/range.h"
 #include "bpool/cli/internal/kv/tsv.h"
 #include "bpool/cli/internal/output/progress.h"
 #include "bpool/cli/internal/output/table.h"
@@ -50,14 +53,24 @@ class KvCommand final : public Command {
         .arguments = {{"FILE", "", &file_, "The store; put and load create it",
                        /*required=*/true},
                       {"ACTION", "", &action_,
-                       "put KEY VALUE, get KEY, delete KEY, scan [KEY],\n"
-                       "load TSV, verify or salvage NEW_FILE",
+                       "put KEY VALUE, get KEY, delete KEY, scan [KEY [END]],\n"
+                       "load TSV, verify, backup NEW_FILE or salvage NEW_FILE",
                        /*required=*/true},
                       {"KEY", "", &operands_[0],
                        "For scan, where to start. For load, a file of\n"
                        "key<TAB>value lines, or - for standard input"},
                       {"VALUE", "", &operands_[1],
-                       "Put -- before a key or value that starts with -"},
+                       "For scan, the key to stop before. Put -- before\n"
+                       "a key or value that starts with -"},
+                      {"--prefix", "TEXT", &prefix_,
+                       "scan: only the keys that start with TEXT"},
+                      {"--reverse", "", &reverse_,
+                       "scan: from the greatest key to the least"},
+                      {"--limit", "N", &limit_, "scan: at most N records"},
+                      {"--header", "", &tsv_.has_header,
+                       "load: the first row names the columns"},
+                      {"--literal", "", &tsv_.literal,
+                       "load: quotes, headings and any bytes are data"},
                       {"--policy", "P", &options_.pool.policy,
                        PolicyHelp(PoolKind::kReal, "The policy")},
                       {"--memory", "SIZE", &memory_,
@@ -66,12 +79,15 @@ class KvCommand final : public Command {
                        "Print the pool's counts to standard error"}},
         .examples = {"bpool kv fruit.db put apple red",
                      "bpool kv fruit.db scan > fruit.tsv",
+                     "bpool kv fruit.db scan --prefix a --reverse --limit 10",
+                     "bpool kv fruit.db backup yesterday.db",
                      "bpool kv copy.db load fruit.tsv --memory 1MiB --stats",
                      "bpool kv damaged.db salvage rescued.db"}};
   }
 
   absl::Status Run(const Console& console) override {
     BPOOL_ASSIGN_OR_RETURN(const Action action, ParseAction());
+    BPOOL_RETURN_IF_ERROR(ParseFlagsOfAction());
     BPOOL_RETURN_IF_ERROR(CheckPolicy(PoolKind::kReal, options_.pool.policy));
     BPOOL_ASSIGN_OR_RETURN(const uint64_t bytes,
                            ParseBytes("--memory", memory_));
@@ -112,13 +128,14 @@ class KvCommand final : public Command {
   };
 
   absl::StatusOr<Action> ParseAction() const {
-    constexpr std::array<Action, 7> kActions = {
+    constexpr std::array<Action, 8> kActions = {
         {{"put", " KEY VALUE", 2, 2, &KvCommand::Put},
          {"get", " KEY", 1, 1, &KvCommand::Get},
          {"delete", " KEY", 1, 1, &KvCommand::Delete},
-         {"scan", " [KEY]", 0, 1, &KvCommand::Scan},
+         {"scan", " [KEY [END]]", 0, 2, &KvCommand::Scan},
          {"load", " TSV", 1, 1, &KvCommand::Load},
          {"verify", "", 0, 0, &KvCommand::Verify},
+         {"backup", " NEW_FILE", 1, 1, &KvCommand::Backup},
          {"salvage", " NEW_FILE", 1, 1, &KvCommand::Salvage}}};
     const auto given =
         std::ssize(operands_) - std::ranges::count(operands_, kNotGiven);
@@ -132,7 +149,24 @@ class KvCommand final : public Command {
     }
     return absl::InvalidArgumentError(absl::StrCat(
         "unknown action '", action_,
-        "'; the actions are put, get, delete, scan, load, verify and salvage"));
+        "'; the actions are put, get, delete, scan, load, verify, backup and "
+        "salvage"));
+  }
+
+  absl::Status ParseFlagsOfAction() {
+    if (action_ != "scan" &&
+        (prefix_ != kNotGiven || reverse_ || limit_ != kNotGiven)) {
+      return absl::InvalidArgumentError(
+          "--prefix, --reverse and --limit are for scan");
+    }
+    if (action_ != "load" && (tsv_.has_header || tsv_.literal)) {
+      return absl::InvalidArgumentError("--header and --literal are for load");
+    }
+    if (limit_ != kNotGiven && !absl::SimpleAtoi(limit_, &records_left_)) {
+      return absl::InvalidArgumentError(absl::StrCat(
+          "--limit is '", Printable(limit_), "', and must be a whole number"));
+    }
+    return absl::OkStatus();
   }
 
   absl::Status Open(OpenMode mode) {
@@ -179,15 +213,21 @@ class KvCommand final : public Command {
 
   absl::Status Scan(const Console& console) {
     BPOOL_RETURN_IF_ERROR(OpenToRead());
-    if (operands_[0] == kNotGiven) operands_[0].clear();
+    if (records_left_ == 0) return absl::OkStatus();
+    KeyRange range;
+    if (operands_[0] != kNotGiven) range.from = operands_[0];
+    if (operands_[1] != kNotGiven) range.to = operands_[1];
+    if (prefix_ != kNotGiven) range.NarrowTo(prefix_);
     std::string lines;
-    absl::Status status = store_->Scan(operands_[0], [&](const Record& record) {
+    const auto print = [&](const Record& record) {
       AppendTsvLine(record, lines);
-      if (lines.size() < kOutputChunk) return true;
-      console.out << lines;
-      lines.clear();
-      return console.out.good();
-    });
+      if (lines.size() >= kOutputChunk) {
+        console.out << lines;
+        lines.clear();
+      }
+      return --records_left_ > 0 && console.out.good();
+    };
+    absl::Status status = VisitRange(*store_, range, reverse_, print);
     console.out << lines;
     return status;
   }
@@ -195,9 +235,12 @@ class KvCommand final : public Command {
   absl::Status Load(const Console& console) {
     const std::string& path = operands_[0];
     BPOOL_ASSIGN_OR_RETURN(std::string text, ReadTextFile(path));
-    BPOOL_ASSIGN_OR_RETURN(
-        const std::vector<Record> records,
-        ParseTsv(path == "-" ? "standard input" : path, text));
+    const std::string name = path == "-" ? "standard input" : path;
+    BPOOL_ASSIGN_OR_RETURN(const TsvRecords table, ParseTsv(name, text, tsv_));
+    for (const std::string& notice : table.notices) {
+      console.err << "note: " << Printable(name) << ": " << notice << '\n';
+    }
+    const std::vector<Record>& records = table.records;
     BPOOL_RETURN_IF_ERROR(Open(OpenMode::kOpenOrCreate));
     {
       Progress progress(console, "loading", "records", records.size());
@@ -220,6 +263,13 @@ class KvCommand final : public Command {
                 << Counted(summary.tree_pages, "tree page") << ", "
                 << Counted(summary.overflow_pages, "overflow page") << ", "
                 << Counted(summary.free_pages, "free page") << '\n';
+    return absl::OkStatus();
+  }
+
+  absl::Status Backup(const Console& console) {
+    BPOOL_RETURN_IF_ERROR(OpenToRead());
+    BPOOL_RETURN_IF_ERROR(store_->Backup(operands_[0]));
+    console.out << "copied to " << Printable(operands_[0]) << '\n';
     return absl::OkStatus();
   }
 
@@ -260,6 +310,11 @@ class KvCommand final : public Command {
   std::string action_;
   std::array<std::string, 2> operands_ = {std::string(kNotGiven),
                                           std::string(kNotGiven)};
+  std::string prefix_{kNotGiven};
+  std::string limit_{kNotGiven};
+  uint64_t records_left_ = UINT64_MAX;
+  bool reverse_ = false;
+  TsvOptions tsv_;
   std::string memory_ = "64MiB";
   bool stats_ = false;
   StoreOptions options_;

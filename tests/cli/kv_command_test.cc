@@ -89,6 +89,67 @@ TEST_F(KvCommandTest, LoadTakesFilesAsPeopleSaveThem) {
   EXPECT_EQ(Kv({"scan"}), "a\t4\nb\t\xC3\xA9\nz\t3\n");
 }
 
+TEST_F(KvCommandTest, ScansARangeInEitherDirection) {
+  Kv(Load("a\t1\nab\t2\nac\t3\nb\t4\nb\\xff\t5\nb\\xffz\t6\nc\t7\n"));
+  EXPECT_EQ(Kv({"scan", "ab", "b"}), "ab\t2\nac\t3\n");
+  EXPECT_EQ(Kv({"scan", "ab", "b", "--reverse"}), "ac\t3\nab\t2\n");
+  EXPECT_EQ(Kv({"scan", "--reverse", "--limit", "1"}), "c\t7\n");
+  EXPECT_EQ(Kv({"scan", "aa", "--prefix", "a"}), "ab\t2\nac\t3\n");
+  EXPECT_EQ(Kv({"scan", "--prefix", "b\xFF", "--reverse"}),
+            "b\\xffz\t6\nb\\xff\t5\n");
+  EXPECT_EQ(Kv({"scan", "c", "a"}), "");
+  EXPECT_EQ(Kv({"scan", "", ""}), "");
+  EXPECT_EQ(Kv({"scan", "--limit", "0"}), "");
+  ExpectFailure({"scan", "--limit", "many"}, 2, "whole number");
+  ExpectFailure({"get", "a", "--reverse"}, 2, "are for scan");
+}
+
+TEST_F(KvCommandTest, BackupNeverOverwrites) {
+  Kv({"put", "a", "1"});
+  Kv({"backup", dir_.Path("copy")});
+  Kv({"put", "a", "2"});
+  ExpectFailure({"backup", dir_.Path("copy")}, 1, "exists");
+  ExpectFailure({"backup", file_}, 1, "exists");
+  ExpectHolds(*Must(Store::Open(dir_.Path("copy"))), {{"a", "1"}});
+}
+
+TEST_F(KvCommandTest, LoadTellsASpreadsheetsAdditionsFromData) {
+  const auto expect = [&](const std::string& text, const Words& flags,
+                          const Model& model, const char* notice) {
+    std::filesystem::remove(file_);
+    Words words = Load(text);
+    words.insert(words.end(), flags.begin(), flags.end());
+    Kv(words);
+    EXPECT_THAT(err_, HasSubstr(notice)) << text;
+    EXPECT_EQ(err_.empty(), *notice == '\0') << text;
+    EXPECT_EQ(ContentsOf(*Must(Store::Open(file_))), model) << text;
+  };
+  const Model fruit = {{"fig", "2"}, {"nut", "3"}};
+  expect("\"fig\"\t\"2\"\r\n\"nut\"\t\"3\"\r\n", {}, fruit, "quotes");
+  expect("\"fig\"\t2\n\"nut\"\t3", {}, fruit, "quotes");
+  expect("a\t\"5\"\" nail\"\nb\t\"x\ty\nz\"\nc\t\"1,2\"\n", {},
+         {{"a", "5\" nail"}, {"b", "x\ty\nz"}, {"c", "1,2"}}, "quotes");
+  expect("Key\tValue\nfig\t2\nnut\t3\n", {}, fruit, "headings");
+  expect("sep=\t\nStock\t\n\t\nkey\tvalue\nfig\t2\nnut\t3\n", {}, fruit,
+         "headings");
+  expect("fig\t2\n\t\nnut\t3\n\t\n", {}, fruit, "only a tab");
+  expect("fruit\tcount\nfig\t2\nnut\t3\n", {"--header"}, fruit, "");
+  expect("fruit\tcount\nfig\t2\nnut\t3\n", {},
+         {{"fig", "2"}, {"fruit", "count"}, {"nut", "3"}}, "--header");
+  expect("fig\t2\nnut\t3\nTotal\t5\n", {},
+         {{"Total", "5"}, {"fig", "2"}, {"nut", "3"}}, "total");
+
+  expect("a\t{\"b\": 1}\nc\t\"d\"\n", {}, {{"a", "{\"b\": 1}"}, {"c", "\"d\""}},
+         "");
+  expect("a\t\"b\"\n", {}, {{"a", "\"b\""}}, "");
+  expect("key\tvalue\n", {}, {{"key", "value"}}, "");
+  expect("key\tvalue\n\"a\"\t\xE9\n", {"--literal"},
+         {{"key", "value"}, {"\"a\"", "\xE9"}}, "");
+  ExpectFailure(Load("a\t1\ncaf\xE9\t2\n"), 1,
+                "line 2: text that is not UTF-8");
+  ExpectFailure(Load("a,1\n"), 1, "not with commas");
+}
+
 TEST_F(KvCommandTest, AMalformedLineIsNamedBeforeAnyChange) {
   Kv({"put", "a", "old"});
   ExpectFailure(Load("a\tnew\r\n\r\nb 2\r\n"), 1, "line 3: no tab");
@@ -106,7 +167,12 @@ TEST_F(KvCommandTest, ScanLoadsBackToTheSameBytes) {
   const std::vector<Model> models = {
       {{"", ""}, {bytes, bytes + "\\n\r"}, {"long", std::string(70'000, '\n')}},
       {{"\xEF\xBB\xBFkey", "looks like a byte-order mark"}},
-      {{"\xFF\xFE", "so does this"}}};
+      {{"\xFF\xFE", "so does this"}},
+      {{"\"a\"", "\"looks quoted\""}},
+      {{"", ""}, {"a", ""}, {"b", "caf\xE9"}},
+      {{"", ""}, {"a", ""}, {"b", ""}},
+      {{"A title", ""}, {"key", "value"}, {"z", "1"}},
+      {{"sep=", ""}, {"z", "1"}}};
   for (const Model& model : models) {
     std::filesystem::remove(file_);
     ASSERT_OK(Must(Store::Open(file_))->Load(SourceOf(model)));

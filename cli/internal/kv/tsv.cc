@@ -1,146 +1,184 @@
 #include "bpool/cli/internal/kv/tsv.h"
 
 #include <algorithm>
-#include <charconv>
 #include <cstdint>
+#include <optional>
 #include <span>
+#include <string_view>
 #include <utility>
 
-#include "absl/strings/str_format.h"
+#include "absl/strings/str_cat.h"
+#include "bpool/base/sort_by_key.h"
 #include "bpool/base/status_macros.h"
+#include "bpool/cli/internal/kv/escapes.h"
+#include "bpool/cli/internal/kv/spreadsheet.h"
 #include "bpool/engine/store.h"
 
 namespace bpool::internal {
 namespace {
 
-constexpr std::string_view kUtf8Mark = "\xEF\xBB\xBF";
-
-// Bytes with an escape of their own, and its letter.
-constexpr std::string_view kEscaped = "\t\n\r\\";
-constexpr std::string_view kEscapeLetters = "tnr\\";
-
-// Whether the first byte of `text` must be written as an escape. A terminal
-// would obey a control character. 0xFE, 0xFF and UTF-8's own mark would be
-// taken for a byte-order mark at the start of a file.
-bool StartsWithEscape(std::string_view text) {
-  const auto byte = static_cast<uint8_t>(text.front());
-  return byte < ' ' || byte == '\\' || byte == 0x7F || byte >= 0xFE ||
-         (byte == 0xEF && text.starts_with(kUtf8Mark));
+std::string_view View(std::span<const char> text) {
+  return {text.data(), text.size()};
 }
 
-void AppendEscaped(std::string_view text, std::string& out) {
-  while (true) {
-    size_t plain = 0;
-    while (plain < text.size() && !StartsWithEscape(text.substr(plain))) {
-      ++plain;
+// Takes rows off the front of a text, and decodes them in place.
+class RowReader {
+ public:
+  RowReader(std::span<char> text, bool literal)
+      : rest_(text),
+        literal_(literal),
+        quoted_(!literal && IsQuotedLikeSpreadsheet(View(text))) {}
+
+  bool done() const { return rest_.empty(); }
+  bool quoted() const { return quoted_; }
+  uint64_t line() const { return line_; }  // Where the next row starts.
+  bool AtBlankLine() const { return rest_[0] == '\n' || rest_[0] == '\r'; }
+
+  void SkipLineEnd() {
+    const size_t size = View(rest_).starts_with("\r\n") ? 2 : 1;
+    rest_ = rest_.subspan(std::min(size, rest_.size()));
+    ++line_;
+  }
+
+  absl::StatusOr<Record> Take() {
+    Record row;
+    BPOOL_ASSIGN_OR_RETURN(row.key, TakeField());
+    if (!TakeTab()) {
+      return absl::InvalidArgumentError(absl::StrCat(
+          "no tab between a key and a value",
+          row.key.find_first_of(",;") != std::string_view::npos
+              ? "; save the file with tabs, not with commas or semicolons"
+              : "; remove the line if it is a title or a comment"));
     }
-    out += text.substr(0, plain);
-    if (plain == text.size()) return;
-    out += '\\';
-    if (const size_t i = kEscaped.find(text[plain]); i < kEscaped.size()) {
-      out += kEscapeLetters[i];
-    } else {
-      absl::StrAppendFormat(&out, "x%02x", static_cast<uint8_t>(text[plain]));
+    BPOOL_ASSIGN_OR_RETURN(row.value, TakeField());
+    if (TakeTab()) {
+      return absl::InvalidArgumentError(
+          R"(more than one tab; save only two columns, and write \t for a )"
+          "tab in a key or a value");
     }
-    text.remove_prefix(plain + 1);
+    SkipLineEnd();
+    BPOOL_RETURN_IF_ERROR(CheckRecordSize(row));
+    return row;
   }
-}
 
-// Takes what follows a backslash off `rest`, and returns the byte it means.
-absl::StatusOr<char> TakeEscape(std::string_view& rest) {
-  if (!rest.empty()) {
-    if (const size_t i = kEscapeLetters.find(rest[0]); i < kEscaped.size()) {
-      rest.remove_prefix(1);
-      return kEscaped[i];
+ private:
+  bool TakeTab() {
+    if (!View(rest_).starts_with('\t')) return false;
+    rest_ = rest_.subspan(1);
+    return true;
+  }
+
+  absl::StatusOr<std::string_view> TakeField() {
+    const std::optional<size_t> quoted =
+        quoted_ ? QuotedFieldSize(View(rest_)) : std::nullopt;
+    const auto ends_field = [](char c) {
+      return c == '\t' || c == '\n' || c == '\r';
+    };
+    std::span<char> field =
+        quoted
+            ? rest_.first(*quoted)
+            : std::span(rest_.begin(), std::ranges::find_if(rest_, ends_field));
+    rest_ = rest_.subspan(field.size());
+    if (quoted) {
+      line_ += static_cast<uint64_t>(std::ranges::count(field, '\n'));
+      field = Unquote(field);
     }
-  }
-  if (uint8_t byte = 0;
-      rest.size() >= 3 && rest[0] == 'x' &&
-      std::from_chars(&rest[1], &rest[1] + 2, byte, 16).ptr == &rest[1] + 2) {
-    rest.remove_prefix(3);
-    return static_cast<char>(byte);
-  }
-  return absl::InvalidArgumentError(
-      R"(a backslash must start \t, \n, \r or \xHH; write \\ for a plain one)");
-}
-
-absl::StatusOr<std::string_view> Unescape(std::span<char> field) {
-  std::string_view rest(field.data(), field.size());
-  if (rest.find('\\') == std::string_view::npos) return rest;
-  size_t size = 0;
-  while (!rest.empty()) {
-    char c = rest.front();
-    rest.remove_prefix(1);
-    if (c == '\\') {
-      BPOOL_ASSIGN_OR_RETURN(c, TakeEscape(rest));
+    if (View(field).find('\0') != std::string_view::npos) {
+      return absl::InvalidArgumentError(
+          R"(a NUL byte; save the file as UTF-8, or write \x00 if it is meant)");
     }
-    field[size++] = c;
+    if (!literal_ && !IsUtf8(View(field))) {
+      return absl::InvalidArgumentError(
+          "text that is not UTF-8, perhaps in a Windows code page; save the "
+          "file as UTF-8 or as Unicode text, or give --literal to store the "
+          "bytes as they are");
+    }
+    return Unescape(field);
   }
-  return std::string_view(field.data(), size);
-}
 
-absl::StatusOr<Record> ParseLine(std::span<char> line) {
-  const std::string_view text(line.data(), line.size());
-  if (text.find('\0') != std::string_view::npos) {
-    return absl::InvalidArgumentError(
-        R"(a NUL byte; save the file as UTF-8, or write \x00 if it is meant)");
-  }
-  const size_t tab = text.find('\t');
-  if (tab == std::string_view::npos) {
-    return absl::InvalidArgumentError("no tab between a key and a value");
-  }
-  if (text.find('\t', tab + 1) != std::string_view::npos) {
-    return absl::InvalidArgumentError(
-        R"(more than one tab; write \t for one in a key or a value)");
-  }
-  Record record;
-  BPOOL_ASSIGN_OR_RETURN(record.key, Unescape(line.first(tab)));
-  BPOOL_ASSIGN_OR_RETURN(record.value, Unescape(line.subspan(tab + 1)));
-  BPOOL_RETURN_IF_ERROR(CheckRecordSize(record));
-  return record;
-}
+  std::span<char> rest_;
+  const bool literal_;
+  const bool quoted_;
+  uint64_t line_ = 1;
+};
 
-void SortAndKeepLast(std::vector<Record>& records) {
-  if (!std::ranges::is_sorted(records, {}, &Record::key)) {
-    std::ranges::stable_sort(records, {}, &Record::key);
+// Leaves out what a spreadsheet has put around the records, and says so.
+void RemoveDecoration(bool has_header, TsvRecords& table) {
+  std::vector<Record>& rows = table.records;
+  size_t headings = CountHeadingRows(rows);
+  if (has_header && headings < rows.size() &&
+      (headings == 0 || !NamesColumns(rows[headings - 1]))) {
+    ++headings;
   }
-  // std::unique keeps the first of equal keys, so it runs backwards.
-  const auto kept = std::unique(
-      records.rbegin(), records.rend(),
-      [](const Record& a, const Record& b) { return a.key == b.key; });
-  records.erase(records.begin(), kept.base());
+  // `scan` writes the empty key first, and a sheet seldom starts with nothing.
+  const bool has_empty_key = headings == 1 && IsEmptyRow(rows.front());
+  if (has_empty_key) {
+    table.notices.emplace_back(
+        "the first line has only a tab, and is loaded as the empty key");
+  } else if (headings > 0 && !has_header) {
+    table.notices.emplace_back(
+        "the rows above the records are taken for headings, and left out; "
+        "--literal loads them");
+  }
+  rows.erase(rows.begin(), rows.begin() + static_cast<ptrdiff_t>(headings));
+  if (std::erase_if(rows, IsEmptyRow) > 0) {
+    table.notices.emplace_back(
+        "rows that have only a tab are left out; --literal loads them");
+  }
+  if (!has_header && MayStartWithHeading(rows)) {
+    table.notices.emplace_back(
+        "the first row is loaded, but may name the columns; --header leaves "
+        "it out");
+  }
+  if (MayEndWithTotal(rows)) {
+    table.notices.emplace_back(
+        "the last row is loaded, but may be a spreadsheet's total");
+  }
+  if (has_empty_key) rows.insert(rows.begin(), Record());
 }
 
 }  // namespace
 
 void AppendTsvLine(const Record& record, std::string& out) {
-  AppendEscaped(record.key, out);
+  const bool looks_like_heading =
+      NamesColumns(record) || IsSeparatorHint(record);
+  AppendEscaped(record.key, looks_like_heading || record.key.starts_with('"'),
+                out);
   out += '\t';
-  AppendEscaped(record.value, out);
+  AppendEscaped(record.value, record.value.starts_with('"'), out);
   out += '\n';
 }
 
-absl::StatusOr<std::vector<Record>> ParseTsv(const std::string& file,
-                                             std::string& text) {
-  std::vector<Record> records;
-  uint64_t number = 1;
-  for (auto begin = text.begin(); begin != text.end(); ++number) {
-    auto end = std::find_if(begin, text.end(),
-                            [](char c) { return c == '\n' || c == '\r'; });
-    if (begin != end) {
-      const absl::StatusOr<Record> record = ParseLine({begin, end});
-      if (!record.ok()) {
-        return absl::FailedPreconditionError(absl::StrFormat(
-            "%s: line %d: %s", file, number, record.status().message()));
-      }
-      records.push_back(*record);
+absl::StatusOr<TsvRecords> ParseTsv(const std::string& file, std::string& text,
+                                    const TsvOptions& options) {
+  const bool literal = options.literal || HasHexEscape(text);
+  TsvRecords table;
+  RowReader reader(text, literal);
+  while (!reader.done()) {
+    if (reader.AtBlankLine()) {
+      reader.SkipLineEnd();
+      continue;
     }
-    if (end == text.end()) break;
-    if (*end++ == '\r' && end != text.end() && *end == '\n') ++end;
-    begin = end;
+    const uint64_t line = reader.line();
+    const absl::StatusOr<Record> row = reader.Take();
+    if (!row.ok()) {
+      return absl::FailedPreconditionError(
+          absl::StrCat(file, ": line ", line, ": ", row.status().message()));
+    }
+    table.records.push_back(*row);
   }
-  SortAndKeepLast(records);
-  return records;
+  if (reader.quoted()) {
+    table.notices.emplace_back(
+        "the quotes are taken for a spreadsheet's, and removed; --literal "
+        "keeps them");
+  }
+  if (!literal) {
+    RemoveDecoration(options.has_header, table);
+  } else if (options.has_header && !table.records.empty()) {
+    table.records.erase(table.records.begin());
+  }
+  SortAndKeepLast(table.records);
+  return table;
 }
 
 }  // namespace bpool::internal

@@ -1,11 +1,9 @@
-// The `key<TAB>value` lines of `bpool kv`. A backslash starts an escape: \t,
-// \n, \r, \\ or \xHH.
+// The `key<TAB>value` lines of `bpool kv`.
 
 #ifndef BPOOL_CLI_INTERNAL_KV_TSV_H_
 #define BPOOL_CLI_INTERNAL_KV_TSV_H_
 
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -13,13 +11,26 @@
 
 namespace bpool::internal {
 
-// Appends a line that ParseTsv reads back as the same bytes.
+// Appends a line that ParseTsv reads back as the same bytes. Whatever could be
+// taken for a spreadsheet's doing gets a \xHH, which makes a file literal.
 void AppendTsvLine(const Record& record, std::string& out);
 
-// Unescapes `text` in place, and returns its records sorted by key, with only
-// the last of equal keys. FailedPrecondition names a bad line of `file`.
-absl::StatusOr<std::vector<Record>> ParseTsv(const std::string& file,
-                                             std::string& text);
+struct TsvOptions {
+  // Take quotes, headings and any bytes as data. A file that has a \xHH is read
+  // in that way in any case.
+  bool literal = false;
+  bool has_header = false;  // The first row, past any title, is no record.
+};
+
+struct TsvRecords {
+  std::vector<Record> records;  // By key, with only the last of equal keys.
+  std::vector<std::string> notices;  // What was, or might be, no data.
+};
+
+// The records point into `text`, which is changed in place. FailedPrecondition
+// names a bad line of `file`.
+absl::StatusOr<TsvRecords> ParseTsv(const std::string& file, std::string& text,
+                                    const TsvOptions& options);
 
 }  // namespace bpool::internal
 

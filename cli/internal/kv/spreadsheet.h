@@ -1,0 +1,48 @@
+// What a spreadsheet adds to the records when it saves them, and how to tell
+// that from data.
+
+#ifndef BPOOL_CLI_INTERNAL_KV_SPREADSHEET_H_
+#define BPOOL_CLI_INTERNAL_KV_SPREADSHEET_H_
+
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <string_view>
+
+#include "bpool/engine/types.h"
+
+namespace bpool::internal {
+
+// The size of the field that starts `text`, with its quotes. Empty unless it is
+// quoted, with any quote inside it doubled.
+std::optional<size_t> QuotedFieldSize(std::string_view text);
+
+// Removes the quotes of such a field in place, and returns what it now holds.
+std::span<char> Unquote(std::span<char> field);
+
+// Whether `text` has quotes, and all are where a spreadsheet puts them: around
+// just the fields that need them, or around all that are no numbers.
+bool IsQuotedLikeSpreadsheet(std::string_view text);
+
+// Whether a row is the line "sep=" that tells Excel the separator.
+bool IsSeparatorHint(const Record& row);
+
+// Whether a row reads "key" and "value", or much the same.
+bool NamesColumns(const Record& row);
+
+// How many of `rows` stand above the records: a title with an empty row below
+// it, and the names of the columns.
+size_t CountHeadingRows(std::span<const Record> rows);
+
+// Signs that are too weak to act on. The first is a word above a column of
+// numbers, and the second a last row that is called "Total".
+bool MayStartWithHeading(std::span<const Record> rows);
+bool MayEndWithTotal(std::span<const Record> rows);
+
+inline bool IsEmptyRow(const Record& row) {
+  return row.key.empty() && row.value.empty();
+}
+
+}  // namespace bpool::internal
+
+#endif  // BPOOL_CLI_INTERNAL_KV_SPREADSHEET_H_
