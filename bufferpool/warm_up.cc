@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cerrno>
+#include <cstdio>
 #include <fstream>
 #include <optional>
 #include <span>
@@ -11,6 +12,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/strip.h"
 #include "bpool/base/port/io/file_place.h"
 #include "bpool/base/port/system_error.h"
 #include "bpool/base/status_macros.h"
@@ -26,18 +28,32 @@ constexpr char kFirstLine[] = "# bpool resident pages, format 1";
 constexpr size_t kWarmUpBatchBytes = size_t{8} << 20;
 
 // Empty at the end. An overlong line comes back as text that nothing accepts.
+// It forgives what an editor or a spreadsheet may have done to the file: any
+// kind of line end, a byte-order mark, and spaces or quotes around the text.
 std::optional<std::string> ReadLine(std::istream& in) {
-  std::array<char, 64> line = {};
-  if (in.getline(line.data(), line.size())) {
-    return std::string(absl::StripAsciiWhitespace(line.data()));
+  constexpr size_t kLongestLine = 64;
+  if (in.peek() == EOF) return std::nullopt;
+  std::string line;
+  for (char c = 0; in.get(c) && c != '\n'; line += c) {
+    if (line.size() == kLongestLine) return line + "...";
+    if (c != '\r') continue;
+    if (in.peek() == '\n') in.get();
+    break;
   }
-  if (in.eof()) return std::nullopt;
-  return "...";
+  absl::string_view text =
+      absl::StripAsciiWhitespace(absl::StripPrefix(line, "\xEF\xBB\xBF"));
+  if (absl::ConsumePrefix(&text, "\"")) absl::ConsumeSuffix(&text, "\"");
+  return std::string(text);
 }
 
-absl::Status NotAList(const std::string& path) {
-  return absl::InvalidArgumentError(
-      absl::StrCat(path, " is not a list of resident pages"));
+absl::Status NotAList(const std::string& path, const std::string& first_line) {
+  const bool is_utf16 = first_line.starts_with("\xFF\xFE") ||
+                        first_line.starts_with("\xFE\xFF") ||
+                        first_line.find('\0') < 2;
+  return absl::InvalidArgumentError(absl::StrCat(
+      path, " is not a list of resident pages: ",
+      is_utf16 ? "it seems to be in UTF-16, and must be in ASCII or UTF-8"
+               : absl::StrCat("its first line is not \"", kFirstLine, "\"")));
 }
 
 // The first `limit` pages of the list that are worth reading.
@@ -46,7 +62,10 @@ absl::StatusOr<std::vector<PageId>> ReadList(const std::string& path,
                                              FileId file, size_t limit) {
   std::ifstream in(path);
   if (!in) return SystemError(errno, "cannot open", path);
-  if (ReadLine(in) != kFirstLine) return NotAList(path);
+  if (const std::string first = ReadLine(in).value_or("");
+      first != kFirstLine) {
+    return NotAList(path, first);
+  }
   std::vector<PageId> pages;
   for (size_t number = 2; pages.size() < limit; ++number) {
     const std::optional<std::string> line = ReadLine(in);
@@ -68,8 +87,8 @@ absl::Status SaveList(internal::SharedState& pool, FileId file,
                       const std::string& list_path) {
   BPOOL_ASSIGN_OR_RETURN(const internal::FileUse use, pool.files.Use(file));
   if (std::ifstream old(list_path); old) {
-    if (ReadLine(old).value_or(kFirstLine) != kFirstLine)
-      return NotAList(list_path);
+    const std::string first = ReadLine(old).value_or(kFirstLine);
+    if (first != kFirstLine) return NotAList(list_path, first);
   }
   std::array<std::string, 2> lines;  // Of pages that were hit, and of the rest.
   {

@@ -1,3 +1,6 @@
+#include <algorithm>
+#include <vector>
+
 #include "bpool/bench/comparison.h"
 #include "bpool/bench/engine/contender.h"
 #include "bpool/engine/store.h"
@@ -8,7 +11,8 @@ namespace {
 class Bpool final : public Contender {
  public:
   explicit Bpool(const Setting& setting)
-      : store_(Must(Store::Open(
+      : setting_(setting),
+        store_(Must(Store::Open(
             setting.folder + "/store",
             {.pool = {.frames = setting.cache_bytes / kStorePageSize}}))) {}
 
@@ -24,20 +28,26 @@ class Bpool final : public Contender {
   }
 
   Getter NewGetter() override {
-    return [this, value = std::string()](std::string_view key) mutable {
-      const absl::StatusOr<bool> found = store_->Get(key, value);
-      Must(found.status());
-      return Digest(value);
-    };
+    if (setting_.get_many) {
+      return [this](std::span<const Key> keys) { return GetMany(keys); };
+    }
+    return OneByOne(
+        [this, value = std::string()](std::string_view key) mutable {
+          const absl::StatusOr<bool> found = store_->Get(key, value);
+          Must(found.status());
+          return Digest(value);
+        });
   }
 
-  void Commit(const std::function<void()>& puts) override {
-    puts();
-    Must(store_->Sync());
-  }
-
-  void Put(std::string_view key, std::string_view value) override {
-    Must(store_->Put(key, value, {.sync = false}));
+  void Commit(std::span<const uint32_t> numbers) override {
+    const StoreWriteOptions options = {.sync = !setting_.unsynced};
+    if (numbers.size() == 1) {
+      Must(store_->Put(Key(numbers[0]).text(), ValueFor(numbers[0]), options));
+      return;
+    }
+    WriteBatch batch;
+    for (const uint32_t i : numbers) batch.Put(Key(i).text(), ValueFor(i));
+    Must(store_->Write(batch, options));
   }
 
   void Checkpoint() override { Must(store_->Checkpoint()); }
@@ -52,6 +62,17 @@ class Bpool final : public Contender {
   }
 
  private:
+  uint64_t GetMany(std::span<const Key> keys) {
+    std::vector<std::string_view> texts(keys.size());
+    std::ranges::transform(keys, texts.begin(), &Key::text);
+    uint64_t sum = 0;
+    for (const auto& value : Must(store_->GetMany(texts))) {
+      if (value) sum += Digest(*value);
+    }
+    return sum;
+  }
+
+  const Setting setting_;
   const std::unique_ptr<Store> store_;
 };
 

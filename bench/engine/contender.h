@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -44,8 +45,8 @@ uint64_t Digest(std::string_view value);
 // A store in a folder of its own. Any failure ends the program.
 class Contender {
  public:
-  // Returns the digest of the key's value. For one thread.
-  using Getter = std::function<uint64_t(std::string_view key)>;
+  // Returns the sum of the digests of the keys' values. For one thread.
+  using Getter = std::function<uint64_t(std::span<const Key> keys)>;
 
   virtual ~Contender() = default;
 
@@ -54,9 +55,9 @@ class Contender {
 
   virtual Getter NewGetter() = 0;
 
-  // Runs `puts`, which calls Put, and makes them durable together.
-  virtual void Commit(const std::function<void()>& puts) = 0;
-  virtual void Put(std::string_view key, std::string_view value) = 0;
+  // Puts the records with these numbers, all or none. It is durable on return,
+  // or in an unsynced setting safe from a kill. Thread-safe.
+  virtual void Commit(std::span<const uint32_t> numbers) = 0;
 
   // Does the work that the log has put off.
   virtual void Checkpoint() = 0;
@@ -65,9 +66,22 @@ class Contender {
   virtual uint64_t ScanAll() = 0;
 };
 
+// The Getter that calls `get` for each key's text.
+template <typename Get>
+Contender::Getter OneByOne(Get get) {
+  return [get](std::span<const Key> keys) mutable {
+    uint64_t sum = 0;
+    for (const Key& key : keys) sum += get(key.text());
+    return sum;
+  };
+}
+
 struct Setting {
   std::string folder;
   size_t cache_bytes = 0;  // For SQLite, 0 is its default.
+  bool unsynced = false;
+  // For bpool.
+  bool get_many = false;
   // For LMDB.
   bool huge_pages = false;
   bool write_map = false;

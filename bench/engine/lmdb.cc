@@ -45,7 +45,9 @@ class Lmdb final : public Contender {
     Check(mdb_env_create(&env_));
     Check(mdb_env_set_mapsize(env_, kMapSize));
     Check(mdb_env_open(env_, setting.folder.c_str(),
-                       setting.write_map ? MDB_WRITEMAP : 0, 0644));
+                       (setting.write_map ? MDB_WRITEMAP : 0U) |
+                           (setting.unsynced ? MDB_NOSYNC : 0U),
+                       0644));
     if (setting.huge_pages) AskForHugePages(setting.folder + "/data.mdb");
     MDB_txn* const txn = Begin(0);
     Check(mdb_dbi_open(txn, nullptr, 0, &table_));
@@ -64,25 +66,22 @@ class Lmdb final : public Contender {
   // One read transaction serves all of a thread's gets.
   Getter NewGetter() override {
     const std::shared_ptr<MDB_txn> txn(Begin(MDB_RDONLY), mdb_txn_abort);
-    return [this, txn](std::string_view key) {
+    return OneByOne([this, txn](std::string_view key) {
       MDB_val wanted = ToLmdb(key);
       MDB_val value;
       Check(mdb_get(txn.get(), table_, &wanted, &value));
       return DigestOf(value);
-    };
+    });
   }
 
-  void Commit(const std::function<void()>& puts) override {
-    writing_ = Begin(0);
-    puts();
-    Check(mdb_txn_commit(writing_));
+  void Commit(std::span<const uint32_t> numbers) override {
+    MDB_txn* const txn = Begin(0);
+    for (const uint32_t i : numbers) Put(txn, Key(i).text(), ValueFor(i), 0);
+    Check(mdb_txn_commit(txn));
   }
 
-  void Put(std::string_view key, std::string_view value) override {
-    Put(writing_, key, value, 0);
-  }
-
-  void Checkpoint() override {}  // It has no log.
+  // It has no log, so this is only for unsynced commits.
+  void Checkpoint() override { Check(mdb_env_sync(env_, /*force=*/1)); }
 
   uint64_t ScanAll() override {
     MDB_txn* const txn = Begin(MDB_RDONLY);
@@ -115,7 +114,6 @@ class Lmdb final : public Contender {
 
   MDB_env* env_ = nullptr;
   MDB_dbi table_ = 0;
-  MDB_txn* writing_ = nullptr;
 };
 
 }  // namespace

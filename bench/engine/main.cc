@@ -5,8 +5,10 @@
 
 #include <algorithm>
 #include <atomic>
+#include <chrono>
 #include <cstdlib>
 #include <filesystem>
+#include <functional>
 #include <map>
 #include <numeric>
 #include <random>
@@ -22,9 +24,11 @@ namespace {
 constexpr size_t kAmpleCache = size_t{2} << 30;
 constexpr size_t kDefaultCache = size_t{64} << 20;
 constexpr size_t kGetsPerBatch = 1024;
-// The seven turns of a case put all the records.
-constexpr uint64_t kPutsPerTurn = (kRecords + 6) / 7;
+constexpr size_t kPutsPerBatch = 1000;
+constexpr size_t kRecordsToPut = 2'100'000;
+constexpr size_t kTurns = 7;
 
+using Clock = std::chrono::steady_clock;
 using Opener = std::unique_ptr<Contender> (*)(const Setting&);
 
 // A store in one of its settings.
@@ -45,7 +49,7 @@ Opener OpenerOf(const std::string& name) {
 #ifdef BPOOL_HAVE_SQLITE
   if (name == "SQLite") return OpenSqlite;
 #endif
-  return name == "bpool" ? OpenBpool : nullptr;
+  return name.starts_with("bpool") ? OpenBpool : nullptr;
 }
 
 uint64_t DigestOfAll() {
@@ -87,6 +91,14 @@ class ScratchStore {
     store_ = open_(setting);
   }
 
+  void MakeEmpty(const Setting& setting) {
+    store_.reset();
+    for (const auto& entry : std::filesystem::directory_iterator(folder_)) {
+      std::filesystem::remove_all(entry);
+    }
+    Reopen(setting);
+  }
+
   // Gives it all the records, and empties its cache and the kernel's.
   void MakeCold(const Setting& setting) {
     if (!std::exchange(loaded_, true)) {
@@ -114,8 +126,15 @@ class ScratchStore {
 };
 
 using Stores = std::map<std::string, ScratchStore>;
-using Work = void (*)(ScratchStore&, uint64_t turn, const Setting&,
-                      benchmark::State&);
+using Work = std::function<void(ScratchStore&, uint64_t turn, const Setting&,
+                                benchmark::State&)>;
+
+// What a case's stores hold when it begins.
+enum class Start : uint8_t {
+  kEmpty,
+  kLoaded,  // All the records.
+  kWarm,    // Likewise, and a scan has filled the caches.
+};
 
 void Gets(ScratchStore& store, uint64_t turn, const Setting& /*setting*/,
           benchmark::State& state) {
@@ -132,47 +151,79 @@ void Gets(ScratchStore& store, uint64_t turn, const Setting& /*setting*/,
       expected += Digest(ValueFor(number));
     }
     state.ResumeTiming();
-    uint64_t sum = 0;
-    for (const Key& key : keys) sum += get(key.text());
-    if (sum != expected) Die("a get gave the wrong value");
+    if (get(keys) != expected) Die("a get gave the wrong value");
   }
   SetRate(state, static_cast<double>(state.iterations()) * kGetsPerBatch);
 }
 
-// Fills an empty store in random order, with one commit in each turn. The
-// checkpoint is timed too, so that no store leaves its writing for another's
-// turn.
-void Puts(ScratchStore& store, uint64_t turn, const Setting& /*setting*/,
-          benchmark::State& state) {
-  std::vector<uint32_t> order(kRecords);
-  std::iota(order.begin(), order.end(), 0);
-  std::shuffle(order.begin(), order.end(), std::mt19937_64(1));
-  const uint64_t begin = turn * kPutsPerTurn;
-  const uint64_t end = std::min(begin + kPutsPerTurn, kRecords);
-  if (begin >= end) Die("there are more turns than records to put");
-  const std::span part = std::span(order).subspan(begin, end - begin);
+const std::vector<uint32_t>& RandomOrder() {
+  static const std::vector<uint32_t> order = [] {
+    std::vector<uint32_t> numbers(kRecords);
+    std::iota(numbers.begin(), numbers.end(), 0);
+    std::shuffle(numbers.begin(), numbers.end(), std::mt19937_64(1));
+    return numbers;
+  }();
+  return order;
+}
+
+void CheckHolds(ScratchStore& store, std::span<const uint32_t> numbers) {
+  const std::vector<Key> keys(numbers.begin(), numbers.end());
+  uint64_t expected = 0;
+  for (const uint32_t i : numbers) expected += Digest(ValueFor(i));
+  if (store->NewGetter()(keys) != expected) Die("a put was lost");
+}
+
+// Puts `records` new records in random order, over all turns. A checkpoint ends
+// each turn, and is timed, so that no store leaves its writing for another's.
+Work Puts(size_t records, size_t per_commit) {
+  return [=](ScratchStore& store, uint64_t turn, const Setting& /*setting*/,
+             benchmark::State& state) {
+    if (turn >= kTurns) Die("there are more turns than records to put");
+    const size_t count = records / kTurns;
+    const auto part = std::span(RandomOrder()).subspan(turn * count, count);
+    for (auto iteration : state) {
+      for (size_t i = 0; i < count; i += per_commit) {
+        store->Commit(part.subspan(i, std::min(per_commit, count - i)));
+      }
+      store->Checkpoint();
+    }
+    CheckHolds(store, part);
+    SetRate(state, static_cast<double>(count));
+  };
+}
+
+// The figure is the longest that one commit takes in a whole run of `put`. It
+// has no checkpoints but those that the store makes by itself.
+void SlowestPut(ScratchStore& store, uint64_t /*turn*/, const Setting& setting,
+                benchmark::State& state) {
+  store.MakeEmpty(setting);
+  std::chrono::duration<double, std::milli> slowest{};
   for (auto iteration : state) {
-    store->Commit([&] {
-      for (const uint32_t i : part) store->Put(Key(i).text(), ValueFor(i));
-    });
-    store->Checkpoint();
+    for (size_t i = 0; i < kRecordsToPut; i += kPutsPerBatch) {
+      const Clock::time_point began = Clock::now();
+      store->Commit(std::span(RandomOrder()).subspan(i, kPutsPerBatch));
+      slowest = std::max<decltype(slowest)>(slowest, Clock::now() - began);
+    }
   }
-  if (end == kRecords) store.ScanAndCheck();
-  SetRate(state, static_cast<double>(part.size()));
+  store.MakeEmpty(setting);
+  SetFigure(state, slowest.count());
 }
 
 void DurablePuts(ScratchStore& store, uint64_t turn, const Setting& /*setting*/,
                  benchmark::State& state) {
   std::mt19937_64 random(turn);
-  uint64_t number = 0;
+  uint32_t number = 0;
+  // The loop ends for all threads together, so this times the last of them.
+  const Clock::time_point began = Clock::now();
   for (auto iteration : state) {
-    number = random() % kRecords;
-    store->Commit([&] { store->Put(Key(number).text(), ValueFor(number)); });
+    number = static_cast<uint32_t>(random() % kRecords);
+    store->Commit({&number, 1});
   }
-  if (store->NewGetter()(Key(number).text()) != Digest(ValueFor(number))) {
-    Die("a put was lost");
-  }
-  SetRate(state, static_cast<double>(state.iterations()));
+  SetFigure(state,
+            static_cast<double>(state.iterations()) /
+                std::chrono::duration<double>(Clock::now() - began).count());
+  // All threads have left the loop by now, and a getter is for one at a time.
+  if (state.thread_index() == 0) CheckHolds(store, {&number, 1});
 }
 
 void ColdScan(ScratchStore& store, uint64_t /*turn*/, const Setting& setting,
@@ -183,31 +234,32 @@ void ColdScan(ScratchStore& store, uint64_t /*turn*/, const Setting& setting,
 }
 
 // Ours comes first in `entrants`. Cases that only read share their stores.
-auto SetUp(Stores& stores, std::vector<Entrant> entrants, Work work) {
-  return [&stores, entrants = std::move(entrants), work] {
-    const bool writes = work == Puts || work == DurablePuts;
-    if (writes) stores.clear();
-    std::vector<Contestant> all;
-    for (const auto& [name, description, setting] : entrants) {
-      const Opener open = OpenerOf(name);
-      if (open == nullptr) continue;
-      ScratchStore& store =
-          stores.try_emplace(name + description, open).first->second;
-      if (writes) store.Reopen(setting);
-      if (work == Gets) {
-        store.MakeCold(setting);
-        store.ScanAndCheck();
-      }
-      const auto turns = std::make_shared<std::atomic<uint64_t>>(0);
-      all.push_back(
-          {name,
-           [&store, work, turns, own = setting](benchmark::State& state) {
-             work(store, (*turns)++, own, state);
-           },
-           description});
-    }
-    return all;
-  };
+auto SetUp(Stores& stores, std::vector<Entrant> entrants, Start start,
+           Work work) {
+  return
+      [&stores, entrants = std::move(entrants), start, work = std::move(work)] {
+        if (start == Start::kEmpty) stores.clear();
+        std::vector<Contestant> all;
+        for (const auto& [name, description, setting] : entrants) {
+          const Opener open = OpenerOf(name);
+          if (open == nullptr) continue;
+          ScratchStore& store =
+              stores.try_emplace(name + description, open).first->second;
+          if (start == Start::kEmpty) store.Reopen(setting);
+          if (start == Start::kWarm) {
+            store.MakeCold(setting);
+            store.ScanAndCheck();
+          }
+          const auto turns = std::make_shared<std::atomic<uint64_t>>(0);
+          all.push_back(
+              {name,
+               [&store, work, turns, own = setting](benchmark::State& state) {
+                 work(store, (*turns)++, own, state);
+               },
+               description});
+        }
+        return all;
+      };
 }
 
 // Each store, and LMDB with and without huge pages.
@@ -219,34 +271,57 @@ std::vector<Entrant> Readers(size_t cache_bytes) {
           {"RocksDB", "", setting}};
 }
 
+std::vector<Entrant> Writers(bool unsynced = false) {
+  const Setting ample = {.cache_bytes = kAmpleCache, .unsynced = unsynced};
+  return {{"bpool", "", ample},
+          {"LMDB", "by default", ample},
+          {"LMDB", "MDB_WRITEMAP", {.unsynced = unsynced, .write_map = true}},
+          {"SQLite", "a cache of 2 GiB", ample},
+          {"SQLite", "its default cache", {.unsynced = unsynced}},
+          {"RocksDB", "", ample}};
+}
+
 std::vector<Case> Cases(Stores& stores) {
-  std::vector<Entrant> scanners = Readers(kDataBytes / 10);
+  const auto gets = [&](const char* name, std::vector<Entrant> entrants,
+                        int threads = 1) {
+    return Case{name, "gets/s",
+                SetUp(stores, std::move(entrants), Start::kWarm, Gets),
+                threads};
+  };
+  const auto puts = [&](const char* name, Work work, int iterations = 1,
+                        int threads = 1, bool unsynced = false) {
+    return Case{
+        name, "puts/s",
+        SetUp(stores, Writers(unsynced), Start::kEmpty, std::move(work)),
+        threads, iterations};
+  };
+  constexpr size_t kTenth = kDataBytes / 10;
+  std::vector<Entrant> scanners = Readers(kTenth);
   scanners.push_back({"SQLite", "", scanners[0].setting});
-  const std::vector<Entrant> writers = {
-      {"bpool"},
-      {"LMDB", "by default"},
-      {"LMDB", "MDB_WRITEMAP", {.write_map = true}},
-      {"SQLite", "a cache of 2 GiB"},
-      {"SQLite", "its default cache", {}},
-      {"RocksDB"}};
   return {
-      {"get", "gets/s", SetUp(stores, Readers(kAmpleCache), Gets)},
-      {"get-2t", "gets/s", SetUp(stores, Readers(kAmpleCache), Gets),
-       /*threads=*/2},
-      {"get-small-pool", "gets/s", SetUp(stores, Readers(kDefaultCache), Gets)},
+      gets("get", Readers(kAmpleCache)),
+      gets("get-2t", Readers(kAmpleCache), /*threads=*/2),
+      gets("get-small-pool", Readers(kDefaultCache)),
+      gets("get-many",
+           {{"bpool", "", {.cache_bytes = kTenth, .get_many = true}},
+            {"bpool one by one", "", {.cache_bytes = kTenth}}}),
       {.name = "table-scan",
        .unit = "records/s",
-       .set_up = SetUp(stores, scanners, ColdScan),
+       .set_up = SetUp(stores, scanners, Start::kLoaded, ColdScan),
        .iterations = 1},
       // Last, as they discard the loaded stores.
-      {.name = "put",
-       .unit = "puts/s",
-       .set_up = SetUp(stores, writers, Puts),
-       .iterations = 1},
-      {.name = "put-durable",
-       .unit = "puts/s",
-       .set_up = SetUp(stores, writers, DurablePuts),
-       .iterations = 1000}};
+      puts("put", Puts(kRecordsToPut, kPutsPerBatch)),
+      puts("put-large", Puts(kRecords, kRecords)),
+      puts("put-unsynced", Puts(kRecordsToPut / 3, 1), /*iterations=*/1,
+           /*threads=*/1, /*unsynced=*/true),
+      puts("put-durable", DurablePuts, /*iterations=*/1000),
+      puts("put-durable-8t", DurablePuts, /*iterations=*/250, /*threads=*/8),
+      {.name = "put-slowest",
+       .unit = "ms",
+       .set_up =
+           SetUp(stores, {{"bpool"}, {"RocksDB"}}, Start::kEmpty, SlowestPut),
+       .iterations = 1,
+       .lower_is_better = true}};
 }
 
 }  // namespace

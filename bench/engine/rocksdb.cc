@@ -29,7 +29,9 @@ rocksdb::Options OptionsFor(const Setting& setting) {
 class RocksDb final : public Contender {
  public:
   explicit RocksDb(const Setting& setting)
-      : folder_(setting.folder), fill_cache_(setting.cache_bytes > kDataBytes) {
+      : folder_(setting.folder),
+        sync_(!setting.unsynced),
+        fill_cache_(setting.cache_bytes > kDataBytes) {
     rocksdb::DB* db = nullptr;
     Check(rocksdb::DB::Open(OptionsFor(setting), folder_, &db));
     db_.reset(db);
@@ -49,23 +51,21 @@ class RocksDb final : public Contender {
   }
 
   Getter NewGetter() override {
-    return [this, options = rocksdb::ReadOptions()](std::string_view key) {
-      rocksdb::PinnableSlice value;
-      Check(db_->Get(options, db_->DefaultColumnFamily(), key, &value));
-      return Digest(value.ToStringView());
-    };
+    return OneByOne(
+        [this, options = rocksdb::ReadOptions()](std::string_view key) {
+          rocksdb::PinnableSlice value;
+          Check(db_->Get(options, db_->DefaultColumnFamily(), key, &value));
+          return Digest(value.ToStringView());
+        });
   }
 
-  void Commit(const std::function<void()>& puts) override {
-    batch_.Clear();
-    puts();
+  void Commit(std::span<const uint32_t> numbers) override {
+    rocksdb::WriteBatch batch;
+    for (const uint32_t i : numbers)
+      Check(batch.Put(Key(i).text(), ValueFor(i)));
     rocksdb::WriteOptions options;
-    options.sync = true;
-    Check(db_->Write(options, &batch_));
-  }
-
-  void Put(std::string_view key, std::string_view value) override {
-    Check(batch_.Put(key, value));
+    options.sync = sync_;
+    Check(db_->Write(options, &batch));
   }
 
   // Compaction, which goes on in the background, is not waited for.
@@ -85,10 +85,10 @@ class RocksDb final : public Contender {
 
  private:
   const std::string folder_;
+  const bool sync_;
   // A scan that cannot fit should leave the cache alone.
   const bool fill_cache_;
   std::unique_ptr<rocksdb::DB> db_;
-  rocksdb::WriteBatch batch_;
 };
 
 }  // namespace

@@ -1,5 +1,9 @@
 #include <sqlite3.h>
 
+#include <mutex>
+#include <numeric>
+#include <vector>
+
 #include "absl/strings/str_cat.h"
 #include "bpool/bench/comparison.h"
 #include "bpool/bench/engine/contender.h"
@@ -20,7 +24,7 @@ std::string_view Column(const Statement& statement, int index) {
           static_cast<size_t>(sqlite3_column_bytes(statement.get(), index))};
 }
 
-// One connection, so one thread at a time.
+// One connection, whose writers take turns, as those of several would have to.
 class Sqlite final : public Contender {
  public:
   explicit Sqlite(const Setting& setting) {
@@ -36,6 +40,7 @@ class Sqlite final : public Contender {
         "PRAGMA synchronous = FULL; PRAGMA wal_autocheckpoint = 65536;"
         "CREATE TABLE IF NOT EXISTS kv (key BLOB PRIMARY KEY, value BLOB) "
         "WITHOUT ROWID");
+    if (setting.unsynced) Execute("PRAGMA synchronous = NORMAL");
     if (setting.cache_bytes > 0) {
       Execute(
           absl::StrCat("PRAGMA cache_size = -", setting.cache_bytes / 1024));
@@ -48,33 +53,27 @@ class Sqlite final : public Contender {
   }
 
   void Load() override {
-    Commit([&] {
-      for (uint64_t i = 0; i < kRecords; ++i) Put(Key(i).text(), ValueFor(i));
-    });
+    std::vector<uint32_t> all(kRecords);
+    std::iota(all.begin(), all.end(), 0);
+    Commit(all);
   }
 
-  void Commit(const std::function<void()>& puts) override {
-    Execute("BEGIN");
-    puts();
-    Execute("COMMIT");
+  void Commit(std::span<const uint32_t> numbers) override {
+    const std::lock_guard lock(mutex_);
+    if (numbers.size() > 1) Execute("BEGIN");
+    for (const uint32_t i : numbers) Put(Key(i).text(), ValueFor(i));
+    if (numbers.size() > 1) Execute("COMMIT");
   }
 
   Getter NewGetter() override {
-    return [this, get = Prepare("SELECT value FROM kv WHERE key = ?")](
-               std::string_view key) {
+    return OneByOne([this, get = Prepare("SELECT value FROM kv WHERE key = ?")](
+                        std::string_view key) {
       Bind(get, 1, key);
       if (sqlite3_step(get.get()) != SQLITE_ROW) Fail();
       const uint64_t digest = Digest(Column(get, 0));
       sqlite3_reset(get.get());
       return digest;
-    };
-  }
-
-  void Put(std::string_view key, std::string_view value) override {
-    Bind(put_, 1, key);
-    Bind(put_, 2, value);
-    if (sqlite3_step(put_.get()) != SQLITE_DONE) Fail();
-    sqlite3_reset(put_.get());
+    });
   }
 
   void Checkpoint() override { Execute("PRAGMA wal_checkpoint(RESTART)"); }
@@ -91,6 +90,13 @@ class Sqlite final : public Contender {
  private:
   [[noreturn]] void Fail() const { Die(sqlite3_errmsg(db_)); }
 
+  void Put(std::string_view key, std::string_view value) {
+    Bind(put_, 1, key);
+    Bind(put_, 2, value);
+    if (sqlite3_step(put_.get()) != SQLITE_DONE) Fail();
+    sqlite3_reset(put_.get());
+  }
+
   void Execute(const std::string& sql) {
     if (sqlite3_exec(db_, sql.c_str(), nullptr, nullptr, nullptr) !=
         SQLITE_OK) {
@@ -106,6 +112,7 @@ class Sqlite final : public Contender {
     return {statement, sqlite3_finalize};
   }
 
+  std::mutex mutex_;
   sqlite3* db_ = nullptr;
   Statement put_;
 };

@@ -73,7 +73,9 @@ TEST(WarmUpTest, NamesWhatIsWrongWithAList) {
                "list:3: not a page number");
   EXPECT_ERROR(warm(head + std::string(1000, '1')), kInvalidArgument, "list:2");
   EXPECT_EQ(Must(warm(head + "1\r\n\r\n 2")), 2);
-  EXPECT_ERROR(warm("precious"), kInvalidArgument, "not a list");
+  EXPECT_EQ(Must(warm("\xEF\xBB\xBF" + head + "3\r\"4\"\r")), 2);
+  EXPECT_ERROR(warm("\xFF\xFE#"), kInvalidArgument, "UTF-16");
+  EXPECT_ERROR(warm("precious"), kInvalidArgument, "its first line is not");
   EXPECT_ERROR(SaveResidentPages(*pool, pool.file(), dir.Path("list")),
                kInvalidArgument, "not a list");
   EXPECT_EQ(dir.Read("list"), "precious");

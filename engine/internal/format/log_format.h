@@ -23,7 +23,7 @@ namespace bpool::internal {
 inline constexpr uint32_t kStoreFormat = 2;
 
 // The log is written in whole blocks, and no write covers a block that holds a
-// needed record. So a write that tears cannot harm one.
+// durable record which is still needed. So a write that tears cannot harm one.
 inline constexpr size_t kLogBlock = 4096;
 
 // A record is its checksum, its body's size and its body. The body is a list of

@@ -116,9 +116,12 @@ void Log::Restart(Lsn position) {
 
 absl::Status Log::Sync(Lsn lsn) {
   if (durable() >= lsn) return absl::OkStatus();
-  const MutexLock lock(disk_mutex_);
-  if (durable() >= std::min(lsn, end())) return absl::OkStatus();
-  return WriteBuffer(/*then_sync=*/true);
+  lsn = std::min(lsn, end());
+  return syncs_.Join([&] { return durable() >= lsn; },
+                     [&] {
+                       const MutexLock lock(disk_mutex_);
+                       return WriteBuffer(/*then_sync=*/true);
+                     });
 }
 
 absl::Status Log::WriteIfLongerThan(size_t bytes) {
@@ -176,6 +179,7 @@ absl::Status Log::WriteBuffer(bool then_sync) {
 absl::Status Log::FinishWrite() {
   BPOOL_RETURN_IF_ERROR(WriteToRing(BlockStart(written_.load()), writing_));
   written_ = writing_end_;
+  const bool was_short = writing_.size() <= kMaxRecordBody;
   writing_.clear();
   if (!std::exchange(sync_is_owed_, false)) return absl::OkStatus();
   BPOOL_RETURN_IF_ERROR(SyncDisk());
@@ -188,15 +192,30 @@ absl::Status Log::FinishWrite() {
                AsBytes(Encoded(LogMark{.position = durable()})),
                std::span(block).first(kMarkSize));
   WriteToRing(durable(), block).IgnoreError();
+  if (was_short) TouchBlocksAhead();
   return absl::OkStatus();
+}
+
+// A sync that covers a block for the first time has to record that in the file
+// system too, which takes as long again. When syncs are short, it pays to get
+// that over with for many blocks at once. It may fail, which does no harm.
+void Log::TouchBlocksAhead() {
+  static std::array<std::byte, 64 * kLogBlock> zeros = {};  // Never changed.
+  if (touched_ != ring_.OffsetOf(durable()) + kLogBlock) return;
+  const size_t size = std::min<uint64_t>(
+      zeros.size(), ring_.first_offset() + reserved_ - touched_);
+  if (size == 0) return;
+  disk_->Write(touched_, std::span(zeros).first(size)).IgnoreError();
+  touched_ += size;
 }
 
 absl::Status Log::WriteToRing(Lsn position, Bytes blocks) {
   while (!blocks.empty()) {
     const size_t size =
         std::min<uint64_t>(blocks.size(), ring_.BytesBeforeWrap(position));
-    BPOOL_RETURN_IF_ERROR(
-        disk_->Write(ring_.OffsetOf(position), blocks.first(size)));
+    const uint64_t offset = ring_.OffsetOf(position);
+    touched_ = std::max(touched_, offset + size);
+    BPOOL_RETURN_IF_ERROR(disk_->Write(offset, blocks.first(size)));
     position += size;
     blocks = blocks.subspan(size);
   }

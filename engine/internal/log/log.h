@@ -10,6 +10,7 @@
 #include "absl/status/statusor.h"
 #include "bpool/base/mutex.h"
 #include "bpool/engine/internal/format/log_format.h"
+#include "bpool/engine/internal/log/sync_group.h"
 #include "bpool/storage/disk_manager.h"
 
 namespace bpool::internal {
@@ -84,6 +85,7 @@ class Log {
   absl::Status WriteBuffer(bool then_sync) BPOOL_REQUIRES(disk_mutex_)
       BPOOL_EXCLUDES(buffer_mutex_);
   absl::Status FinishWrite() BPOOL_REQUIRES(disk_mutex_);
+  void TouchBlocksAhead() BPOOL_REQUIRES(disk_mutex_);
   absl::Status WriteToRing(Lsn position, Bytes blocks)
       BPOOL_REQUIRES(disk_mutex_);
   absl::Status SyncDisk() BPOOL_REQUIRES(disk_mutex_);
@@ -102,6 +104,8 @@ class Log {
   std::atomic<bool> must_restart_ = false;
   absl::Status failure_;
 
+  SyncGroup syncs_;
+
   Mutex disk_mutex_;  // Taken before `buffer_mutex_`.
   std::shared_ptr<DiskManager> disk_ BPOOL_GUARDED_BY(disk_mutex_);
   // The blocks that have left the buffer, from the one that holds `written_`
@@ -109,6 +113,8 @@ class Log {
   std::vector<std::byte> writing_ BPOOL_GUARDED_BY(disk_mutex_);
   Lsn writing_end_ BPOOL_GUARDED_BY(disk_mutex_) = 0;
   bool sync_is_owed_ BPOOL_GUARDED_BY(disk_mutex_) = false;
+  // The offset on the disk up to which the ring has been written.
+  uint64_t touched_ BPOOL_GUARDED_BY(disk_mutex_) = 0;
 
   Mutex buffer_mutex_;
   // From the start of a block to `end_`.

@@ -15,7 +15,7 @@ namespace {
 
 // Enough to keep a device busy, and few enough for it to write in a few tens of
 // milliseconds.
-constexpr size_t kPagesPerStep = 1024;
+constexpr size_t kPagesPerStep = 512;
 
 // How much log may lie between two steps. Each syncs it, so no sync has much to
 // write, and recovery has a point to start from close behind any change.
@@ -56,6 +56,8 @@ absl::Status Pager::TakeCheckpointStep() {
   if (now >= FullTo(log_, 6)) {
     BPOOL_ASSIGN_OR_RETURN(const size_t written,
                            pool_->WriteOldestPages(file_, kPagesPerStep));
+    // Or the pages would gather in the journal, for one step to copy home.
+    BPOOL_RETURN_IF_ERROR(pool_->SyncFile(file_));
     if (written < kPagesPerStep || now >= next_release_) {
       BPOOL_RETURN_IF_ERROR(ReleaseSpentLog());
       BPOOL_ASSIGN_OR_RETURN(const FileStats stats, pool_->StatsOf(file_));
@@ -84,7 +86,6 @@ absl::Status Pager::SyncLogAndNotePoint() {
 
 // Moves the start of the log up to the oldest change that the pages lack.
 absl::Status Pager::ReleaseSpentLog() {
-  BPOOL_RETURN_IF_ERROR(pool_->SyncFile(file_));
   BPOOL_ASSIGN_OR_RETURN(const Lsn oldest, pool_->OldestUnsyncedLsn(file_));
   const auto needed = oldest == 0
                           ? sync_points_.end()
