@@ -52,7 +52,8 @@ Simulator::Simulator(std::unique_ptr<Replacer> replacer, size_t frames)
   for (size_t i = frames; i-- > 0;) free_frames_.push_back(ToFrameId(i));
 }
 
-inline void Simulator::Evict(FrameId frame, std::vector<PageId>* evicted) {
+[[gnu::always_inline]] inline void Simulator::Evict(
+    FrameId frame, std::vector<PageId>* evicted) {
   if (evicted != nullptr) evicted->push_back(page(frame));
   counts_.write_backs += states_[ToIndex(frame)] == State::kDirty ? 1U : 0U;
   index_.Erase(frame);
@@ -69,22 +70,15 @@ absl::Status Simulator::Run(std::span<const Reference> references,
   Replacer& replacer = *replacer_;
 
   for (const Reference& reference : references) {
-    const auto [page, is_write, hint, operation, touch] = reference;
-    if (!reference.is_request()) [[unlikely]] {
-      operation == Operation::kUnpin ? Unpin(reference) : Flush();
-      continue;
+    if (reference.operation != Operation::kRequest) [[unlikely]] {
+      if (ServeWithoutLoading(reference)) continue;
     }
-    const bool pins_it = operation == Operation::kPin;
+    const PageId page = reference.page;
     FrameId frame = index_.Find(page);
     if (frame != kNoFrame) {
       ++counts_.requests;
-      if (is_write) states_[ToIndex(frame)] = State::kDirty;
-      if (pins_it) Pin(frame);
-      if (pins_it && touch == Touch::kAtUnpin) {
-        PassUnheard(frame);
-      } else {
-        replacer.OnHit({page, frame, hint, is_write});
-      }
+      if (reference.is_write) states_[ToIndex(frame)] = State::kDirty;
+      replacer.OnHit({page, frame, reference.hint, reference.is_write});
       continue;
     }
     if (pinned_frames_ == states_.size()) [[unlikely]] {
@@ -109,11 +103,33 @@ absl::Status Simulator::Run(std::span<const Reference> references,
       free_frames_.pop_back();
     }
     index_.Insert(page, frame);
-    states_[ToIndex(frame)] = is_write ? State::kDirty : State::kClean;
-    if (pins_it) Pin(frame);
-    replacer.OnAdmit({page, frame, hint, is_write});
+    states_[ToIndex(frame)] =
+        reference.is_write ? State::kDirty : State::kClean;
+    if (reference.operation == Operation::kPin) [[unlikely]] {
+      Pin(frame);
+    }
+    replacer.OnAdmit({page, frame, reference.hint, reference.is_write});
   }
   return absl::OkStatus();
+}
+
+bool Simulator::ServeWithoutLoading(const Reference& reference) {
+  if (!reference.is_request()) {
+    reference.operation == Operation::kUnpin ? Unpin(reference) : Flush();
+    return true;
+  }
+  const FrameId frame = index_.Find(reference.page);
+  if (frame == kNoFrame) return false;
+  ++counts_.requests;
+  if (reference.is_write) states_[ToIndex(frame)] = State::kDirty;
+  Pin(frame);
+  if (reference.touch == Touch::kAtUnpin) {
+    PassUnheard(frame);
+  } else {
+    replacer_->OnHit(
+        {reference.page, frame, reference.hint, reference.is_write});
+  }
+  return true;
 }
 
 void Simulator::Pin(FrameId frame) {

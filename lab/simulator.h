@@ -72,7 +72,7 @@ class Simulator {
     return states_[ToIndex(frame)] == State::kDirty;
   }
   uint64_t pins(FrameId frame) const {
-    return pins_.empty() ? 0 : pins_[ToIndex(frame)];
+    return pinned_frames_ == 0 ? 0 : pins_[ToIndex(frame)];
   }
 
   // The frame that holds `page`, or kNoFrame.
@@ -91,6 +91,8 @@ class Simulator {
     return HoldsPage(frame) && pins(frame) == 0;
   }
   void Evict(FrameId frame, std::vector<PageId>* evicted);
+  // Serves an unpin, a flush or a pin that hits. False for a pin that misses.
+  bool ServeWithoutLoading(const Reference& reference);
   void Pin(FrameId frame);
   void Unpin(const Reference& reference);
   void Flush();

@@ -17,10 +17,9 @@ std::string CourseNote(std::string_view policy) {
            "bit set.";
   }
   const bool exact = spec->name() == "lru-k-exact";
-  if (spec->name() != "lru-k" &&
-      !(exact && spec->Real("history", 1, 0, 16).value_or(0) > 0)) {
-    return "";
-  }
+  const bool differs = exact ? spec->Real("history", 1, 0, 16).value_or(0) > 0
+                             : spec->name() == "lru-k";
+  if (!differs) return "";
   // The exact form takes no K above 32.
   const uint64_t k = spec->Integer("k", 2, 1, 32).value_or(2);
   return absl::StrCat(

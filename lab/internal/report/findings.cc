@@ -161,8 +161,9 @@ void AddRuns(const StoredTrace& trace, LookAhead& look_ahead,
                                MakeSimulatedReplacer(policy.policy, next_uses));
         absl::StatusOr<PolicyFindings::Run> run = RunOverTime(
             trace, std::move(replacer), findings.sizes[size], on_batch);
-        if (run.ok()) policy.runs[size] = *std::move(run);
-        return WithPolicyName(policy.policy, run.status());
+        if (!run.ok()) return WithPolicyName(policy.policy, run.status());
+        policy.runs[size] = *std::move(run);
+        return absl::OkStatus();
       });
     }
   }

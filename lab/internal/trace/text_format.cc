@@ -80,7 +80,8 @@ absl::StatusOr<bool> JudgeLineShape(const Sample& sample,
     return sample.Unclear(
         first, absl::StrCat(Quote(sample.lines[first].text),
                             " may be one page or several; remove the commas, "
-                            "or give --format text or --column N"));
+                            "or give --format text",
+                            single_pages == 0 ? " or --column N" : ""));
   }
 
   // If three quarters of the lines have the same number of pages, and that is
@@ -93,7 +94,7 @@ absl::StatusOr<bool> JudgeLineShape(const Sample& sample,
     return sample.Unclear(
         0, absl::StrCat("the lines have ", row.size(),
                         " fields, and no header names the page column; give "
-                        "--column with its name or number, or --format text if "
+                        "--column N with its number, or --format text if "
                         "every field is a page",
                         like_arc ? ", or --format arc" : ""));
   }
