@@ -5,24 +5,10 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
-#include "absl/strings/str_split.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/cli/internal/flags/sizes.h"
 
 namespace bpool::internal {
-namespace {
-
-std::vector<std::string> SplitAtCommas(const std::vector<std::string>& lists) {
-  std::vector<std::string> items;
-  for (const std::string& list : lists) {
-    for (const absl::string_view item : absl::StrSplit(list, ',')) {
-      items.emplace_back(absl::StripAsciiWhitespace(item));
-    }
-  }
-  return items;
-}
-
-}  // namespace
 
 void PoolFlags::AddTo(Usage& usage) {
   std::string sizes_help =
@@ -45,7 +31,7 @@ absl::StatusOr<Pools> PoolFlags::Parse() const {
   BPOOL_ASSIGN_OR_RETURN(pools.policies, ParsePolicies(options_.kind, policies_,
                                                        options_.policies));
   BPOOL_ASSIGN_OR_RETURN(pools.page_size, ParsePageSize(page_size_));
-  for (const std::string& text : SplitAtCommas(sizes_)) {
+  for (const std::string& text : ListItems(sizes_)) {
     // Otherwise "10,000" would be taken for two pools, of 10 and 000 frames.
     if (text.size() == 3 && text[0] == '0' &&
         std::ranges::all_of(text, absl::ascii_isdigit)) {
@@ -63,7 +49,7 @@ absl::StatusOr<std::vector<std::string>> ParsePolicies(
     PoolKind kind, const std::vector<std::string>& lists,
     std::string_view fallback) {
   const std::vector<std::string> policies =
-      SplitAtCommas(lists.empty() ? std::vector{std::string(fallback)} : lists);
+      ListItems(lists.empty() ? std::vector{std::string(fallback)} : lists);
   for (const std::string& policy : policies) {
     BPOOL_RETURN_IF_ERROR(CheckPolicy(kind, policy));
   }

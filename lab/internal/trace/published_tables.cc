@@ -29,6 +29,9 @@ bool IsFraction(std::string_view text) {
 bool IsWholeSectors(std::string_view text) {
   return ParsePageNumber(text).value_or(1) % kSectorSize == 0;
 }
+bool IsSomeSectors(std::string_view text) {
+  return text != "0" && IsWholeSectors(text);
+}
 bool IsROrW(std::string_view text) { return ParseIsWrite(text).has_value(); }
 bool IsReadOrWrite(std::string_view text) {
   return IsROrW(text) && text.size() > 1;
@@ -57,7 +60,7 @@ constexpr PublishedColumn kAlibabaColumns[] = {
     {"device_id", IsWhole, {ColumnRole::kVolume}},
     {"opcode", IsROrW, {ColumnRole::kOp}},
     {"offset", IsWholeSectors, {ColumnRole::kOffset, ColumnUnit::kBytes}},
-    {"length", IsWholeSectors, {ColumnRole::kSize, ColumnUnit::kBytes}},
+    {"length", IsSomeSectors, {ColumnRole::kSize, ColumnUnit::kBytes}},
     {"timestamp", LooksNumeric}};
 
 constexpr PublishedColumn kTencentColumns[] = {
