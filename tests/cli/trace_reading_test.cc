@@ -80,7 +80,8 @@ TEST(TraceReadingTest, EveryCommandTakesThePageSizeAndSaysANoteOnce) {
   const std::string trace = dir.Write("t", kSizedRows);
   for (const std::string& command : std::vector<std::string>{
            "sim --policy lru,opt --frames 2,50% " + trace, "run --frames 2,3",
-           "diff --policy lru,fifo --frames 2", "report --out -"}) {
+           "explain --frames 2", "diff --policy lru,fifo --frames 2",
+           "report --out -"}) {
     const Outcome outcome = Bpool(
         absl::StrCat(command, " ", trace, " --format blocks --page-size 8KiB"));
     EXPECT_EQ(outcome.status, 0) << command;
@@ -239,11 +240,20 @@ TEST(TraceAdviceTest, EveryFlagThatANoteNamesWorks) {
 }
 
 TEST(TraceAdviceTest, EveryFlagThatAnErrorAboutAnotherFormNamesWorks) {
-  std::string record(24, '\1');
+  const std::string record(24, '\1');
   ExpectAdviceToWork({
       {record + record, {{"--format oracleGeneral", "2 1 0"}}},
       {"1\nA\n", {{"--names", "2 2 0"}}},
       {"1\n2\n3 4\n5\n", {{"--format text", "5 5 0"}}},
+      {"1,200\n2,200\n",
+       {{"--format text", "4 4 0"}, {"--column N", "2 1 0", "2"}}},
+      {"top 1 2", {{"--names", "3 3 0"}}},
+      {"R S R S", {{"--names", "4 4 0"}}},
+      {"R A W B", {{"--names", "4 4 0"}}},
+      {"U V W X", {{"--names", "4 4 0"}}},
+      {"U V W\nX Y\nZ\n", {{"--names", "6 6 0"}}},
+      {"RA WA", {{"--names", "2 2 0"}}},
+      {"pA uB", {{"--names", "2 2 0"}}},
   });
 }
 
@@ -258,6 +268,11 @@ TEST(TraceAdviceTest, EveryChangeThatAMessageAsksForWorks) {
   } cases[] = {
       {"Title\n1\n2\n", "a title with #", "# Title\n1\n2\n", "2 2 0"},
       {"4.29E+07\n", "write all its digits", "42932745\n", "1 1 0"},
+      {"RA WA RB", "like 'w(A)'", "r(A) w(A) r(B)", "3 2 1"},
+      {"R S R S", "each read like 'r(A)'", "r(S) r(S)", "2 1 0"},
+      {"U V W X Y", "each write like 'w(A)'", "U V w(X) Y", "4 4 1"},
+      {"U V W X\nY Z\n", "each request on its own line", "U\nV\nW X\nY\nZ\n",
+       "5 5 1"},
       {"7\n1,200\n", "remove the commas", "7\n1200\n", "2 2 0"},
       {"1\n1 W 2 W W 3\n", "each request on its own line", "1\n1 W\n2 W\nW 3\n",
        "4 3 2"},

@@ -1,7 +1,12 @@
 #include "bpool/lab/internal/trace/column_names.h"
 
+#include <utility>
+#include <vector>
+
+#include "absl/container/flat_hash_map.h"
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
 
@@ -15,7 +20,8 @@ struct ColumnNames {
   const char* patterns;
 };
 
-// The first match counts.
+// A pattern without a * goes before those with one. Otherwise the first match
+// counts.
 constexpr ColumnNames kColumnNames[] = {
     {{ColumnRole::kPage, ColumnUnit::kPages},
      "page pageid pageno pagenum pagenumber"},
@@ -53,20 +59,35 @@ constexpr ColumnNames kColumnNames[] = {
      "method direction dir io r/w rw* *write* isread read *dirty* *modified"},
 };
 
-bool MatchesColumnPattern(absl::string_view name, absl::string_view pattern) {
+// The patterns, arranged so that few need to be tried for a name.
+struct ColumnIndex {
+  ColumnIndex() {
+    for (const auto& [meaning, patterns] : kColumnNames) {
+      for (absl::string_view pattern : absl::StrSplit(patterns, ' ')) {
+        if (absl::StrContains(pattern, '*')) {
+          open_patterns.emplace_back(pattern, meaning);
+          continue;
+        }
+        const bool has_endings = absl::ConsumeSuffix(&pattern, "+");
+        whole_names.emplace(pattern, meaning);
+        if (!has_endings) continue;
+        for (const char* ending :
+             {"id", "oid", "no", "nr", "num", "number", "name"}) {
+          whole_names.emplace(absl::StrCat(pattern, ending), meaning);
+        }
+      }
+    }
+  }
+
+  absl::flat_hash_map<std::string, ColumnMeaning> whole_names;
+  std::vector<std::pair<absl::string_view, ColumnMeaning>> open_patterns;
+};
+
+bool MatchesOpenPattern(absl::string_view name, absl::string_view pattern) {
   const bool open_start = absl::ConsumePrefix(&pattern, "*");
-  if (absl::ConsumeSuffix(&pattern, "*")) {
-    return open_start ? absl::StrContains(name, pattern)
-                      : absl::StartsWith(name, pattern);
-  }
-  if (open_start) return absl::EndsWith(name, pattern);
-  if (!absl::ConsumeSuffix(&pattern, "+")) return name == pattern;
-  if (!absl::ConsumePrefix(&name, pattern)) return false;
-  for (const char* ending :
-       {"", "id", "oid", "no", "nr", "num", "number", "name"}) {
-    if (name == ending) return true;
-  }
-  return false;
+  if (!absl::ConsumeSuffix(&pattern, "*")) return absl::EndsWith(name, pattern);
+  return open_start ? absl::StrContains(name, pattern)
+                    : absl::StartsWith(name, pattern);
 }
 
 }  // namespace
@@ -83,11 +104,12 @@ std::string NormalizeColumnName(std::string_view name) {
 ColumnMeaning MeaningOfColumn(std::string_view name) {
   // Every word of a trace's first lines is asked about, and most are numbers.
   if (name.empty() || (name[0] >= '0' && name[0] <= '9')) return {};
+  static const ColumnIndex& index = *new ColumnIndex;
   const std::string normal = NormalizeColumnName(name);
-  for (const auto& [meaning, patterns] : kColumnNames) {
-    for (const absl::string_view pattern : absl::StrSplit(patterns, ' ')) {
-      if (MatchesColumnPattern(normal, pattern)) return meaning;
-    }
+  const auto found = index.whole_names.find(normal);
+  if (found != index.whole_names.end()) return found->second;
+  for (const auto& [pattern, meaning] : index.open_patterns) {
+    if (MatchesOpenPattern(normal, pattern)) return meaning;
   }
   return {};
 }

@@ -26,7 +26,8 @@ constexpr absl::string_view kTrueFlags[] = {"1", "true", "yes",
 std::optional<bool> LookUpIsWrite(std::string_view text, Spellings reads,
                                   Spellings writes) {
   const auto is_text = [text](absl::string_view spelling) {
-    return absl::EqualsIgnoreCase({text.data(), text.size()}, spelling);
+    return text.size() == spelling.size() &&
+           absl::EqualsIgnoreCase({text.data(), text.size()}, spelling);
   };
   if (std::ranges::any_of(reads, is_text)) return false;
   if (std::ranges::any_of(writes, is_text)) return true;
