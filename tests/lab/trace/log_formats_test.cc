@@ -3,6 +3,7 @@
 
 #include <string>
 
+#include "absl/strings/str_cat.h"
 #include "bpool/lab/open_trace.h"
 #include "bpool/tests/lab/trace/trace_cases.h"
 #include "gtest/gtest.h"
@@ -100,13 +101,14 @@ TEST(BlkparseTest, CountsEachRequestOnce) {
 }
 
 TEST(StraceTest, ReadsEveryWayOfPrintingACall) {
-  for (const std::string start :
+  for (const char* start :
        {"", "4601  ", "[pid  4601] ", "4601 17:23:59.146438 ",
         "1700000000.146438 ",
         "4601<(sd-pam)>      0.000164 [  17] [00007f25fecc6b9a] "}) {
     EXPECT_EQ(
-        Read(start + "pread64(3</a>, \"\\6\\0\"..., 8192, 4096) = 8192\n" +
-             start + "pwrite64(4</b>, \"x\", 1, 4096)    = 1 <0.000040>\n"),
+        Read(absl::StrCat(
+            start, "pread64(3</a>, \"\\6\\0\"..., 8192, 4096) = 8192\n", start,
+            "pwrite64(4</b>, \"x\", 1, 4096)    = 1 <0.000040>\n")),
         "/a:1 /a:2 /b:1*")
         << start;
   }
