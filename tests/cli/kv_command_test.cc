@@ -52,7 +52,10 @@ TEST_F(KvCommandTest, PutsGetsAndDeletes) {
   Kv({"put", "--", "-k", "--v"});
   EXPECT_EQ(Kv({"get", "scan"}), "[a,b]\n");
   EXPECT_EQ(Kv({"scan"}), "-k\t--v\nempty\t\nscan\t[a,b]\n");
-  Kv({"delete", "scan"});
+  Kv({"put", "key", "value"});
+  Kv({"put", "kez", "\"quoted\""});
+  EXPECT_EQ(Kv({"scan", "k", "l"}), "key\tvalue\nkez\t\"quoted\"\n");
+  for (const char* key : {"key", "kez", "scan"}) Kv({"delete", key});
   EXPECT_EQ(Kv({"scan", "e"}), "empty\t\n");
   ExpectFailure({"get", "scan"}, 1, "no key 'scan'");
   ExpectFailure({"delete", "scan"}, 1, "no key 'scan'");
@@ -129,7 +132,11 @@ TEST_F(KvCommandTest, LoadTellsASpreadsheetsAdditionsFromData) {
   expect("\"fig\"\t2\n\"nut\"\t3", {}, fruit, "quotes");
   expect("a\t\"5\"\" nail\"\nb\t\"x\ty\nz\"\nc\t\"1,2\"\n", {},
          {{"a", "5\" nail"}, {"b", "x\ty\nz"}, {"c", "1,2"}}, "quotes");
-  expect("Key\tValue\nfig\t2\nnut\t3\n", {}, fruit, "headings");
+  expect("Key\tValue\r\nfig\t2\r\nnut\t3\r\n", {}, fruit, "headings");
+  expect("key\tvalue\t\n  \nfig\t2\t\nnut\t3\t\t\n", {}, fruit, "headings");
+  expect("key\tvalue\nnut\t3\n", {}, {{"key", "value"}, {"nut", "3"}},
+         "--header");
+  ExpectFailure(Load("value\tkey\n2\tfig\n3\tnut\n"), 1, "swap the columns");
   expect("sep=\t\nStock\t\n\t\nkey\tvalue\nfig\t2\nnut\t3\n", {}, fruit,
          "headings");
   expect("fig\t2\n\t\nnut\t3\n\t\n", {}, fruit, "only a tab");
@@ -172,14 +179,18 @@ TEST_F(KvCommandTest, ScanLoadsBackToTheSameBytes) {
       {{"", ""}, {"a", ""}, {"b", "caf\xE9"}},
       {{"", ""}, {"a", ""}, {"b", ""}},
       {{"A title", ""}, {"key", "value"}, {"z", "1"}},
+      {{"\tkey", "value"}, {"z", "1"}},
+      {{"1", "\"a\""}, {"2", "\"b"}, {"3", "c\""}},
       {{"sep=", ""}, {"z", "1"}}};
   for (const Model& model : models) {
     std::filesystem::remove(file_);
     ASSERT_OK(Must(Store::Open(file_))->Load(SourceOf(model)));
-    const Words load = Load(Kv({"scan"}));
-    std::filesystem::remove(file_);
-    Kv(load);
-    ExpectHolds(*Must(Store::Open(file_)), model);
+    for (const Words& scan : {Words{"scan"}, {"scan", "--reverse"}}) {
+      const Words load = Load(Kv(scan));
+      std::filesystem::remove(file_);
+      Kv(load);
+      ExpectHolds(*Must(Store::Open(file_)), model);
+    }
   }
 }
 

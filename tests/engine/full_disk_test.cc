@@ -80,6 +80,22 @@ TEST_F(FullDiskTest, DeletesAndPutsGoOnWithNoNewRoomAtAll) {
   ExpectHolds(*Must(disks_.Open(options_)), model);
 }
 
+// The two records fill their leaf, which the batch gives a longer fence. So its
+// undo needs a page, and only the batch's own are to be had.
+TEST_F(FullDiskTest, ABatchThatFillsTheDiskIsUndoneWithNoNewRoom) {
+  const auto store = Must(disks_.Open(options_));
+  Model model = {{"a", std::string(2000, 'a')}, {"b", std::string(2034, 'b')}};
+  PutAll(*store, model);
+  ASSERT_EQ(Must(store->Verify()).tree_pages, 1U);
+  WriteBatch batch;
+  batch.Put("a", "");
+  for (const auto& [key, value] : Numbered(400, 3000)) batch.Put(key, value);
+  EXPECT_ERROR(store->Write(batch), kResourceExhausted, "No space left");
+  ExpectHolds(*store, model);
+  ASSERT_OK(store->Put("c", model["c"] = "later"));
+  ExpectHolds(*store, model);
+}
+
 TEST_F(FullDiskTest, ACrashedStoreRecoversWhileTheDiskIsStillFull) {
   std::unique_ptr<Store> store = Must(disks_.Open(options_));
   Model model = Fill(*store);

@@ -12,8 +12,8 @@
 
 namespace bpool::internal {
 
-// Appends `text` as UTF-8 that has no control character. `escape_first` makes
-// even an ordinary first byte an escape.
+// Appends `text` as UTF-8 that has none of ASCII's control characters.
+// `escape_first` makes even an ordinary first byte an escape.
 void AppendEscaped(std::string_view text, bool escape_first, std::string& out);
 
 // Replaces the escapes of `field` in place, and returns what it now holds.

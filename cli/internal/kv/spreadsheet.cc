@@ -10,6 +10,7 @@
 namespace bpool::internal {
 namespace {
 
+constexpr std::string_view kSeparatorHint = "sep=";
 constexpr std::string_view kFieldEnds = "\t\r\n";
 
 absl::string_view Trimmed(std::string_view text) {
@@ -26,6 +27,11 @@ bool IsOneOf(std::string_view text, std::initializer_list<const char*> words) {
 bool IsNumber(std::string_view text) {
   return text.find_first_not_of("0123456789+-.,:/% E") ==
          std::string_view::npos;
+}
+
+bool HasNeedlessQuotes(std::string_view field) {
+  return field.size() > 1 && field.back() == '"' &&
+         field.find_first_of("\"\t\r\n,;", 1) == field.size() - 1;
 }
 
 bool AreNumbers(std::span<const Record> rows,
@@ -68,20 +74,21 @@ bool IsQuotedLikeSpreadsheet(std::string_view text) {
     const std::string_view field =
         text.substr(0, quoted ? *quoted : text.find_first_of(kFieldEnds));
     if (quoted) {
-      has_needless_quotes |=
-          field.find_first_of("\"\t\r\n,;", 1) == field.size() - 1;
+      has_needless_quotes |= HasNeedlessQuotes(field);
     } else if (field.find('"') != std::string_view::npos) {
       return false;
     } else {
-      has_bare_text |= !IsNumber(field) && field != "sep=";
+      has_bare_text |= !IsNumber(field) && field != kSeparatorHint;
     }
     text.remove_prefix(std::min(text.size(), field.size() + 1));
   }
   return !has_needless_quotes || !has_bare_text;
 }
 
-bool IsSeparatorHint(const Record& row) {
-  return row.key == "sep=" && row.value.empty();
+bool ValueMayPassForQuoted(const Record& record) {
+  return record.value.starts_with('"') &&
+         (IsNumber(record.key) || record.key == kSeparatorHint ||
+          !HasNeedlessQuotes(record.value));
 }
 
 bool NamesColumns(const Record& row) {
@@ -94,23 +101,20 @@ size_t CountHeadingRows(std::span<const Record> rows) {
   const auto skip_empty_rows = [&] {
     while (count < rows.size() && IsEmptyRow(rows[count])) ++count;
   };
-  if (!rows.empty() && IsSeparatorHint(rows.front())) ++count;
+  if (!rows.empty() && rows[0].key == kSeparatorHint && rows[0].value.empty())
+    ++count;
   skip_empty_rows();
   if (count + 2 < rows.size() && rows[count].value.empty() &&
       (IsEmptyRow(rows[count + 1]) || NamesColumns(rows[count + 1]))) {
     ++count;
     skip_empty_rows();
   }
-  // Made-up records often go "key", "key2" and so on.
-  if (count + 1 < rows.size() && NamesColumns(rows[count]) &&
-      !(rows[count + 1].key.starts_with(rows[count].key) &&
-        rows[count + 1].value.starts_with(rows[count].value))) {
-    ++count;
-  }
+  if (count + 1 < rows.size() && NamesColumns(rows[count])) ++count;
   return count;
 }
 
 bool MayStartWithHeading(std::span<const Record> rows) {
+  if (rows.size() > 1 && NamesColumns(rows.front())) return true;
   if (rows.size() < 3) return false;
   return std::ranges::any_of(
       std::initializer_list<std::string_view Record::*>{&Record::key,

@@ -24,18 +24,20 @@ std::span<char> Unquote(std::span<char> field);
 // just the fields that need them, or around all that are no numbers.
 bool IsQuotedLikeSpreadsheet(std::string_view text);
 
-// Whether a row is the line "sep=" that tells Excel the separator.
-bool IsSeparatorHint(const Record& row);
+// Whether a record's value, if it were written as it is, could make a file look
+// like that.
+bool ValueMayPassForQuoted(const Record& record);
 
 // Whether a row reads "key" and "value", or much the same.
 bool NamesColumns(const Record& row);
 
-// How many of `rows` stand above the records: a title with an empty row below
-// it, and the names of the columns.
+// How many of `rows` stand above the records: Excel's line "sep=", a title with
+// an empty row below it, and the names of the columns.
 size_t CountHeadingRows(std::span<const Record> rows);
 
-// Signs that are too weak to act on. The first is a word above a column of
-// numbers, and the second a last row that is called "Total".
+// Signs that are too weak to act on. The first is a row that names the columns,
+// or a word above a column of numbers, and the second a last row that is called
+// "Total".
 bool MayStartWithHeading(std::span<const Record> rows);
 bool MayEndWithTotal(std::span<const Record> rows);
 

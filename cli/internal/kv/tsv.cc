@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <span>
 #include <string_view>
@@ -32,7 +33,17 @@ class RowReader {
   bool done() const { return rest_.empty(); }
   bool quoted() const { return quoted_; }
   uint64_t line() const { return line_; }  // Where the next row starts.
-  bool AtBlankLine() const { return rest_[0] == '\n' || rest_[0] == '\r'; }
+
+  // Returns whether the next line had nothing but spaces.
+  bool SkipBlankLine() {
+    const size_t size =
+        std::min(View(rest_).find_first_not_of(' '), rest_.size());
+    if (size < rest_.size() && rest_[size] != '\n' && rest_[size] != '\r')
+      return false;
+    rest_ = rest_.subspan(size);
+    SkipLineEnd();
+    return true;
+  }
 
   void SkipLineEnd() {
     const size_t size = View(rest_).starts_with("\r\n") ? 2 : 1;
@@ -51,7 +62,9 @@ class RowReader {
               : "; remove the line if it is a title or a comment"));
     }
     BPOOL_ASSIGN_OR_RETURN(row.value, TakeField());
-    if (TakeTab()) {
+    while (TakeTab()) {  // A spreadsheet may add empty columns.
+    }
+    if (!rest_.empty() && rest_[0] != '\n' && rest_[0] != '\r') {
       return absl::InvalidArgumentError(
           R"(more than one tab; save only two columns, and write \t for a )"
           "tab in a key or a value");
@@ -102,63 +115,64 @@ class RowReader {
   uint64_t line_ = 1;
 };
 
+// As `scan` writes them, in either direction.
+bool AreInOrder(std::span<const Record> rows) {
+  const auto all_go = [&](auto wrong_way) {
+    return std::ranges::adjacent_find(rows, wrong_way, &Record::key) ==
+           rows.end();
+  };
+  return all_go(std::greater_equal()) || all_go(std::less_equal());
+}
+
 // Leaves out what a spreadsheet has put around the records, and says so.
 void RemoveDecoration(bool has_header, TsvRecords& table) {
   std::vector<Record>& rows = table.records;
   size_t headings = CountHeadingRows(rows);
-  if (has_header && headings < rows.size() &&
-      (headings == 0 || !NamesColumns(rows[headings - 1]))) {
-    ++headings;
-  }
-  // `scan` writes the empty key first, and a sheet seldom starts with nothing.
-  const bool has_empty_key = headings == 1 && IsEmptyRow(rows.front());
-  if (has_empty_key) {
-    table.notices.emplace_back(
-        "the first line has only a tab, and is loaded as the empty key");
-  } else if (headings > 0 && !has_header) {
+  if (!has_header && headings > 0) {
     table.notices.emplace_back(
         "the rows above the records are taken for headings, and left out; "
         "--literal loads them");
+  }
+  if (has_header && headings < rows.size() &&
+      (headings == 0 || !NamesColumns(rows[headings - 1]))) {
+    ++headings;
   }
   rows.erase(rows.begin(), rows.begin() + static_cast<ptrdiff_t>(headings));
   if (std::erase_if(rows, IsEmptyRow) > 0) {
     table.notices.emplace_back(
         "rows that have only a tab are left out; --literal loads them");
   }
-  if (!has_header && MayStartWithHeading(rows)) {
+}
+
+void NoteDoubtfulRows(bool has_header, TsvRecords& table) {
+  if (!has_header && MayStartWithHeading(table.records)) {
     table.notices.emplace_back(
         "the first row is loaded, but may name the columns; --header leaves "
         "it out");
   }
-  if (MayEndWithTotal(rows)) {
+  if (MayEndWithTotal(table.records)) {
     table.notices.emplace_back(
         "the last row is loaded, but may be a spreadsheet's total");
   }
-  if (has_empty_key) rows.insert(rows.begin(), Record());
 }
 
 }  // namespace
 
 void AppendTsvLine(const Record& record, std::string& out) {
-  const bool looks_like_heading =
-      NamesColumns(record) || IsSeparatorHint(record);
-  AppendEscaped(record.key, looks_like_heading || record.key.starts_with('"'),
-                out);
+  AppendEscaped(record.key, record.key.starts_with('"'), out);
   out += '\t';
-  AppendEscaped(record.value, record.value.starts_with('"'), out);
+  AppendEscaped(record.value, ValueMayPassForQuoted(record), out);
   out += '\n';
 }
 
 absl::StatusOr<TsvRecords> ParseTsv(const std::string& file, std::string& text,
                                     const TsvOptions& options) {
   const bool literal = options.literal || HasHexEscape(text);
+  const bool has_returns = text.find('\r') != std::string::npos;
   TsvRecords table;
   RowReader reader(text, literal);
   while (!reader.done()) {
-    if (reader.AtBlankLine()) {
-      reader.SkipLineEnd();
-      continue;
-    }
+    if (reader.SkipBlankLine()) continue;
     const uint64_t line = reader.line();
     const absl::StatusOr<Record> row = reader.Take();
     if (!row.ok()) {
@@ -172,11 +186,23 @@ absl::StatusOr<TsvRecords> ParseTsv(const std::string& file, std::string& text,
         "the quotes are taken for a spreadsheet's, and removed; --literal "
         "keeps them");
   }
-  if (!literal) {
-    RemoveDecoration(options.has_header, table);
-  } else if (options.has_header && !table.records.empty()) {
-    table.records.erase(table.records.begin());
+  std::vector<Record>& rows = table.records;
+  const bool may_be_from_scan =
+      !has_returns && !reader.quoted() && AreInOrder(rows);
+  if (!literal && rows.size() > 1 &&
+      NamesColumns({rows.front().value, rows.front().key}) &&
+      !may_be_from_scan) {
+    return absl::FailedPreconditionError(absl::StrCat(
+        file,
+        ": its first row says that the values come before the keys; swap "
+        "the columns, or give --literal if that row is a record"));
   }
+  if (!literal && (options.has_header || !may_be_from_scan)) {
+    RemoveDecoration(options.has_header, table);
+  } else if (options.has_header && !rows.empty()) {
+    rows.erase(rows.begin());
+  }
+  if (!literal) NoteDoubtfulRows(options.has_header, table);
   SortAndKeepLast(table.records);
   return table;
 }

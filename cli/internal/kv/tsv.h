@@ -11,8 +11,9 @@
 
 namespace bpool::internal {
 
-// Appends a line that ParseTsv reads back as the same bytes. Whatever could be
-// taken for a spreadsheet's doing gets a \xHH, which makes a file literal.
+// Appends a line that ParseTsv reads back as the same bytes, given that the
+// lines are in order. Whatever could be taken for a spreadsheet's quotes or
+// code page gets a \xHH, which makes a file literal.
 void AppendTsvLine(const Record& record, std::string& out);
 
 struct TsvOptions {

@@ -83,11 +83,9 @@ absl::Status BeginBatch(Tree& tree, std::shared_ptr<const Undo> undo) {
   return absl::OkStatus();
 }
 
-// Frees the undo and `old_chains`. Then merges the leaves of `merge_at`, which
-// have waited so that an undo would find room in them.
+// Frees the undo and `old_chains`.
 absl::Status EndBatch(Tree& tree,
-                      const std::optional<OverflowReference>& old_chains,
-                      std::span<const std::string_view> merge_at) {
+                      const std::optional<OverflowReference>& old_chains) {
   Pager& pager = tree.pager();
   BPOOL_RETURN_IF_ERROR(pager.WithLogRoom([&]() -> absl::Status {
     BPOOL_ASSIGN_OR_RETURN(FreeList free, FreeList::Read(pager));
@@ -104,7 +102,12 @@ absl::Status EndBatch(Tree& tree,
     return free.Save(edit);
   }));
   tree.set_undo(nullptr);
-  for (const std::string_view key : merge_at) {
+  return absl::OkStatus();
+}
+
+absl::Status MergeAroundEach(Tree& tree,
+                             std::span<const std::string_view> keys) {
+  for (const std::string_view key : keys) {
     BPOOL_RETURN_IF_ERROR(MergeAround(tree, key));
   }
   return absl::OkStatus();
@@ -141,7 +144,9 @@ absl::Status WriteAtomically(Tree& tree, std::vector<KeyWrite> writes) {
     BPOOL_RETURN_IF_ERROR(record.Finish());
     if (record.wants_merge()) merge_at.push_back(key);
   }
-  return EndBatch(tree, old_chains, merge_at);
+  BPOOL_RETURN_IF_ERROR(EndBatch(tree, old_chains));
+  // Merges come last, so that an undo would find room in the leaves.
+  return MergeAroundEach(tree, merge_at);
 }
 
 absl::Status FindUnfinishedBatch(Tree& tree) {
@@ -159,18 +164,19 @@ absl::Status FindUnfinishedBatch(Tree& tree) {
 absl::Status UndoUnfinishedBatch(Tree& tree) {
   const std::shared_ptr<const Undo> undo = tree.undo();
   if (undo == nullptr) return absl::OkStatus();
-  // The disk may be full. So first comes all that frees room or needs none,
-  // after which the rest nearly always fits without a new page.
-  std::vector<std::string_view> merge_at;
+  // The disk may be full. So first comes all that needs no new page. The merges
+  // that follow free the batch's own pages for any split that is still needed.
   for (const bool may_split : {false, true}) {
+    std::vector<std::string_view> merge_at;
     for (const Change& old : undo->entries()) {
       RecordWrite record = RecordWrite::Undoing(tree, old);
       BPOOL_RETURN_IF_ERROR(may_split ? record.Finish()
                                       : record.TryWithoutSplit());
       if (record.wants_merge()) merge_at.push_back(old.first);
     }
+    BPOOL_RETURN_IF_ERROR(MergeAroundEach(tree, merge_at));
   }
-  return EndBatch(tree, std::nullopt, merge_at);
+  return EndBatch(tree, std::nullopt);
 }
 
 }  // namespace bpool::internal
