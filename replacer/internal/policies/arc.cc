@@ -60,12 +60,20 @@ FrameId ArcReplacer::ChooseVictim(PageId incoming, CanEvict can_evict) {
   const auto t1_size = static_cast<double>(t1_.size());
   const bool t1_too_long =
       t1_size > t1_target_ || (t1_size == t1_target_ && b2_.Peek(incoming));
-  if (t2_.empty() || (t1_too_long && !t1_.empty())) {
-    Because("is the least recent page of T1, which has reached its target");
-    return FrameList::FindVictimIn({&t1_, &t2_}, can_evict);
+  const bool t1_first = t2_.empty() || (t1_too_long && !t1_.empty());
+  const FrameId victim = t1_first
+                             ? FrameList::FindVictimIn({&t1_, &t2_}, can_evict)
+                             : FrameList::FindVictimIn({&t2_, &t1_}, can_evict);
+  if (victim != kNoFrame && t1_.Contains(victim)) {
+    Because(t1_first
+                ? "is the least recent page of T1, which has reached its target"
+                : "is the least recent page of T1, and no page of T2 can go");
+  } else {
+    Because(t1_first
+                ? "is the least recent page of T2, and no page of T1 can go"
+                : "is the least recent page of T2, as T1 is within its target");
   }
-  Because("is the least recent page of T2, as T1 is within its target");
-  return FrameList::FindVictimIn({&t2_, &t1_}, can_evict);
+  return victim;
 }
 
 size_t ArcReplacer::PeekVictims(std::span<FrameId> frames) const {

@@ -62,8 +62,11 @@ void LirsReplacer::OnRemove(FrameId frame, Removal why) {
 }
 
 FrameId LirsReplacer::ChooseVictim(PageId /*incoming*/, CanEvict can_evict) {
-  Because("is the oldest page of the HIR queue");
-  return FrameList::FindVictimIn({&hir_, &lir_}, can_evict);
+  const FrameId victim = FrameList::FindVictimIn({&hir_, &lir_}, can_evict);
+  Because(victim != kNoFrame && lir_.Contains(victim)
+              ? "is the least recent LIR page, and no HIR page can go"
+              : "is the oldest page of the HIR queue");
+  return victim;
 }
 
 size_t LirsReplacer::PeekVictims(std::span<FrameId> frames) const {

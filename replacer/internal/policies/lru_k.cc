@@ -8,6 +8,14 @@
 #include "bpool/replacer/internal/structures/quota.h"
 
 namespace bpool::internal {
+namespace {
+
+// A hot page is stale after this many times the pool's size in visits.
+constexpr uint64_t kStalePools = 12;
+// While one is, the history takes one new page in this many.
+constexpr uint32_t kThinning = 4;
+
+}  // namespace
 
 absl::StatusOr<std::unique_ptr<Replacer>> LruKReplacer::Create(Spec& spec) {
   Options options;
@@ -31,14 +39,16 @@ void LruKReplacer::SetCapacity(size_t frames) {
   }
   cold_.Reserve(frames);
   hot_.Reserve(frames);
-  cold_pages_.Reserve(frames);
-  history_.SetCapacity(ShareOf(frames, options_.history));
+  pages_.Reserve(frames);
+  history_size_ = ShareOf(frames, options_.history);
+  history_.SetCapacity(history_size_);
+  stale_age_ = kStalePools * frames;
 }
 
 void LruKReplacer::OnAdmit(const Access& access) {
   NoteVisit(access.page);
-  ColdPage& cold = cold_pages_[access.frame];
-  cold = {.page = access.page,
+  Page& cold = pages_[access.frame];
+  cold = {.id = access.page,
           .references = history_.Take(access.page).value_or(0)};
   cold.counted_at = visits_;
   const bool hot = access.hint != AccessHint::kScan && CountReference(cold);
@@ -55,6 +65,7 @@ QuietPeriod LruKReplacer::OnHit(const Access& access) {
   if (hot_.Contains(access.frame)) {
     Because("becomes the most recent hot page");
     hot_.MoveToNewest(access.frame);
+    pages_[access.frame].counted_at = visits_;
     // Ask for quiet for a quarter of the correlated period, rounded up. The
     // whole period would blur the hot list's order enough to cost 3% more
     // misses.
@@ -62,7 +73,7 @@ QuietPeriod LruKReplacer::OnHit(const Access& access) {
   }
 
   NoteVisit(access.page);
-  ColdPage& cold = cold_pages_[access.frame];
+  Page& cold = pages_[access.frame];
   const bool correlated = cold.references > 0 &&
                           visits_ - cold.counted_at < correlated_period_ &&
                           ++cold.burst < kLongestBurst;
@@ -84,23 +95,34 @@ void LruKReplacer::OnRemove(FrameId frame, Removal why) {
     return;
   }
   cold_.Remove(frame);
-  const ColdPage& cold = cold_pages_[frame];
-  if (why == Removal::kEvicted && cold.references > 0) {
-    history_.Add(cold.page, cold.references);
+  const Page& cold = pages_[frame];
+  if (why == Removal::kEvicted && cold.references > 0 &&
+      (cold.references > 1 || !SkipsHistory())) {
+    history_.Add(cold.id, cold.references);
   }
 }
 
 FrameId LruKReplacer::ChooseVictim(PageId /*incoming*/, CanEvict can_evict) {
   if (options_.hard_cap || cold_.size() >= cold_quota_ || hot_.empty()) {
-    Because(options_.hard_cap
-                ? "is the oldest cold page, and cold pages always go first"
-                : "is the oldest cold page, and the cold queue has its quota");
-    if (cold_.empty()) Because("is the least recent hot page; none is cold");
-    return FrameList::FindVictimIn({&cold_, &hot_}, can_evict);
+    const FrameId victim = FrameList::FindVictimIn({&cold_, &hot_}, can_evict);
+    if (victim != kNoFrame && hot_.Contains(victim)) {
+      Because(cold_.empty()
+                  ? "is the least recent hot page; none is cold"
+                  : "is the least recent hot page, and no cold page can go");
+    } else {
+      Because(
+          options_.hard_cap
+              ? "is the oldest cold page, and cold pages always go first"
+              : "is the oldest cold page, and the cold queue has its quota");
+    }
+    return victim;
   }
-  Because(
-      "is the least recent hot page, and the cold queue is under its quota");
-  return FrameList::FindVictimIn({&hot_, &cold_}, can_evict);
+  const FrameId victim = FrameList::FindVictimIn({&hot_, &cold_}, can_evict);
+  Because(victim != kNoFrame && cold_.Contains(victim)
+              ? "is the oldest cold page, and no hot page can go"
+              : "is the least recent hot page, and the cold queue is under its "
+                "quota");
+  return victim;
 }
 
 FrameId LruKReplacer::ChooseEarlyVictim(PageId incoming, CanEvict can_evict) {
@@ -122,7 +144,7 @@ std::vector<ReplacerQueue> LruKReplacer::Queues() const {
 
 std::string LruKReplacer::Describe(FrameId frame) const {
   if (hot_.Contains(frame)) return "hot";
-  return absl::StrCat("count ", cold_pages_[frame].references);
+  return absl::StrCat("count ", pages_[frame].references);
 }
 
 void LruKReplacer::NoteVisit(PageId page) {
@@ -130,10 +152,20 @@ void LruKReplacer::NoteVisit(PageId page) {
   last_visited_ = page;
 }
 
-bool LruKReplacer::CountReference(ColdPage& cold) {
+bool LruKReplacer::CountReference(Page& cold) {
   cold.counted_at = visits_;
   cold.burst = 0;
   return ++cold.references >= options_.k;
+}
+
+// A loop that is longer than the cold queue and the history together makes no
+// page hot, and so would never displace stale ones. Remembering only some pages
+// lengthens the history's reach with no more memory.
+bool LruKReplacer::SkipsHistory() {
+  const bool is_stale =
+      history_.size() >= history_size_ && !hot_.empty() &&
+      visits_ - pages_[hot_.Peek(FrameList::kOldest)].counted_at > stale_age_;
+  return is_stale && ++evictions_while_stale_ % kThinning != 0;
 }
 
 }  // namespace bpool::internal

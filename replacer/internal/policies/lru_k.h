@@ -49,8 +49,9 @@ class LruKReplacer final : public Replacer {
   std::string Describe(FrameId frame) const override;
 
  private:
-  struct ColdPage {
-    PageId page;
+  // Of a hot page, only `counted_at` is kept up to date.
+  struct Page {
+    PageId id;
     uint32_t counted_at = 0;  // `visits_` at the last counted reference.
     uint16_t burst = 0;       // Correlated references since then.
     uint8_t references = 0;
@@ -58,16 +59,21 @@ class LruKReplacer final : public Replacer {
 
   void NoteVisit(PageId page);
   // Counts a reference to a cold page, and returns true if it is now hot.
-  bool CountReference(ColdPage& cold);
+  bool CountReference(Page& cold);
+  // Whether to leave an evicted page with one reference out of the history.
+  bool SkipsHistory();
 
   const Options options_;
   size_t cold_quota_ = 1;
   uint32_t correlated_period_ = 0;
+  size_t history_size_ = 0;
+  uint64_t stale_age_ = 0;  // In visits.
 
   FrameList cold_;
   FrameList hot_;
-  ByFrame<ColdPage> cold_pages_;  // Stale for hot frames.
-  GhostList<uint8_t> history_;    // With their references.
+  ByFrame<Page> pages_;
+  GhostList<uint8_t> history_;  // With their references.
+  uint32_t evictions_while_stale_ = 0;
 
   // References to a cold page within its correlated period count as one, so
   // that a scan that reads a page row by row does not make it hot. This is the

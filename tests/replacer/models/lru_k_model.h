@@ -45,6 +45,7 @@ class LruKModel final : public Model {
     if (hit && scan) return;
     if (std::ranges::count(hot_, page) > 0) {
       MoveToFront(hot_, page);
+      counted_at_[page] = visits_.size();
       return;
     }
     if (visits_.empty() || visits_.back() != page) visits_.push_back(page);
@@ -71,8 +72,12 @@ class LruKModel final : public Model {
 
   void Remove(uint64_t page, bool evicted) override {
     std::erase(hot_, page);
-    if (std::erase(cold_, page) > 0 && evicted && count_[page] > 0 &&
-        HistorySize() > 0) {
+    if (std::erase(cold_, page) > 0 && evicted && count_[page] > 0) {
+      const bool thins =
+          count_[page] == 1 && history_.size() >= HistorySize() &&
+          !hot_.empty() &&
+          visits_.size() - counted_at_[hot_.back()] > 12 * frames_;
+      if ((thins && ++thinned_ % 4 != 0) || HistorySize() == 0) return;
       TrimHistory();
       MoveToFront(history_, page);
     }
@@ -104,6 +109,7 @@ class LruKModel final : public Model {
 
   LruKKeys keys_;
   size_t frames_ = 0;
+  size_t thinned_ = 0;
   Pages cold_, hot_, history_, visits_;
   std::map<uint64_t, size_t> count_, counted_at_;
 };
