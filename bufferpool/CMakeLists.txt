@@ -26,9 +26,11 @@ target_sources(bpool PRIVATE
   internal/state/directory.cc
   internal/state/file_table.cc
   internal/state/guarded_replacer.cc
+  internal/state/miniature_pool.cc
   internal/state/open_file.cc
   internal/state/replacer_feed.cc
   internal/state/shared_state.cc
+  internal/state/size_advisor.cc
   internal/statistics.cc
   internal/stream/pace.cc
   internal/stream/run_reads.cc

@@ -76,9 +76,14 @@ absl::StatusOr<std::unique_ptr<BufferPool>> BufferPool::Create(
         BPOOL_ASSIGN_OR_RETURN(std::unique_ptr<Replacer> replacer,
                                ReplacerFor(options));
         auto parts = std::make_unique<PoolParts>(options, std::move(replacer));
+        std::unique_ptr<internal::SizeAdvisor> advisor;
+        if (options.advise) {
+          BPOOL_ASSIGN_OR_RETURN(advisor, internal::SizeAdvisor::Create([&] { return ReplacerFor(options); }));
+        }
         internal::Directory& directory = parts->state.directory;
         {
           const MutexLock lock(directory.replacer_mutex);
+          directory.feed.advisor = std::move(advisor);
           BPOOL_RETURN_IF_ERROR(directory.SetCapacity(options.frames));
         }
         return std::unique_ptr<BufferPool>(new BufferPool(std::move(parts)));
@@ -256,6 +261,15 @@ absl::Status BufferPool::Resize(size_t frames) {
 PoolStats BufferPool::Stats() const {
   if (state_.process.inherited()) return {};
   return internal::StatsOfPool(parts_->state);
+}
+
+std::optional<SizeAdvice> BufferPool::Advice() const {
+  if (state_.process.inherited()) return std::nullopt;
+  internal::Directory& directory = parts_->state.directory;
+  const MutexLock lock(directory.replacer_mutex);
+  if (directory.feed.advisor == nullptr) return std::nullopt;
+  directory.feed.DrainAll();
+  return directory.feed.advisor->Advice();
 }
 
 absl::StatusOr<FileStats> BufferPool::StatsOf(FileId file) const {

@@ -214,6 +214,11 @@ class BufferPool {
   // on each of those is a little slower.
   PoolStats Stats() const;
 
+  // Empty without the option `advise`, and while the pool has seen too little
+  // to know: fewer than four requests for each frame, or 1,000 in all. After a
+  // Resize it starts afresh, and takes some five times as long.
+  std::optional<SizeAdvice> Advice() const;
+
   // Looks at the file's resident pages.
   absl::StatusOr<FileStats> StatsOf(FileId file) const;
 
@@ -254,7 +259,7 @@ class BufferPool {
                                        PageId page, const FetchOptions& options,
                                        bool is_write, Caller caller);
   static absl::Status TakeError(absl::Status* error);
-  bool CountIfQuiet(internal::InlineState& pool, const internal::Frame& frame);
+  bool CountIfQuiet(internal::InlineState& pool, const internal::Frame& frame, bool is_write);
   void RecordHit(const internal::Frame& frame, PageId page, AccessHint hint,
                  bool is_write);
   void DrainHits();

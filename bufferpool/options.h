@@ -51,6 +51,10 @@ struct BufferPoolOptions {
   // The part of the device's time that scans and such runs take, while other
   // threads' lookups are waiting for it too. Above 0, and at most 1.
   double scan_share = 0.35;
+
+  // Estimate what other sizes would miss, for BufferPool::Advice. That takes
+  // four more replacers, so `make_replacer` is called five times.
+  bool advise = false;
 };
 
 struct FetchOptions {

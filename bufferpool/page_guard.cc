@@ -32,6 +32,7 @@ absl::StatusOr<ExclusiveGuard> PinGuard::TryLatchExclusive(
   BPOOL_ASSIGN_OR_RETURN(
       const bool was_clean,
       SharedState::Of(pool()).Latch(frame(), LatchMode::kExclusive, wait));
+  SharedState::Of(pool()).NoteUpgraded(frame());
   return Become<ExclusiveGuard>(was_clean);
 }
 
@@ -52,6 +53,7 @@ std::optional<ExclusiveGuard> SharedGuard::TryUpgrade() {
                              internal::kDirty)) {
       frame().Invalidate();
       SharedState::Of(pool()).NoteDirtied(frame(), seen);
+      SharedState::Of(pool()).NoteUpgraded(frame());
       return Become<ExclusiveGuard>((seen & internal::kUnwritten) == 0);
     }
   }

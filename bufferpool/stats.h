@@ -47,6 +47,16 @@ struct FileStats {
   absl::Duration latch_wait;
 };
 
+// The miss ratios that a pool would have had at other sizes, under its own
+// policy. They cover the time since it was created or last resized, and a page
+// that was read ahead into a frame counts as a miss.
+struct SizeAdvice {
+  double miss_ratio_half = 0;
+  double miss_ratio = 0;  // At its own size. This one is no estimate.
+  double miss_ratio_2x = 0;
+  double miss_ratio_4x = 0;
+};
+
 // What a frame holds.
 struct FrameInfo {
   FrameId frame = kNoFrame;

@@ -11,6 +11,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -116,10 +117,22 @@ class Replacer {
   // "bit 1", for `bpool explain`. The frame is one that holds a page.
   virtual std::string Describe(FrameId /*frame*/) const { return ""; }
 
-  // The page in `frame` has no unwritten changes any more, and is still there.
-  // It had them since an Access with `is_write`. The call may come late, and
-  // for a page that the replacer never knew to be dirty.
+  // For a policy that counts writes. A page is dirty from an Access with
+  // `is_write`, or from OnDirty, until OnClean. OnDirty is for a change that
+  // comes with no reference, as when a latch is upgraded. Either call may come
+  // late, or repeat what is known, so treat them as advice.
+  virtual void OnDirty(FrameId /*frame*/) {}
   virtual void OnClean(FrameId /*frame*/) {}
+
+  // For a policy that cannot foresee its victims, and holds the dirty ones back
+  // until they are clean instead. The background writer calls this about once
+  // in `frames.size()` / 4 evictions while it finds work. Fills `frames` with
+  // those to write, and returns how many. If it returns nothing, the writer
+  // goes by PeekVictims.
+  virtual std::optional<size_t> ChoosePagesToClean(
+      std::span<FrameId> /*frames*/) {
+    return std::nullopt;
+  }
 
   // Returns what the policy last said to Because, or "", and forgets it.
   std::string_view TakeReason() { return std::exchange(reason_, ""); }

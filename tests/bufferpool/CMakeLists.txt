@@ -1,4 +1,5 @@
 bpool_add_tests(bufferpool_test
+  advice_test.cc
   buffer_pool_test.cc
   concurrency_test.cc
   cost_test.cc
@@ -17,7 +18,8 @@ bpool_add_tests(bufferpool_test
   resize_test.cc
   run_test.cc
   scan_test.cc
-  soak_test.cc)
+  soak_test.cc
+  write_knowledge_test.cc)
 
 foreach(which FIRST SECOND)
   string(TOLOWER ${which}_plugin plugin)

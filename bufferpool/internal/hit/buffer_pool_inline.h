@@ -14,9 +14,9 @@ namespace bpool {
 // copied is read back wider than it was written, which stops all overlap.
 
 [[gnu::always_inline]] inline bool BufferPool::CountIfQuiet(
-    internal::InlineState& pool, const internal::Frame& frame) {
+    internal::InlineState& pool, const internal::Frame& frame, bool is_write) {
   internal::ReferenceLog& log = pool.threads.LogForInlineHit();
-  if (!log.IsQuiet(frame)) [[unlikely]]
+  if (!log.IsQuiet(frame, is_write)) [[unlikely]]
     return false;
   if (log.CountHit()) [[unlikely]]
     DrainHits();
@@ -26,7 +26,7 @@ namespace bpool {
 [[gnu::always_inline]] inline internal::PinTracker::Ticket BufferPool::NoteHit(
     internal::InlineState& pool, const internal::Frame& frame, PageId page,
     const FetchOptions& options, bool is_write, Caller caller) {
-  if (!CountIfQuiet(pool, frame)) {
+  if (!CountIfQuiet(pool, frame, is_write)) {
     RecordHit(frame, page, options.hint, is_write);
     if (pool.track_pins) return pool.pins.Add(page, caller);
   }
@@ -115,7 +115,7 @@ BufferPool::FetchOptimistic(PageId page, const FetchOptions& options) {
   auto [frame, version] =
       pool.page_table.Probe(page, &internal::Frame::version);
   if (frame != nullptr && version % 2 == 0) [[likely]] {
-    if (!CountIfQuiet(pool, *frame))
+    if (!CountIfQuiet(pool, *frame, /*is_write=*/false))
       RecordHit(*frame, page, options.hint, false);
   } else {
     constexpr internal::LatchMode kShared = internal::LatchMode::kShared;

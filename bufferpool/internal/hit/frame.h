@@ -195,7 +195,8 @@ struct alignas(32) Frame {
   std::atomic<PageId> page;
   // The page table's chain.
   std::atomic<uint32_t> next_link;
-  // Hits before this time on ReplacerFeed's clock are not reported.
+  // Hits before this time on ReplacerFeed's clock are not reported. See
+  // ReferenceLog::QuietUntil for its form.
   std::atomic<uint32_t> quiet_until;
 };
 

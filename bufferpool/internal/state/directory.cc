@@ -54,14 +54,18 @@ bool Directory::Enter(FrameId id, const Admission& admission,
 
 absl::Status Directory::SetCapacity(size_t frames) {
   BPOOL_RETURN_IF_ERROR(replacer.SetCapacity(frames, replacer_mutex));
-  capacity_ = frames;
-  census_.WakeWaiters();
+  NoteCapacity(frames);
   return absl::OkStatus();
 }
 
 void Directory::RestoreCapacity(size_t frames) {
   replacer.SetCapacity(frames, replacer_mutex).IgnoreError();
+  NoteCapacity(frames);
+}
+
+void Directory::NoteCapacity(size_t frames) {
   capacity_ = frames;
+  if (feed.advisor != nullptr) feed.advisor->SetCapacity(frames);
   census_.WakeWaiters();
 }
 
@@ -142,7 +146,7 @@ Outcome Directory::Admit(const Admission& admission) {
     free_frames.Return(access.frame);
     return {Outcome::Kind::kTryAgain};
   }
-  feed.Admit(access);
+  feed.Admit(access, admission.is_new);
   return {Outcome::Kind::kDone, access.frame, access.page};
 }
 

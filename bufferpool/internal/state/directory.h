@@ -153,6 +153,7 @@ class Directory {
   size_t spare_frames_granted BPOOL_GUARDED_BY(replacer_mutex) = 0;
 
  private:
+  void NoteCapacity(size_t frames) BPOOL_REQUIRES(replacer_mutex);
   Outcome Evict(PageId incoming, const VictimFilter& filter, bool early)
       BPOOL_REQUIRES(replacer_mutex);
   bool IsSpared(FrameId id, FrameState state, const VictimFilter& filter) const

@@ -85,6 +85,14 @@ QuietPeriod GuardedReplacer::OnHit(Access access) {
   return quiet;
 }
 
+void GuardedReplacer::OnDirty(FrameId frame) {
+  TryCall([&] { replacer_->OnDirty(AliasOf(frame)); });
+}
+
+void GuardedReplacer::OnClean(FrameId frame) {
+  TryCall([&] { replacer_->OnClean(AliasOf(frame)); });
+}
+
 void GuardedReplacer::OnRemove(FrameId frame, Removal why) {
   --size_;
   const FrameId alias = AliasOf(frame);
@@ -125,8 +133,21 @@ FrameId GuardedReplacer::ChooseEarlyVictim(PageId incoming,
 size_t GuardedReplacer::PeekVictims(std::span<FrameId> frames) {
   size_t count = 0;
   if (frames.empty()) return count;
-  TryCall(
-      [&] { count = std::min(replacer_->PeekVictims(frames), frames.size()); });
+  TryCall([&] { count = replacer_->PeekVictims(frames); });
+  return TranslateList(frames, count);
+}
+
+std::optional<size_t> GuardedReplacer::ChoosePagesToClean(
+    std::span<FrameId> frames) {
+  std::optional<size_t> count;
+  TryCall([&] { count = replacer_->ChoosePagesToClean(frames); });
+  if (!count) return std::nullopt;
+  return TranslateList(frames, *count);
+}
+
+size_t GuardedReplacer::TranslateList(std::span<FrameId> frames,
+                                      size_t count) const {
+  count = std::min(count, frames.size());
   for (FrameId& frame : frames.first(count)) frame = FrameOf(frame);
   return count;
 }

@@ -3,7 +3,7 @@
 //
 // - It is busy. SetCapacity may take time that grows with the pool, so it runs
 //   without the lock. Meanwhile a stand-in chooses the victims, admissions and
-//   removals are kept for the replacer to hear afterwards, and hits are
+//   removals are kept for the replacer to hear afterwards, and all else is
 //   dropped.
 // - It has thrown an exception. Its state is then unknown, so it is not called
 //   again, and the stand-in stays.
@@ -44,10 +44,13 @@ class GuardedReplacer {
   // As in Replacer.
   void OnAdmit(Access access);
   QuietPeriod OnHit(Access access);
+  void OnDirty(FrameId frame);
+  void OnClean(FrameId frame);
   void OnRemove(FrameId frame, Removal why);
   FrameId ChooseVictim(PageId incoming, CanEvict can_evict);
   FrameId ChooseEarlyVictim(PageId incoming, CanEvict can_evict);
   size_t PeekVictims(std::span<FrameId> frames);
+  std::optional<size_t> ChoosePagesToClean(std::span<FrameId> frames);
 
   // The page in `from` is now in `to`, which was free.
   void OnMove(FrameId from, FrameId to);
@@ -86,6 +89,8 @@ class GuardedReplacer {
   bool TryCall(Call call);
   template <typename Choose>
   FrameId ChooseByAlias(CanEvict can_evict, Choose choose);
+  // Turns the first `count` from aliases into frames, and returns how many.
+  size_t TranslateList(std::span<FrameId> frames, size_t count) const;
   void Postpone(const Event& event);
   absl::Status Replay(std::span<const Event> events) const;
   FrameId ChooseAsStandIn(CanEvict can_evict);

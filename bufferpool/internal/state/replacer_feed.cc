@@ -5,25 +5,39 @@
 namespace bpool::internal {
 namespace {
 
-constexpr uint32_t kHalfOfClock = uint32_t{1} << 31;
+constexpr uint32_t kHalfOfClock = uint32_t{1} << 30;
 
 }  // namespace
 
-void ReplacerFeed::Admit(const Access& access) {
+void ReplacerFeed::Admit(const Access& access, bool is_new) {
   time_ += kHitsPerMiss;
   replacer_.OnAdmit(access);
+  if (advisor != nullptr) advisor->OnAdmit(access, is_new);
 }
 
 void ReplacerFeed::RecordHit(const Access& access, bool report) {
   ++hits_without_log_;
-  ++time_;
-  if (report) Report(access);
+  CountHits(1);
+  if (report) Report(access, Occasion::kReference);
+}
+
+void ReplacerFeed::ReportState(FrameId id) {
+  Frame& frame = pool_.frames[id];
+  const FrameState state = frame.state.load(std::memory_order_acquire);
+  if ((state & (kResident | kUnannounced)) != kResident) return;
+  if ((state & kDirty) != 0) {
+    replacer_.OnDirty(id);
+    return;
+  }
+  replacer_.OnClean(id);
+  // The replacer has to hear of the write that makes the page dirty again.
+  frame.quiet_until.store(0, std::memory_order_relaxed);
 }
 
 void ReplacerFeed::Drain(ReferenceLog& log) {
-  time_ += log.TakeNewHits();
+  CountHits(log.TakeNewHits());
   if (now() >= kHalfOfClock) RewindClock();
-  log.Drain([&](const Access& access) { Report(access); });
+  log.Drain([&](const Access& access, Occasion occasion) { Report(access, occasion); });
   log.SetClock(now());
 }
 
@@ -31,6 +45,13 @@ void ReplacerFeed::DrainMine() {
   if (PerThread* const mine = pool_.threads.Mine()) {
     Drain(mine->log);
     mine->log.Rearm();
+  }
+}
+
+void ReplacerFeed::DrainAll() {
+  for (PerThread* thread = pool_.threads.first(); thread != nullptr;
+       thread = thread->next) {
+    Drain(thread->log);
   }
 }
 
@@ -43,7 +64,7 @@ uint64_t ReplacerFeed::hits() const {
   return hits;
 }
 
-// Frames have room for 32 bits of time. Ending all quiet periods early now and
+// Frames have room for 31 bits of time. Ending all quiet periods early now and
 // then is cheaper than allowing for the wrap on every hit.
 void ReplacerFeed::RewindClock() {
   time_ = 0;
@@ -52,24 +73,47 @@ void ReplacerFeed::RewindClock() {
   }
 }
 
-void ReplacerFeed::Report(const Access& access) {
+void ReplacerFeed::CountHits(uint64_t hits) {
+  time_ += hits;
+  if (advisor != nullptr) advisor->CountHits(hits);
+}
+
+void ReplacerFeed::Report(const Access& access, Occasion occasion) {
   Frame& frame = pool_.frames[access.frame];
   const FrameState state = frame.state.load(std::memory_order_acquire);
   if ((state & kResident) == 0 || !frame.Holds(access.page))
     return;  // Evicted since.
+  if (occasion == Occasion::kChangeOfState) {
+    ReportState(access.frame);
+    return;
+  }
 
   if ((state & (kUnannounced | kPrefetched)) != 0) {
     frame.state.fetch_and(~(kUnannounced | kPrefetched));
-    if ((state & kUnannounced) != 0) Admit(access);
-    return;
+    if ((state & kUnannounced) != 0) {
+      Admit(access, occasion == Occasion::kCreation);
+    } else {
+      if (advisor != nullptr) advisor->DiscountHit();
+      if (access.is_write) replacer_.OnDirty(access.frame);
+    }
+  } else {
+    if ((state & kNeverHit) != 0 && access.hint == AccessHint::kLookup)
+      frame.state.fetch_and(~kNeverHit);
+    ReportHit(access);
   }
-  if ((state & kNeverHit) != 0 && access.hint == AccessHint::kLookup) {
-    frame.state.fetch_and(~kNeverHit);
-  }
-  const uint32_t quiet =
-      std::min(replacer_.OnHit(access).misses, kHalfOfClock / 4);
-  if (quiet > 0)
-    frame.quiet_until.store(now() + quiet, std::memory_order_relaxed);
+  // The page may have been written back while the write waited in a log.
+  if (access.is_write && (state & (kDirty | kPins)) == 0)
+    ReportState(access.frame);
+}
+
+void ReplacerFeed::ReportHit(const Access& access) {
+  const QuietPeriod quiet = replacer_.OnHit(access);
+  uint32_t misses = std::min(quiet.misses, kHalfOfClock / 4);
+  if (advisor != nullptr) misses = std::min(misses, advisor->OnHit(access));
+  if (misses == 0) return;
+  pool_.frames[access.frame].quiet_until.store(
+      ReferenceLog::QuietUntil(now() + misses, quiet.except_writes),
+      std::memory_order_relaxed);
 }
 
 }  // namespace bpool::internal

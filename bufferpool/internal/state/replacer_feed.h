@@ -7,10 +7,12 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 
 #include "bpool/bufferpool/internal/hit/inline_state.h"
 #include "bpool/bufferpool/internal/state/free_frames.h"
 #include "bpool/bufferpool/internal/state/guarded_replacer.h"
+#include "bpool/bufferpool/internal/state/size_advisor.h"
 #include "bpool/replacer/replacer.h"
 
 namespace bpool::internal {
@@ -22,22 +24,30 @@ class ReplacerFeed {
                const FreeFrames& free_frames)
       : pool_(pool), replacer_(replacer), free_frames_(free_frames) {}
 
-  // These two go straight to the replacer, past the logs.
-  void Admit(const Access& access);
+  // These three go straight to the replacer, past the logs.
+  void Admit(const Access& access, bool is_new);
   void RecordHit(const Access& access, bool report);
+  // Says whether the page in the frame is dirty now, if there is one.
+  void ReportState(FrameId id);
 
   void Drain(ReferenceLog& log);
   // Drains the calling thread's log, and lets it add to it again.
   void DrainMine();
+  void DrainAll();
 
   uint64_t hits() const;
+
+  // If set, it hears of the references too.
+  std::unique_ptr<SizeAdvisor> advisor;
 
  private:
   static constexpr uint64_t kHitsPerMiss = QuietPeriod::kHitsPerMiss;
 
   uint32_t now() const { return static_cast<uint32_t>(time_ / kHitsPerMiss); }
   void RewindClock();
-  void Report(const Access& access);
+  void CountHits(uint64_t hits);
+  void Report(const Access& access, Occasion occasion);
+  void ReportHit(const Access& access);
 
   InlineState& pool_;
   GuardedReplacer& replacer_;

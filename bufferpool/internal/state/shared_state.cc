@@ -80,6 +80,12 @@ void SharedState::NoteDirtied(const Frame& frame, FrameState before) {
   file->unwritten.Add(id);
 }
 
+void SharedState::NoteUpgraded(const Frame& frame) {
+  if (files.Get(frame.page.load().file()) == nullptr) return;  // As above.
+  if (!threads.LogForInlineHit().IsQuiet(frame, /*is_write=*/true))
+    LogChangeOfState(frame);
+}
+
 void SharedState::Undirty(Frame& frame) {
   OpenFile* const file = files.Get(frame.page.load().file());
   if (file == nullptr || frames.changes(frames.IdOf(frame)).since_copy != 0)
@@ -90,6 +96,17 @@ void SharedState::Undirty(Frame& frame) {
     if ((state & kWriting) != 0) return;
   } while (!frame.state.compare_exchange_weak(state, state - kDirty));
   --file->unwritten_pages;
+  LogChangeOfState(frame);
+}
+
+void SharedState::LogChangeOfState(const Frame& frame) {
+  const Access access = {frame.page.load(), frames.IdOf(frame)};
+  if (PerThread* const mine = threads.Mine(); mine == nullptr) {
+    const MutexLock lock(directory.replacer_mutex);
+    directory.feed.ReportState(access.frame);
+  } else if (mine->log.Append(access, Occasion::kChangeOfState)) {
+    DrainHits();
+  }
 }
 
 }  // namespace bpool::internal

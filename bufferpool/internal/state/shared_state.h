@@ -37,8 +37,16 @@ struct SharedState : InlineState {
   // The caller has latched the frame exclusively. Its state had been `before`.
   void NoteDirtied(const Frame& frame, FrameState before);
 
-  // Undoes that, for a page that was clean and has not been changed after all.
+  // Tells the replacer of an exclusive latch that was taken after the fetch.
+  void NoteUpgraded(const Frame& frame);
+
+  // Undoes NoteDirtied, for a page that was clean and has not been changed
+  // after all.
   void Undirty(Frame& frame);
+
+  // Has the replacer told whether the page is dirty, when the calling thread's
+  // log is next drained. The caller has pinned or claimed the frame.
+  void LogChangeOfState(const Frame& frame);
 
   void Count(OpenFile& file, Counter counter, uint64_t amount = 1) {
     threads.Count(counter, amount);

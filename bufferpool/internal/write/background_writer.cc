@@ -1,6 +1,7 @@
 #include "bpool/bufferpool/internal/write/background_writer.h"
 
 #include <algorithm>
+#include <optional>
 #include <utility>
 
 #include "bpool/base/exceptions.h"
@@ -75,7 +76,7 @@ void BackgroundWriter::Run() {
       const MutexUnlock unlock(mutex_);
       write_back_.WriteAvailable(wanted, WriteBack::Client::kBackgroundWriter)
           .IgnoreError();
-      std::vector<Placement> dirty = FindDirtyVictims();
+      std::vector<Placement> dirty = FindDirty(/*for_round=*/true);
       found_none = dirty.empty();
       // It waits for a file's sync only if no other file needs it.
       const auto is_syncing = [&](const Placement& victim) {
@@ -87,6 +88,7 @@ void BackgroundWriter::Run() {
       }
       write_back_.WriteAvailable(dirty, WriteBack::Client::kBackgroundWriter)
           .IgnoreError();
+      if (!found_none) pool_.DrainHits();  // Tells the replacer what is clean.
     }
     idle_rounds_ = found_none ? idle_rounds_ + 1 : 0;
     if (idle_rounds_ >= kIdleRoundsBeforeSleep) next_round_at_ = kAsleep;
@@ -95,7 +97,7 @@ void BackgroundWriter::Run() {
   }
 }
 
-std::vector<Placement> BackgroundWriter::FindDirtyVictims() {
+std::vector<Placement> BackgroundWriter::FindDirty(bool for_round) {
   std::vector<FrameId> victims;
   std::vector<Placement> dirty;
   const bool has_memory = TryAllocating([&] {
@@ -107,8 +109,11 @@ std::vector<Placement> BackgroundWriter::FindDirtyVictims() {
   {
     const MutexLock lock(pool_.directory.replacer_mutex);
     end = pool_.directory.free_frames.end();
-    if (const size_t known = pool_.directory.replacer.PeekVictims(victims);
-        known > 0) {
+    GuardedReplacer& replacer = pool_.directory.replacer;
+    if (const std::optional<size_t> chosen =
+            for_round ? replacer.ChoosePagesToClean(victims) : std::nullopt) {
+      victims.resize(*chosen);
+    } else if (const size_t known = replacer.PeekVictims(victims); known > 0) {
       victims.resize(known);
     } else if (end > 0) {
       for (FrameId& id : victims) id = ToFrameId(sweep_++ % end);

@@ -41,14 +41,16 @@ class BackgroundWriter {
     StartRound();
   }
 
-  // What a round writes. Empty if memory is short.
-  std::vector<Placement> FindDirtyVictims();
+  // The dirty ones among the likely next victims. Empty if memory is short.
+  std::vector<Placement> FindDirtyVictims() { return FindDirty(/*for_round=*/false); }
 
  private:
   static constexpr uint64_t kAsleep = ~uint64_t{0};
   static constexpr size_t kMostWanted = 64;
 
   size_t Lookahead() const;
+  // For a round, the replacer may choose the pages itself.
+  std::vector<Placement> FindDirty(bool for_round);
   void StartRound() BPOOL_REQUIRES(mutex_);
   void Run() BPOOL_EXCLUDES(mutex_);
 

@@ -287,6 +287,7 @@ void WriteBack::EndClaim(OpenFile& file, FrameId id, bool written) {
     return;
   }
   pool_.Count(file, Counter::kWrites);
+  pool_.LogChangeOfState(frame);
   if (had_failed) file.health.RemoveFailedPage();
   if (std::atomic<Lsn>& in_copy = pool_.frames.changes(id).in_copy;
       in_copy.load() != 0) {
