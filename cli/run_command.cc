@@ -24,14 +24,18 @@ namespace {
 
 constexpr uint64_t kMaxThreads = 1024;
 
-std::vector<std::string> Columns() {
+std::vector<std::string> Columns(bool advise) {
   std::vector<std::string> columns = CountColumns();
   columns.insert(columns.end(), {"seconds", "requests_per_s"});
+  if (advise) {
+    columns.insert(columns.end(),
+                   {"miss_ratio_half", "miss_ratio_2x", "miss_ratio_4x"});
+  }
   return columns;
 }
 
-std::vector<Table::Cell> Row(const std::string& trace,
-                             const ReplayedPool& pool) {
+std::vector<Table::Cell> Row(const std::string& trace, const ReplayedPool& pool,
+                             bool advise) {
   const double seconds = absl::ToDoubleSeconds(pool.elapsed);
   const double rate =
       seconds > 0 ? static_cast<double>(pool.counts.requests) / seconds : 0;
@@ -39,6 +43,13 @@ std::vector<Table::Cell> Row(const std::string& trace,
       CountCells(trace, pool.policy, pool.frames, pool.counts);
   row.push_back(Table::Decimal(seconds, 3));
   row.push_back(Table::Count(static_cast<uint64_t>(std::round(rate))));
+  if (pool.advice) {
+    row.insert(row.end(), {Table::Ratio(pool.advice->miss_ratio_half),
+                           Table::Ratio(pool.advice->miss_ratio_2x),
+                           Table::Ratio(pool.advice->miss_ratio_4x)});
+  } else if (advise) {
+    row.resize(row.size() + 3, {.shown = "-", .is_number = true});
+  }
   return row;
 }
 
@@ -58,13 +69,15 @@ class RunCommand final : public Command {
         {{"--threads", "T", &threads_, "Threads that fetch (default 1)"},
          {"--file", "NEW_FILE", &file_,
           "Make the page file here and keep it; never overwrites"},
+         {"--advise", "", &advise_,
+          "Estimate the miss ratio at half, twice and four times\nthe size"},
          {"--csv", "", &csv_, "Print CSV"}});
     trace_flags_.AddTo(usage);
     return usage;
   }
 
   absl::Status Run(const Console& console) override {
-    RunCommandOptions options = {.file = file_};
+    RunCommandOptions options = {.file = file_, .advise = advise_};
     BPOOL_ASSIGN_OR_RETURN(options.source, OnlySourceOf(trace_));
     BPOOL_ASSIGN_OR_RETURN(options.pools, pool_flags_.Parse());
     BPOOL_ASSIGN_OR_RETURN(options.threads,
@@ -81,9 +94,9 @@ class RunCommand final : public Command {
     BPOOL_ASSIGN_OR_RETURN(const std::vector<ReplayedPool> pools,
                            ReplayTrace(options, monitor));
 
-    Table table(Columns());
+    Table table(Columns(advise_));
     for (const ReplayedPool& pool : pools)
-      table.AddRow(Row(options.source, pool));
+      table.AddRow(Row(options.source, pool, advise_));
     table.Print(console.out, csv_);
     if (!csv_) console.out << "\nEvery page fetched had the right content.\n";
     return absl::OkStatus();
@@ -95,6 +108,7 @@ class RunCommand final : public Command {
   TraceFlags trace_flags_;
   std::string threads_ = "1";
   std::string file_;
+  bool advise_ = false;
   bool csv_ = false;
 };
 

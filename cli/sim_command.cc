@@ -1,5 +1,6 @@
 #include <memory>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "bpool/base/status_macros.h"
@@ -41,10 +42,14 @@ class SimCommand final : public Command {
     BPOOL_ASSIGN_OR_RETURN(const std::vector<SimulatedPool> pools,
                            SimulateTraces(options, monitor));
 
-    Table table(CountColumns());
+    std::vector<std::string> columns = CountColumns();
+    if (csv_) columns.emplace_back("dirty_at_end");
+    Table table(columns);
     for (const SimulatedPool& pool : pools) {
-      table.AddRow(
-          CountCells(pool.source, pool.policy, pool.frames, pool.counts));
+      std::vector<Table::Cell> row =
+          CountCells(pool.source, pool.policy, pool.frames, pool.counts);
+      if (csv_) row.push_back(Table::Count(pool.dirty_at_end));
+      table.AddRow(std::move(row));
     }
     table.Print(console.out, csv_);
     return absl::OkStatus();

@@ -4,5 +4,6 @@ bpool_add_tests(cli_tests
   own_policy_test.cc
   program_test.cc
   report_test.cc
+  sizing_test.cc
   trace_reading_test.cc)
 target_link_libraries(cli_tests PRIVATE bpool::program)

@@ -273,7 +273,7 @@ TEST(SimCommandTest, CsvHoldsNoFormula) {
   const Outcome outcome = Bpool("sim =1+1;@A1 --frames 2 --csv");
   std::filesystem::current_path(before);
   EXPECT_THAT(outcome.out,
-              EndsWith("write_backs\n\"'=1+1;@A1\",lru-k,2,2,2,1.000000,0\n"));
+              EndsWith("\n\"'=1+1;@A1\",lru-k,2,2,2,1.000000,0,0\n"));
 }
 
 TEST(RunCommandTest, CountsAsSimDoes) {

@@ -5,6 +5,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "bpool/base/status_macros.h"
+#include "bpool/base/with_commas.h"
 #include "bpool/bufferpool/buffer_pool.h"
 #include "bpool/lab/internal/commands/traces.h"
 #include "bpool/lab/internal/run/replay.h"
@@ -20,7 +21,8 @@ BufferPoolOptions PoolOptionsFor(const SweepCase& pool,
   return {.frames = pool.frames,
           .page_size = options.pools.page_size,
           .policy = pool.policy,
-          .background_writer = options.threads > 1};
+          .background_writer = options.threads > 1,
+          .advise = options.advise};
 }
 
 absl::StatusOr<Replayer> MakeReplayer(const StoredTrace& trace,
@@ -66,8 +68,13 @@ absl::StatusOr<std::vector<ReplayedPool>> ReplayTrace(
         replayer.Replay({.pool = PoolOptionsFor(pool, options),
                          .threads = options.threads,
                          .progress = stage.progress()}));
-    results.push_back(
-        {pool.policy, pool.frames, result.counts, result.elapsed});
+    results.push_back({pool.policy, pool.frames, result.counts, result.elapsed,
+                       result.advice});
+    if (options.advise && !result.advice) {
+      monitor.Note(absl::StrCat(pool.policy, " in ",
+                                Counted(pool.frames, "frame"),
+                                " has seen too few requests to advise"));
+    }
   }
   return results;
 }

@@ -5,11 +5,13 @@
 #define BPOOL_LAB_INTERNAL_COMMANDS_RUN_H_
 
 #include <cstddef>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
 #include "absl/time/time.h"
+#include "bpool/bufferpool/stats.h"
 #include "bpool/lab/internal/commands/monitor.h"
 #include "bpool/lab/internal/commands/pools.h"
 #include "bpool/lab/open_trace.h"
@@ -23,6 +25,7 @@ struct RunCommandOptions {
   Pools pools;
   size_t threads = 1;
   std::string file;  // A new page file to keep, or empty for a temporary one.
+  bool advise = false;
 };
 
 // What one pool did with the trace.
@@ -31,6 +34,7 @@ struct ReplayedPool {
   size_t frames = 0;
   Counts counts;
   absl::Duration elapsed;
+  std::optional<SizeAdvice> advice;  // If it was asked for, and is known.
 };
 
 // The results are in the order of Pools::Cases. DataLoss if a page does not

@@ -15,7 +15,9 @@ namespace {
 
 struct SweptTrace {
   std::vector<SweepCase> cases;
-  std::vector<Counts> counts;  // One for each case.
+  // These two have one entry for each case.
+  std::vector<Counts> counts;
+  std::vector<size_t> dirty_at_end;
 };
 
 absl::StatusOr<SweptTrace> StoreAndSweep(const std::string& source,
@@ -25,8 +27,10 @@ absl::StatusOr<SweptTrace> StoreAndSweep(const std::string& source,
                          LoadTraceWithoutNames(source, options.trace, monitor));
   SweptTrace swept = {.cases = options.pools.Cases(trace.pages().size())};
   const ScopedStage stage(monitor, {"simulating", "requests", trace.length()});
-  BPOOL_ASSIGN_OR_RETURN(
-      swept.counts, Sweep(trace, swept.cases, {.progress = stage.progress()}));
+  BPOOL_ASSIGN_OR_RETURN(swept.counts,
+                         Sweep(trace, swept.cases,
+                               {.progress = stage.progress(),
+                                .dirty_at_end = &swept.dirty_at_end}));
   return swept;
 }
 
@@ -39,8 +43,10 @@ absl::StatusOr<SweptTrace> SweepWhileReading(const std::string& source,
   SweptTrace swept = {.cases = options.pools.Cases(/*distinct_pages=*/0)};
   {
     const ScopedStage stage(monitor, {"simulating", "requests"});
-    BPOOL_ASSIGN_OR_RETURN(swept.counts, Sweep(*trace, swept.cases,
-                                               {.progress = stage.progress()}));
+    BPOOL_ASSIGN_OR_RETURN(swept.counts,
+                           Sweep(*trace, swept.cases,
+                                 {.progress = stage.progress(),
+                                  .dirty_at_end = &swept.dirty_at_end}));
   }
   if (swept.counts[0].requests == 0) monitor.WarnOfEmptyTrace(source);
   return swept;
@@ -61,7 +67,7 @@ absl::StatusOr<std::vector<SimulatedPool>> SimulateTraces(
                            sweep(source, options, monitor));
     for (size_t i = 0; i < swept.cases.size(); ++i) {
       results.push_back({source, swept.cases[i].policy, swept.cases[i].frames,
-                         swept.counts[i]});
+                         swept.counts[i], swept.dirty_at_end[i]});
       if (swept.counts[i].refused == 0) continue;
       monitor.Note(absl::StrCat(source, ": in ",
                                 Counted(swept.cases[i].frames, "frame"),

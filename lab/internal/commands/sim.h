@@ -27,6 +27,7 @@ struct SimulatedPool {
   std::string policy;
   size_t frames = 0;
   Counts counts;
+  size_t dirty_at_end = 0;  // Pages that are in no count of write-backs.
 };
 
 // The results are trace by trace, and within that in the order of Pools::Cases.

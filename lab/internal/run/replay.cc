@@ -79,9 +79,10 @@ absl::StatusOr<ReplayResult> Replayer::Replay(const ReplayOptions& options) {
   };
   BPOOL_RETURN_IF_ERROR(trace_.Open()->ForEachBatch(serve_batch));
 
-  const PoolStats stats = pool->Stats();
-  result.counts.misses = stats.misses;
-  result.counts.write_backs = stats.writes;
+  result.stats = pool->Stats();
+  result.advice = pool->Advice();
+  result.counts.misses = result.stats.misses;
+  result.counts.write_backs = result.stats.writes;
   BPOOL_RETURN_IF_ERROR(pool->Close());
   return result;
 }

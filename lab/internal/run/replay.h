@@ -8,6 +8,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
@@ -32,6 +33,8 @@ struct ReplayResult {
   // Here write-backs include the pages that the pool cleaned ahead of need.
   Counts counts;
   absl::Duration elapsed;  // Fetching and checking; not reading the trace.
+  PoolStats stats;         // Just before the pool was closed.
+  std::optional<SizeAdvice> advice;
 };
 
 // Replays one trace through real pools on one page file, and checks the content

@@ -75,6 +75,8 @@ absl::StatusOr<std::vector<Counts>> SimulateSideBySide(
   counts.reserve(simulators.size());
   for (const PaddedSimulator& each : simulators) {
     counts.push_back(each.simulator.counts());
+    if (options.dirty_at_end != nullptr)
+      options.dirty_at_end->push_back(each.simulator.CountDirtyPages());
   }
   return counts;
 }

@@ -26,6 +26,8 @@ struct SweepCase {
 struct SweepOptions {
   size_t threads = 0;         // 0 is one for each core.
   ProgressCallback progress;  // Called on the caller's thread.
+  // If set, is given each case's pages that are dirty at the end.
+  std::vector<size_t>* dirty_at_end = nullptr;
 };
 
 // Simulates all `cases` side by side, reading `trace` once. The counts are in

@@ -105,18 +105,50 @@ absl::StatusOr<Pattern> Shifting(uint64_t pages, Spec& spec) {
   };
 }
 
+absl::StatusOr<Pattern> BackAndForth(uint64_t pages, Spec& spec) {
+  BPOOL_ASSIGN_OR_RETURN(const AccessHint hint, ScanHint(spec));
+  return [pages, hint](uint64_t time, Random& /*random*/) {
+    const uint64_t step = time % (2 * pages);
+    return Reference{.page = PageId(std::min(step, 2 * pages - 1 - step)),
+                     .hint = hint};
+  };
+}
+
+// New pages that are reused while they are young. They are numbered from
+// `pages` on, as the workload that they take over from has those below.
+absl::StatusOr<Pattern> Young(uint64_t pages, Spec& spec) {
+  BPOOL_ASSIGN_OR_RETURN(const uint64_t window,
+                         spec.Integer("window", 500, 1, kMaxPages));
+  BPOOL_ASSIGN_OR_RETURN(const double fresh, spec.Real("fresh", 0.2, 0, 1));
+  BPOOL_ASSIGN_OR_RETURN(const uint64_t start,
+                         spec.Integer("start", 0, 0, kMaxInteger));
+  BPOOL_ASSIGN_OR_RETURN(const std::string after,
+                         spec.Choice("after", {"zipf", "loop"}));
+  BPOOL_ASSIGN_OR_RETURN(Pattern before,
+                         (after == "zipf" ? Zipf : InOrder)(pages, spec));
+  return [=, born = uint64_t{0}](uint64_t time, Random& random) mutable {
+    if (time < start) return before(time, random);
+    if (born == 0 || RandomFraction(random) < fresh)
+      return Lookup(pages + born++);
+    return Lookup(pages + born - 1 -
+                  RandomBelow(random, std::min(window, born)));
+  };
+}
+
 struct Kind {
   std::string_view name;
   absl::StatusOr<Pattern> (*make)(uint64_t pages, Spec& spec);
   bool is_one_pass = false;  // Has as many requests as pages.
 };
 
-constexpr Kind kKinds[] = {{"index-and-data", IndexAndData},
+constexpr Kind kKinds[] = {{"back-and-forth", BackAndForth},
+                           {"index-and-data", IndexAndData},
                            {"lookups-with-scans", LookupsWithScans},
                            {"loop", InOrder},
                            {"scan", InOrder, true},
                            {"shifting", Shifting},
                            {"uniform", Uniform},
+                           {"young", Young},
                            {"zipf", Zipf}};
 
 class Workload final : public Trace {

@@ -75,12 +75,14 @@ TEST(WorkloadTest, IsTheSameOnEveryPlatform) {
     }
   }
   const std::map<std::string, uint64_t> recorded = {
+      {"back-and-forth", 248038848},
       {"index-and-data", 351687054},
       {"lookups-with-scans", 769265233},
       {"loop", 121057628},
       {"scan", 993063285},
       {"shifting", 509655895},
       {"uniform", 525105960},
+      {"young", 60293510},
       {"zipf", 988606463}};
   EXPECT_EQ(digests, recorded);
 }
@@ -118,6 +120,24 @@ TEST(WorkloadTest, HasTheShapeThatItsNameSays) {
   }
   EXPECT_NEAR(static_cast<double>(scanned), 400, 60);
   EXPECT_EQ(looked_up.size(), 4U);
+}
+
+TEST(WorkloadTest, TurnsRoundOrGivesWayToYoungPages) {
+  EXPECT_THAT(Pages("back-and-forth:pages=3:requests=8"),
+              ElementsAre(0, 1, 2, 2, 1, 0, 0, 1));
+  EXPECT_THAT(Pages("young:after=loop:pages=2:start=3:fresh=1:requests=6"),
+              ElementsAre(0, 1, 0, 2, 3, 4));
+  EXPECT_EQ(Pages("young:start=50:skew=2:requests=50"),
+            Pages("zipf:skew=2:requests=50"));
+
+  uint64_t newest = 0;
+  std::set<uint64_t> ages;
+  for (const uint64_t page : Pages("young:pages=1:window=3:requests=1000")) {
+    newest = std::max(newest, page);
+    ages.insert(newest - page);
+  }
+  EXPECT_NEAR(static_cast<double>(newest), 200, 50);
+  EXPECT_THAT(ages, ElementsAre(0, 1, 2));
 }
 
 TEST(WorkloadTest, NamesWhatIsWrong) {
