@@ -2,6 +2,8 @@ bpool_expose_headers()
 target_sources(bpool PRIVATE
   frame_list.cc
   internal/adaptive/adaptive.cc
+  internal/adaptive/forecast.cc
+  internal/adaptive/lru_rival.cc
   internal/policies/arc.cc
   internal/policies/clock.cc
   internal/policies/fifo.cc

@@ -37,7 +37,7 @@ std::unique_ptr<Replacer> WithoutKeys(Spec& /*spec*/) {
 struct Registry {
   internal::Mutex mutex;
   std::map<std::string, ReplacerFactory> factories BPOOL_GUARDED_BY(mutex) = {
-      {"adaptive", WithoutKeys<internal::AdaptiveReplacer>},
+      {"adaptive", internal::AdaptiveReplacer::Create},
       {"arc", WithoutKeys<internal::ArcReplacer>},
       {"clock", internal::ClockReplacer::Create},
       {"fifo", WithoutKeys<internal::FifoReplacer>},

@@ -1,6 +1,7 @@
 // Holds the policies to the miss counts in $BPOOL_TRACES/reference.csv.
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstdint>
 #include <cstdio>
@@ -62,6 +63,11 @@ uint64_t MissesInTurns(std::span<const Reference> trace,
   }
   this_thread_slot = own_slot;
   return pool->Stats().misses;
+}
+
+Replayer ReplayerOf(const StoredTrace& trace) {
+  return Must(Replayer::Create(trace, std::make_shared<MemoryDiskManager>(),
+                               kMinPageSize));
 }
 
 class ReferenceTest : public testing::Test {
@@ -127,9 +133,7 @@ class ReferenceTest : public testing::Test {
     for (const auto& [name, rows] : rows_) {
       const uint64_t requests = rows[0].at("requests");
       if (requests < min || requests > max) continue;
-      Replayer replayer = Must(Replayer::Create(
-          Must(StoredTrace::Store(*Open(name))),
-          std::make_shared<MemoryDiskManager>(), kMinPageSize));
+      Replayer replayer = ReplayerOf(Must(StoredTrace::Store(*Open(name))));
       const std::map<std::string, std::vector<Counts>> simulated = {
           {"lru-k", Simulate(name, "lru-k")},
           {"adaptive", Simulate(name, "adaptive")}};
@@ -177,6 +181,41 @@ class ReferenceTest : public testing::Test {
     }
   }
 
+  // Compares the advice of real pools with simulations of the other sizes.
+  void CheckAdvice(const std::string& policy) const {
+    std::array<double, 3> sums = {};
+    std::array<double, 3> worst = {};
+    double count = 0;
+    for (const auto& [name, rows] : rows_) {
+      const StoredTrace trace = Must(StoredTrace::Store(*Open(name)));
+      Replayer replayer = ReplayerOf(trace);
+      for (const Row& row : rows) {
+        const size_t frames = row.at("frames");
+        const BufferPoolOptions pool = {
+            .frames = frames, .policy = policy, .advise = true};
+        const SizeAdvice advice = Must(replayer.Replay({.pool = pool}))
+                                      .advice.value_or(SizeAdvice{9, 9, 9, 9});
+        const std::array<double, 3> advised = {
+            advice.miss_ratio_half, advice.miss_ratio_2x, advice.miss_ratio_4x};
+        const std::vector<SweepCase> cases = {
+            {policy, frames / 2}, {policy, 2 * frames}, {policy, 4 * frames}};
+        const std::vector<Counts> right = Must(Sweep(trace, cases));
+        for (size_t i = 0; i < right.size(); ++i) {
+          const double error = std::abs(advised[i] - right[i].miss_ratio());
+          sums[i] += error;
+          worst[i] = std::max(worst[i], error);
+        }
+        ++count;
+      }
+    }
+    for (size_t i = 0; i < sums.size(); ++i) {
+      std::printf("%-12s at %s: mean error %.4f, worst %.4f\n", policy.c_str(),
+                  std::array{"half", "2x", "4x"}[i], sums[i] / count, worst[i]);
+      EXPECT_LE(sums[i] / count, 0.01);
+      EXPECT_LE(worst[i], 0.08);
+    }
+  }
+
   std::string folder_;
   std::map<std::string, std::vector<Row>> rows_;  // By trace.
 };
@@ -207,7 +246,7 @@ TEST_F(ReferenceTest, OurPoliciesMissLessThanLru) {
   EXPECT_LE(lru_k.mean, 0.92);
   EXPECT_LE(lru_k.worst, 1.05);
   const Score adaptive = ScoreOf("adaptive", "lru");
-  EXPECT_LE(adaptive.mean, 0.83);
+  EXPECT_LE(adaptive.mean, 0.82);
   EXPECT_LE(adaptive.worst, 1.05);
 }
 
@@ -236,6 +275,105 @@ TEST_F(ReferenceTest, EightThreadsMissLittleMoreThanOne) {
 
 TEST_F(ReferenceTest, DISABLED_EightThreadsMissLittleMoreOnLongTraces) {
   CheckBatching(kLongestQuickTrace + 1, UINT64_MAX);
+}
+
+TEST_F(ReferenceTest, DISABLED_AdviceIsCloseUnderLruK) { CheckAdvice("lru-k"); }
+
+TEST_F(ReferenceTest, DISABLED_AdviceIsCloseUnderAdaptive) {
+  CheckAdvice("adaptive");
+}
+
+// The traces with writes, and LRU's counts in writes/reference.csv.
+class WriteReferenceTest : public ReferenceTest {
+ protected:
+  struct LruRow {
+    size_t frames = 0;
+    uint64_t misses = 0;
+    uint64_t writes = 0;  // With the pages that are dirty at the end.
+  };
+
+  void SetUp() override {
+    ReferenceTest::SetUp();
+    if (IsSkipped()) return;
+    std::ifstream table(folder_ + "/writes/reference.csv");
+    for (std::string line; std::getline(table, line);) {
+      const std::vector<std::string> cells = absl::StrSplit(line, ',');
+      if (cells.at(2) != "lru") continue;
+      lru_rows_["writes/" + cells[0]].push_back({std::stoull(cells[1]),
+                                                 std::stoull(cells.at(3)),
+                                                 std::stoull(cells.at(4))});
+    }
+    ASSERT_FALSE(lru_rows_.empty());
+  }
+
+  // A policy's cost over LRU's, where a write costs `price` reads.
+  Score CostOf(const std::string& policy, uint64_t price) const {
+    Score score;
+    double count = 0;
+    for (const auto& [name, rows] : lru_rows_) {
+      std::vector<SweepCase> cases;
+      for (const LruRow& row : rows) cases.push_back({policy, row.frames});
+      std::vector<size_t> dirty;
+      const std::vector<Counts> counts =
+          Must(Sweep(*Open(name), cases, {.dirty_at_end = &dirty}));
+      for (size_t i = 0; i < rows.size(); ++i, ++count) {
+        const double ratio =
+            Ratio(counts[i].misses + price * (counts[i].write_backs + dirty[i]),
+                  rows[i].misses + price * rows[i].writes);
+        score = {score.mean + std::log(ratio), std::max(score.worst, ratio)};
+      }
+    }
+    score.mean = std::exp(score.mean / count);
+    std::printf("%-22s costs %.4f, worst row %.3f\n", policy.c_str(),
+                score.mean, score.worst);
+    return score;
+  }
+
+  std::map<std::string, std::vector<LruRow>> lru_rows_;  // By trace.
+};
+
+TEST_F(WriteReferenceTest, LruCostsWhatTheTableSays) {
+  const Score lru = CostOf("lru", 1);
+  EXPECT_EQ(lru.mean, 1);
+  EXPECT_EQ(lru.worst, 1);
+}
+
+TEST_F(WriteReferenceTest, AdaptiveCostsLessThanLru) {
+  const Score cheap = CostOf("adaptive", 1);
+  EXPECT_LE(cheap.mean, 0.85);
+  EXPECT_LE(cheap.worst, 1.01);
+  const Score dear = CostOf("adaptive:write_cost=4", 4);
+  EXPECT_LE(dear.mean, 0.81);
+  EXPECT_LE(dear.worst, 1.01);
+}
+
+// The writer needs a core to itself.
+TEST_F(WriteReferenceTest, DISABLED_TheBackgroundWriterCleansTheRightPages) {
+  double writes = 0;
+  double stalls = 0;
+  double misses = 0;
+  double count = 0;
+  for (const auto& [name, rows] : lru_rows_) {
+    Replayer replayer = ReplayerOf(Must(StoredTrace::Store(*Open(name))));
+    for (const LruRow& row : rows) {
+      const auto run = [&](bool writer) {
+        const BufferPoolOptions pool = {.frames = row.frames,
+                                        .policy = "adaptive",
+                                        .background_writer = writer};
+        return Must(replayer.Replay({.pool = pool})).stats;
+      };
+      const PoolStats alone = run(false);
+      const PoolStats helped = run(true);
+      writes += Ratio(helped.writes + helped.dirty, alone.writes + alone.dirty);
+      stalls += Ratio(helped.write_stalls, alone.write_stalls);
+      misses += Ratio(helped.misses, alone.misses);
+      ++count;
+    }
+  }
+  std::printf("With the writer: writes %.3f, stalls %.3f, misses %.3f\n",
+              writes / count, stalls / count, misses / count);
+  EXPECT_LE(writes / count, 1.1);
+  EXPECT_LE(stalls / count, 0.2);
 }
 
 TEST_F(ReferenceTest, ThreeFormsOfOneTraceHoldTheSamePages) {

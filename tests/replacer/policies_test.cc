@@ -1,3 +1,5 @@
+#include <algorithm>
+#include <cstdint>
 #include <random>
 #include <string>
 #include <vector>
@@ -40,6 +42,7 @@ TEST(RegistryTest, NamesWhatIsWrongWithAPolicyString) {
       {"lru-k:cold=nan", "cold=nan"},
       {"lru-k:history=1e99", "history=1e99"},
       {"lru-k:cap=firm", "cap must be soft or hard"},
+      {"adaptive:write_cost=-1", "write_cost must be a number from 0"},
       {"clock:bit=1", "bit must be clear or set"},
       {"clock:max=0", "max must be a whole number from 1 to 255"},
       {"lirs:history=-1", "history must be a number from 0"},
@@ -112,6 +115,75 @@ TEST(DescribeTest, GivesWhatAPolicyKeepsAboutAFrame) {
   EXPECT_EQ(describe("lru-k-exact"), "count 1, time 1; count 2, times 2 3");
   EXPECT_EQ(describe("s3-fifo"), "hits 0; hits 1");
   EXPECT_EQ(describe("lru"), "; ");
+}
+
+// Drives `adaptive` through a Zipf-like run of writes, with a background writer
+// that has a round at every `pace`th miss.
+struct CleanedRun {
+  size_t stalls = 0;  // Victims that were dirty.
+  size_t writes = 0;
+};
+CleanedRun RunWithWriter(size_t pace) {
+  constexpr size_t kFrames = 128;
+  const auto replacer = Filled("adaptive", kFrames, kFrames);
+  std::vector<PageId> pages;
+  for (size_t i = 0; i < kFrames; ++i) pages.push_back(At(i).page);
+  std::vector<bool> dirty(kFrames);
+  std::mt19937_64 random(1);
+  CleanedRun run;
+  for (size_t step = 0, misses = 0; step < 20'000; ++step) {
+    const uint64_t range = uint64_t{16} << random() % 8;
+    Access access = {.page = PageId(random() % range),
+                     .is_write = random() % 2 == 0};
+    access.frame = ToFrameId(static_cast<size_t>(
+        std::ranges::find(pages, access.page) - pages.begin()));
+    if (ToIndex(access.frame) < kFrames) {
+      replacer->OnHit(access);
+      if (access.is_write) dirty[ToIndex(access.frame)] = true;
+      continue;
+    }
+    if (++misses % pace == 0) {
+      std::vector<FrameId> chosen(kFrames / 4);
+      chosen.resize(replacer->ChoosePagesToClean(chosen).value_or(0));
+      for (const FrameId frame : chosen) {
+        EXPECT_TRUE(dirty[ToIndex(frame)]);
+        dirty[ToIndex(frame)] = false;
+        replacer->OnClean(frame);
+        ++run.writes;
+      }
+    }
+    access.frame =
+        replacer->ChooseVictim(access.page, [](FrameId) { return true; });
+    if (dirty[ToIndex(access.frame)]) ++run.stalls;
+    replacer->OnRemove(access.frame, Removal::kEvicted);
+    replacer->OnAdmit(access);
+    pages[ToIndex(access.frame)] = access.page;
+    dirty[ToIndex(access.frame)] = access.is_write;
+  }
+  run.writes += run.stalls;
+  return run;
+}
+
+TEST(AdaptiveTest, HasTheWriterCleanWhatItGoesOnToEvict) {
+  const CleanedRun alone = RunWithWriter(SIZE_MAX);
+  const CleanedRun helped = RunWithWriter(8);
+  EXPECT_GT(alone.stalls, 1000);
+  EXPECT_LT(helped.stalls, alone.stalls / 10);
+  EXPECT_LT(helped.writes, alone.writes + alone.writes / 10);
+}
+
+TEST(AdaptiveTest, AsksForAWriteInAQuietPeriodOnlyIfItWouldBeNews) {
+  for (const bool counts_writes : {true, false}) {
+    const auto replacer =
+        Filled(counts_writes ? "adaptive" : "adaptive:write_cost=0", 640, 640);
+    Access write = At(0);
+    write.is_write = true;
+    EXPECT_EQ(replacer->OnHit(At(0)).except_writes, counts_writes);
+    EXPECT_FALSE(replacer->OnHit(write).except_writes);
+    EXPECT_FALSE(replacer->OnHit(At(0)).except_writes);
+    replacer->OnClean(FrameId{0});
+    EXPECT_EQ(replacer->OnHit(At(0)).except_writes, counts_writes);
+  }
 }
 
 class EveryPolicyTest : public testing::TestWithParam<std::string> {};

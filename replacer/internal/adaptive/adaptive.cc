@@ -5,86 +5,123 @@
 #include <limits>
 #include <optional>
 
-#include "bpool/replacer/internal/structures/quota.h"
+#include "bpool/base/status_macros.h"
 
 namespace bpool::internal {
 namespace {
 
-// Looking at twice as many pages saves under 0.1% of the misses.
-constexpr size_t kPagesPerSearch = 32;
-constexpr size_t kEvictedPagesPerFrame = 8;
+// Looking at twice as many pages saves about 0.1% of the misses.
+constexpr size_t kPagesPerSearch = 24;
+constexpr size_t kEvictedPagesPerFrame = 6;
 constexpr size_t kMostWatchedFrames = 16384;
-// References to a page within this part of the pool's size count as one.
-constexpr double kCorrelatedShare = 1.0 / 64;
+// When LRU takes over, the evidence so far keeps this part of its weight.
+constexpr float kTrustAfterChange = 0.25;
+
+// A page's promise in the high half and its frame in the low half, so that the
+// lowest rating names the victim.
+using Rating = uint64_t;
+constexpr Rating kUnrated = std::numeric_limits<Rating>::max();
+
+// kNoFrame for kUnrated.
+FrameId FrameOfRating(Rating rating) {
+  return FrameId{static_cast<uint32_t>(rating)};
+}
+
+// The lowest of `ratings` that is at least `floor`, or kUnrated.
+Rating LowestFrom(Rating floor, std::span<const Rating> ratings) {
+  // Those below the floor wrap round to above all others, which saves a branch.
+  Rating lowest = kUnrated - floor;
+  for (const Rating rating : ratings) lowest = std::min(lowest, rating - floor);
+  return lowest + floor;
+}
 
 }  // namespace
 
-struct AdaptiveReplacer::Search {
-  static constexpr float kNone = std::numeric_limits<float>::infinity();
-
-  FrameId best = kNoFrame;
-  FrameId second = kNoFrame;
-  float best_promise = kNone;
-  float second_promise = kNone;
-};
+absl::StatusOr<std::unique_ptr<Replacer>> AdaptiveReplacer::Create(Spec& spec) {
+  BPOOL_ASSIGN_OR_RETURN(const double write_cost,
+                         spec.Real("write_cost", 1, 0, 1000));
+  return std::make_unique<AdaptiveReplacer>(write_cost);
+}
 
 void AdaptiveReplacer::SetCapacity(size_t frames) {
   capacity_ = frames;
   stride_ = std::bit_ceil((frames - 1) / kMostWatchedFrames + 1);
-  correlated_period_ = static_cast<uint32_t>(QuotaOf(frames, kCorrelatedShare));
-  model_.SetCapacity(frames, stride_);
+  forecast_.SetCapacity(frames);
+  rival_.SetCapacity(frames);
   pages_.Reserve(frames);
   residents_.reserve(frames);
+  by_recency_.Reserve(frames);
+  queue_.SetCapacity(frames);
   evicted_.SetCapacity(frames * kEvictedPagesPerFrame);
 }
 
 void AdaptiveReplacer::OnAdmit(const Access& access) {
-  const bool sequential = IsSequential(access);
-  const bool filling = admissions_while_filling_ < capacity_;
-  if (filling) ++admissions_while_filling_;
-
-  Sighting sighting;
-  if (const std::optional<Sighting> earlier = evicted_.Take(access.page)) {
-    Because("was here before, and is judged by its earlier references too");
-    if (IsWatched(evicted_.SetOf(access.page)))
-      model_.CountReuse(*earlier, /*hit=*/false);
-    sighting = model_.SeenAgain(*earlier, sequential);
-  } else {
-    Because(sequential ? "enters as a new page that is part of a scan"
-                       : "enters as a new page");
-    sighting = model_.SeenFirst(sequential, filling);
-  }
+  const bool had_charge = !rival_.is_in_charge();
+  PageHistory history = Recall(access);
   NoteVisit(access.page);
   pages_[access.frame] = {.id = access.page,
                           .slot = static_cast<uint32_t>(residents_.size()),
                           .admitted_at = visits_};
-  residents_.push_back({sighting, access.frame});
-  newcomers_[model_.now() % newcomers_.size()] = access.frame;
-  if (model_.Tick()) TakeCensus();
+  // The wait for a write goes on, and is now watched or not by the page's slot.
+  const bool watched = IsWatched(residents_.size());
+  if (watched && history.was_written) forecast_.DiscountWait(history);
+  if (access.is_write) forecast_.NoteWrite(history, watched);
+  residents_.push_back({history, access.frame});
+  by_recency_.Push(access.frame);
+  newcomers_[forecast_.references().now() % newcomers_.size()] = access.frame;
+
+  const bool has_changed = had_charge && rival_.is_in_charge();
+  if (forecast_.Tick() || has_changed)
+    TakeCensus(has_changed ? kTrustAfterChange : 1);
 }
 
 QuietPeriod AdaptiveReplacer::OnHit(const Access& access) {
   const Page& page = pages_[access.frame];
-  Sighting& sighting = residents_[page.slot].sighting;
-  Because("was referenced a moment ago, so this reference does not count");
-  if (sighting.is_first()) {
-    NoteVisit(access.page);
-    if (visits_ - page.admitted_at < correlated_period_) return {};
-  } else if (const uint32_t age = model_.AgeOf(sighting);
-             age < correlated_period_) {
-    // Ask for quiet for the rest of the period. It is one miss less, as a
-    // thread of the pool learns that time has passed only at its next miss.
-    return {correlated_period_ - age - 1};
+  PageHistory& history = residents_[page.slot].history;
+  const uint32_t period = forecast_.correlated_period();
+  if (history.reference.is_first()) NoteVisit(access.page);
+  uint32_t age = history.reference.is_first()
+                     ? visits_ - page.admitted_at
+                     : forecast_.references().AgeOf(history.reference);
+  if (age < period) {
+    Because("was referenced a moment ago, so this reference does not count");
+  } else {
+    Because("gains in popularity, and its wait for a reference starts anew");
+    history.epoch =
+        rival_.NoteHit(history.epoch, forecast_.WorthOfHit(history));
+    forecast_.NoteReuse(history, IsSequential(access), IsWatched(page.slot));
+    Unlist(access.frame);
+    by_recency_.Push(access.frame);
+    age = 0;
   }
-  Because("gains in popularity, and its wait for a reference starts anew");
-  if (IsWatched(page.slot)) model_.CountReuse(sighting, /*hit=*/true);
-  sighting = model_.SeenAgain(sighting, IsSequential(access));
-  return {correlated_period_ - 1};
+  if (access.is_write) OnDirty(access.frame);
+  if (history.reference.is_first()) return {};
+  // Ask for quiet for the rest of the period. It is one miss less, as a thread
+  // of the pool learns that time has passed only at its next miss.
+  return {.misses = period - age - 1,
+          .except_writes = !access.is_write && forecast_.WantsWrites(history)};
+}
+
+void AdaptiveReplacer::OnDirty(FrameId frame) {
+  PageHistory& history = HistoryOf(frame);
+  if (history.is_queued && !history.is_dirty) {
+    Unlist(frame);
+    by_recency_.Push(frame);
+  }
+  forecast_.NoteWrite(history, IsWatched(pages_[frame].slot));
+}
+
+void AdaptiveReplacer::OnClean(FrameId frame) {
+  PageHistory& history = HistoryOf(frame);
+  if (history.is_queued) queue_.NoteCleaned(frame);
+  history.is_dirty = false;
 }
 
 void AdaptiveReplacer::OnRemove(FrameId frame, Removal why) {
   Page& page = pages_[frame];
-  const Sighting sighting = residents_[page.slot].sighting;
+  const bool was_queued = HistoryOf(frame).is_queued;
+  Unlist(frame);
+  const PageHistory history = HistoryOf(frame);
   const bool watched = IsWatched(page.slot);
   // The last resident fills the gap.
   residents_[page.slot] = residents_.back();
@@ -92,77 +129,104 @@ void AdaptiveReplacer::OnRemove(FrameId frame, Removal why) {
   residents_.pop_back();
   page.slot = Page::kAbsent;
 
-  if (watched) model_.CountWait(sighting);
-  if (why != Removal::kEvicted) return;
-  const std::optional<Sighting> forgotten =
-      evicted_.Add(page.id, sighting, model_.now());
-  if (IsWatched(evicted_.SetOf(page.id))) {
-    model_.DiscountWait(sighting);
-    if (forgotten) model_.CountWait(*forgotten);
+  if (why != Removal::kEvicted) {
+    if (watched) forecast_.CountWait(history);
+    return;
   }
+  const std::optional<PageHistory> forgotten =
+      evicted_.Add(page.id, history, forecast_.references().now());
+  const bool stays_watched = IsWatched(evicted_.SetOf(page.id));
+  if (watched && !stays_watched) forecast_.CountWait(history);
+  if (!watched && stays_watched) forecast_.DiscountWait(history);
+  if (forgotten && stays_watched) forecast_.CountWait(*forgotten);
+  queue_.CountEviction();
   // The sample moves on here and not in ChooseVictim, so that a pool that asks
   // again gets the same victim.
-  sample_start_ += kPagesPerSearch;
-  runner_up_ = next_runner_up_;
+  if (!was_queued) MoveSampleOn();
 }
 
 FrameId AdaptiveReplacer::ChooseVictim(PageId /*incoming*/,
                                        CanEvict can_evict) {
-  if (residents_.empty()) return kNoFrame;
-  Search search;
-  const auto consider_frame = [&](FrameId frame) {
-    if (frame == kNoFrame || pages_[frame].slot == Page::kAbsent) return;
-    Consider(residents_[pages_[frame].slot], can_evict, search);
-  };
-  // A sample would seldom hold the newest pages, which a scan or a loop wants
-  // to lose first.
-  for (const FrameId frame : newcomers_) consider_frame(frame);
-  consider_frame(runner_up_);
-
-  sample_start_ %= residents_.size();
-  size_t slot = sample_start_;
-  for (size_t seen = 0; seen < residents_.size(); ++seen) {
-    if (seen >= kPagesPerSearch) {
-      if (search.best != kNoFrame) break;
-      sample_start_ = slot;  // All so far are pinned.
-    }
-    Consider(residents_[slot], can_evict, search);
-    if (++slot == residents_.size()) slot = 0;
+  FrameId victim = Search(can_evict);
+  while (victim != kNoFrame && queue_.has_room() &&
+         HistoryOf(victim).is_dirty) {
+    by_recency_.Remove(victim);
+    queue_.Add(victim);
+    HistoryOf(victim).is_queued = true;
+    MoveSampleOn();
+    victim = Search(can_evict);
   }
-  next_runner_up_ = search.second;
-  Because(
-      "promises the fewest hits, going by how soon pages like it came back");
-  return search.best;
+  if (by_recency_.size() == residents_.size()) return victim;
+
+  FrameId queued = queue_.FindCleaned(can_evict);
+  if (queued == kNoFrame && (victim == kNoFrame || HistoryOf(victim).is_dirty))
+    queued = queue_.FindDirty(can_evict);
+  if (queued == kNoFrame) return victim;
+  Because("was chosen earlier, and has waited to be cleaned");
+  return queued;
 }
 
 size_t AdaptiveReplacer::PeekVictims(std::span<FrameId> frames) const {
-  const size_t count = std::min(frames.size(), residents_.size());
-  if (count == 0) return 0;
+  size_t count = queue_.PeekVictims(frames);
+  if (rival_.is_in_charge())
+    return count + by_recency_.PeekVictims(frames.subspan(count));
+  const size_t wanted = std::min(frames.size() - count, residents_.size());
+  if (wanted == 0) return count;
   const size_t pages_per_victim =
-      std::min(kPagesPerSearch, residents_.size() / count);
+      std::min(kPagesPerSearch, residents_.size() / wanted);
   size_t slot = sample_start_ % residents_.size();
-  for (FrameId& frame : frames.first(count)) {
-    Search search;
+  for (size_t search = 0; search < wanted; ++search) {
+    Rating lowest = kUnrated;
     for (size_t i = 0; i < pages_per_victim; ++i) {
-      Consider(
-          residents_[slot], [](FrameId) { return true; }, search);
+      lowest = std::min(lowest, Rate(residents_[slot]));
       if (++slot == residents_.size()) slot = 0;
     }
-    frame = search.best;
+    if (lowest != kUnrated) frames[count++] = FrameOfRating(lowest);
   }
   return count;
+}
+
+std::optional<size_t> AdaptiveReplacer::ChoosePagesToClean(
+    std::span<FrameId> frames) {
+  return queue_.ListForWriter(frames);
 }
 
 std::vector<ReplacerQueue> AdaptiveReplacer::Queues() const {
   std::vector<Resident> by_age = residents_;
   std::ranges::stable_sort(by_age, {}, [this](const Resident& page) {
-    return model_.AgeOf(page.sighting);
+    return forecast_.references().AgeOf(page.history.reference);
   });
   std::vector<ReplacerQueue> queues = {{"once"}, {"again"}};
   for (const Resident& page : by_age) {
-    queues[page.sighting.is_first() ? 0 : 1].frames.push_back(page.frame);
+    queues[page.history.reference.is_first() ? 0 : 1].frames.push_back(
+        page.frame);
   }
   return queues;
+}
+
+PageHistory AdaptiveReplacer::Recall(const Access& access) {
+  const bool sequential = IsSequential(access);
+  const bool filling = admissions_while_filling_ < capacity_;
+  if (filling) ++admissions_while_filling_;
+
+  std::optional<PageHistory> history = evicted_.Take(access.page);
+  if (!history) {
+    Because(sequential ? "enters as a new page that is part of a scan"
+                       : "enters as a new page");
+    // The first pages of an empty pool include the hot ones, which later
+    // newcomers do not.
+    return {.reference = forecast_.references().SeenFirst(
+                sequential, /*is_favoured=*/filling),
+            .epoch = rival_.NoteNewPage()};
+  }
+  Because("was here before, and is judged by its earlier references too");
+  history->epoch =
+      rival_.NoteReturn(history->epoch, forecast_.WorthOfHit(*history));
+  history->is_dirty = false;
+  const bool watched = IsWatched(evicted_.SetOf(access.page));
+  forecast_.NoteReuse(*history, sequential, watched);
+  if (watched && history->was_written) forecast_.CountWait(*history);
+  return *history;
 }
 
 bool AdaptiveReplacer::IsSequential(const Access& access) {
@@ -178,26 +242,79 @@ void AdaptiveReplacer::NoteVisit(PageId page) {
   last_visited_ = page;
 }
 
-void AdaptiveReplacer::TakeCensus() {
+void AdaptiveReplacer::TakeCensus(float trust) {
   for (size_t slot = 0; slot < residents_.size(); slot += stride_) {
-    model_.CountInCensus(residents_[slot].sighting);
+    forecast_.CountWait(residents_[slot].history);
   }
   for (size_t set = 0; set < evicted_.sets(); set += stride_) {
     evicted_.ForEachInSet(
-        set, [this](Sighting page) { model_.CountInCensus(page); });
+        set, [this](const PageHistory& page) { forecast_.CountWait(page); });
   }
-  model_.EndCensus();
+  rival_.Fade(
+      forecast_.EndCensus({.trust = trust, .loss_ratio = rival_.LossRatio()}));
 }
 
-inline void AdaptiveReplacer::Consider(const Resident& page, CanEvict can_evict,
-                                       Search& search) const {
-  const float promise = model_.Promise(page.sighting);
-  if (promise >= search.second_promise || page.frame == search.best) return;
-  if (promise >= search.best_promise) {
-    search.second = page.frame;
-    search.second_promise = promise;
-  } else if (can_evict(page.frame)) {
-    search = {page.frame, search.best, promise, search.best_promise};
+inline uint64_t AdaptiveReplacer::Rate(const Resident& page) const {
+  // The bits of positive floats are in the same order as their values.
+  const Rating promise =
+      std::bit_cast<uint32_t>(forecast_.Promise(page.history));
+  return page.history.is_queued ? kUnrated
+                                : promise << 32 | ToIndex(page.frame);
+}
+
+FrameId AdaptiveReplacer::Search(CanEvict can_evict) {
+  if (rival_.is_in_charge() || by_recency_.empty()) {
+    Because("is the least recent page, and LRU has lately done better");
+    return by_recency_.FindVictim(can_evict);
+  }
+  std::array<Rating, kNewcomers + 1 + kRunnersUp + kPagesPerSearch> ratings;
+  size_t count = 0;
+  const auto rate_frame = [&](FrameId frame) {
+    const uint32_t slot =
+        frame == kNoFrame ? Page::kAbsent : pages_[frame].slot;
+    ratings[count++] =
+        slot == Page::kAbsent ? kUnrated : Rate(residents_[slot]);
+  };
+  // A sample would seldom hold the newest pages, which a scan or a loop wants
+  // to lose first, or the oldest.
+  for (const FrameId frame : newcomers_) rate_frame(frame);
+  rate_frame(by_recency_.Peek(FrameList::kOldest));
+  for (const FrameId frame : runners_up_) rate_frame(frame);
+  sample_start_ %= residents_.size();
+  for (size_t slot = sample_start_; count < ratings.size(); ++count) {
+    ratings[count] = Rate(residents_[slot]);
+    if (++slot == residents_.size()) slot = 0;
+  }
+
+  Rating victim = LowestFrom(0, ratings);
+  while (victim != kUnrated && !can_evict(FrameOfRating(victim)))
+    victim = LowestFrom(victim + 1, ratings);
+  Rating next = victim;
+  for (FrameId& frame : next_runners_up_) {
+    if (next != kUnrated) next = LowestFrom(next + 1, ratings);
+    frame = FrameOfRating(next);
+  }
+  if (victim == kUnrated) {
+    Because("is the least recent page");
+    return by_recency_.FindVictim(can_evict);
+  }
+  Because(
+      "promises the fewest hits, going by how soon pages like it came back");
+  return FrameOfRating(victim);
+}
+
+void AdaptiveReplacer::MoveSampleOn() {
+  sample_start_ += kPagesPerSearch;
+  runners_up_ = next_runners_up_;
+}
+
+void AdaptiveReplacer::Unlist(FrameId frame) {
+  PageHistory& history = HistoryOf(frame);
+  if (history.is_queued) {
+    history.is_queued = false;
+    queue_.Remove(frame);
+  } else {
+    by_recency_.Remove(frame);
   }
 }
 

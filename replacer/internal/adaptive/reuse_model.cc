@@ -5,16 +5,18 @@
 namespace bpool::internal {
 namespace {
 
-// Popularity and tallies halve in this many times the pool's size in misses.
+// Tallies halve in this many times the pool's size in misses, and a page's
+// popularity in twice as many.
 constexpr float kHalfLife = 16;
-constexpr float kOneReference = 256;
+constexpr float kOneReference = 8;
 
-// A kind with few observations is taken to be like all pages together. That
-// assumption weighs as much as this many observed pages.
-constexpr float kPriorPages = 16;
-// It also assumes that a page that has come back once is this many times
-// likelier to come back again.
-constexpr float kReuseBonus = 3;
+// A kind with few observations is taken to be like all pages together, times
+// its PriorFactor. That assumption weighs as much as this many observed pages.
+constexpr float kPriorPages = 8;
+
+// A promise gains about 3.5% with each doubling of age. Estimates are noisy,
+// and to swap a page for a like one that is younger throws its wait away.
+constexpr float kBonusPerBand = 1.0087F;
 
 // A "chance" is references for each band's length of waiting, and can pass 1.
 // The approximation in Promises needs it bounded, and more is of no use.
@@ -26,50 +28,42 @@ float Fading(float misses, float frames) {
 
 }  // namespace
 
-void ReuseModel::SetCapacity(size_t frames, size_t stride) {
+void ReuseModel::SetCapacity(size_t frames) {
   frames_ = static_cast<float>(frames);
-  watched_frames_ = frames_ / static_cast<float>(stride);
   units_per_miss_ = kUnitsPerPool / frames_;
-  if (misses_ == 0) Fit({});
+  if (misses_ == 0) Fit({}, 0);
 }
 
-Sighting ReuseModel::SeenFirst(bool sequential, bool pool_is_filling) const {
+Sighting ReuseModel::SeenFirst(bool sequential, bool is_favoured) const {
   return {.time = now_,
-          .kind = static_cast<uint8_t>((pool_is_filling ? 2 : 0) +
+          .kind = static_cast<uint8_t>((is_favoured ? 2 : 0) +
                                        (sequential ? 1 : 0))};
 }
 
 Sighting ReuseModel::SeenAgain(Sighting earlier, bool sequential) const {
   const auto age = static_cast<float>(AgeOf(earlier));
-  const float popularity =
-      std::min(kOneReference + static_cast<float>(earlier.popularity) *
-                                   Fading(age, frames_),
-               float{UINT16_MAX});
+  const float popularity = std::min(
+      kOneReference +
+          static_cast<float>(earlier.popularity) * Fading(age / 2, frames_) +
+          0.5F,
+      float{UINT8_MAX});
   // The level is a logarithm of the popularity: three levels to a factor of
-  // four. Each level has four kinds, by whether the page waited longer than the
-  // pool is large, and by whether it is part of a scan.
+  // four. Each level has four kinds, by whether the page waited longer than
+  // half the pool's size, and by whether it is part of a scan.
   const size_t level = std::min(
       kPopularityLevels - 1,
       static_cast<size_t>(1.5F * std::log2(popularity / kOneReference)));
-  const size_t kind =
-      kFirstKinds + 4 * level + (age > frames_ ? 2 : 0) + (sequential ? 1 : 0);
-  return {now_, static_cast<uint16_t>(popularity), static_cast<uint8_t>(kind)};
+  const size_t kind = kFirstKinds + 4 * level + (age > frames_ / 2 ? 2 : 0) +
+                      (sequential ? 1 : 0);
+  return {now_, static_cast<uint8_t>(popularity), static_cast<uint8_t>(kind)};
 }
 
-void ReuseModel::CountReuse(Sighting page, bool hit) {
+void ReuseModel::CountReuse(Sighting page) {
   CountWait(page);
-  const uint32_t age = AgeOf(page);
-  ++kinds_[page.kind].tally.references[PositionOf(age) / kBandWidth];
-  if (hit && age > lru_reach_) ++wins_;
-  if (!hit && age < lru_reach_) ++losses_;
+  ++kinds_[page.kind].tally.references[PositionOf(AgeOf(page)) / kBandWidth];
 }
 
-void ReuseModel::CountInCensus(Sighting page) {
-  CountWait(page);
-  ++census_[PositionOf(AgeOf(page)) / kBandWidth];
-}
-
-void ReuseModel::EndCensus() {
+float ReuseModel::EndCensus(Caution caution) {
   const auto elapsed = static_cast<float>(now_ - last_census_);
   last_census_ = now_;
   misses_ += elapsed;
@@ -79,8 +73,7 @@ void ReuseModel::EndCensus() {
   census_period_ = static_cast<uint32_t>(
       std::max(32.0F, std::clamp(misses_ / 32, frames_ / 16, frames_)));
 
-  FindLruReach();
-  Fit(CloseTallies());
+  Fit(CloseTallies(caution.trust), caution.loss_ratio);
 
   const float fading = Fading(elapsed, frames_);
   // A figure that only fades is cut to 0. It would otherwise end as a denormal
@@ -88,12 +81,11 @@ void ReuseModel::EndCensus() {
   const auto fade = [fading](float& figure) {
     figure = figure < 1e-6F ? 0 : figure * fading;
   };
-  fade(wins_);
-  fade(losses_);
   for (Kind& kind : kinds_) {
     std::ranges::for_each(kind.tally.references, fade);
     std::ranges::for_each(kind.tally.waits, fade);
   }
+  return fading;
 }
 
 // The inverse of PositionOf: 1 plus the age at which `band` starts, in units of
@@ -108,6 +100,13 @@ float ReuseModel::PriorChance(size_t band) {
   return 0.5F * (StartOf(band + 1) - StartOf(band)) / StartOf(band + 1);
 }
 
+// Most new pages never come back, and a page that has is likely to again.
+float ReuseModel::PriorFactor(size_t kind) {
+  if (kind < kFirstKinds) return kind < 2 ? 0.1F : 3;
+  const size_t level = (kind - kFirstKinds) / 4;
+  return 5 + 0.8F * static_cast<float>(level);
+}
+
 // Works down from the oldest band. It pays to keep a page through the next
 // stretch of bands as well if that stretch yields more for its time.
 ReuseModel::ByBand ReuseModel::Promises(const ByBand& chances) {
@@ -118,6 +117,7 @@ ReuseModel::ByBand ReuseModel::Promises(const ByBand& chances) {
   std::array<Stretch, kBands> later;
   size_t count = 0;
   ByBand promises = {};
+  float bonus = 1;
   for (size_t band = kBands; band-- > 0;) {
     const float chance = std::min(chances[band], kHighestChance);
     // The part of the band that a page waits: about (1 - e^-chance) / chance.
@@ -131,7 +131,8 @@ ReuseModel::ByBand ReuseModel::Promises(const ByBand& chances) {
               kept.time + still_waiting * next.time};
     }
     later[count++] = kept;
-    promises[band] = kept.hits / kept.time;
+    promises[band] = bonus * kept.hits / kept.time;
+    bonus /= kBonusPerBand;
   }
   return promises;
 }
@@ -150,28 +151,15 @@ void ReuseModel::AddWait(Sighting page, float weight) {
   if (age > since_census) add_from_birth_to(age - since_census, -weight);
 }
 
-void ReuseModel::FindLruReach() {
-  lru_reach_ = ~uint32_t{0};
-  float room = watched_frames_;
-  for (size_t band = 0; band < kBands; room -= census_[band++]) {
-    if (census_[band] < room) continue;
-    const float units =
-        std::lerp(StartOf(band), StartOf(band + 1), room / census_[band]) - 1;
-    lru_reach_ = static_cast<uint32_t>(
-        std::min({units / units_per_miss_, misses_, 4e9F}));
-    break;
-  }
-  census_ = {};
-}
-
 // Returns the sum of all kinds.
-ReuseModel::Tally ReuseModel::CloseTallies() {
+ReuseModel::Tally ReuseModel::CloseTallies(float trust) {
   Tally all;
   for (Kind& kind : kinds_) {
     float passing = 0;
     for (size_t band = kBands; band-- > 0;) {
       float& waits = kind.tally.waits[band];
-      waits = std::max(0.0F, waits + passing);
+      waits = trust * std::max(0.0F, waits + passing);
+      kind.tally.references[band] *= trust;
       passing += kind.passed[band];
       all.references[band] += kind.tally.references[band];
       all.waits[band] += waits;
@@ -181,13 +169,11 @@ ReuseModel::Tally ReuseModel::CloseTallies() {
   return all;
 }
 
-void ReuseModel::Fit(const Tally& all) {
+void ReuseModel::Fit(const Tally& all, float loss_ratio) {
   // If the losses to LRU come near the wins, the past is a poor guide. Every
   // chance then gets a floor that falls with age, which makes the ranking more
   // like LRU's.
-  const float loss_ratio =
-      std::min(1.0F, losses_ / (wins_ + watched_frames_ / 100));
-  const float doubt = 2 * std::pow(loss_ratio, 4.0F);
+  const float doubt = 2 * std::pow(loss_ratio, 8.0F);
 
   ByBand usual = {};
   ByBand floor = {};
@@ -198,7 +184,7 @@ void ReuseModel::Fit(const Tally& all) {
   }
   for (size_t i = 0; i < kKinds; ++i) {
     const Tally& tally = kinds_[i].tally;
-    const float prior = kPriorPages * (i < kFirstKinds ? 1 : kReuseBonus);
+    const float prior = kPriorPages * PriorFactor(i);
     ByBand chances = {};
     for (size_t band = 0; band < kBands; ++band) {
       chances[band] =

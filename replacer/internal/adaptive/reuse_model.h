@@ -7,17 +7,9 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "bpool/replacer/internal/adaptive/page_history.h"
+
 namespace bpool::internal {
-
-// What is known of a page as of its last counted reference.
-struct Sighting {
-  bool is_first() const { return popularity == 0; }
-
-  uint32_t time = 0;  // Of that reference, by ReuseModel::now().
-  // Its references after the first, fading with time, in 256ths.
-  uint16_t popularity = 0;
-  uint8_t kind = 0;  // Pages of one kind share their statistics.
-};
 
 // Learns how long each kind of page waits for its next reference, and from that
 // what a page promises.
@@ -31,20 +23,26 @@ struct Sighting {
 // with age, that ranks pages as LRU does. In a loop it rises, which gives MRU.
 class ReuseModel {
  public:
-  // The caller reports only one page in `stride`. What was learnt survives a
-  // resize, as ages are measured in multiples of the pool's size.
-  void SetCapacity(size_t frames, size_t stride);
+  // How far to go by what was learnt.
+  struct Caution {
+    float trust = 1;       // The evidence so far keeps this part of its weight.
+    float loss_ratio = 0;  // See LruRival.
+  };
+
+  // What was learnt survives a resize, as ages are measured in multiples of the
+  // pool's size.
+  void SetCapacity(size_t frames);
 
   // The clock counts misses, and may wrap. Tick returns true if a census is
-  // due: CountInCensus for every waiting page, then EndCensus.
+  // due: CountWait for every waiting page, then EndCensus.
   uint32_t now() const { return now_; }
   [[nodiscard]] bool Tick() { return ++now_ - last_census_ >= census_period_; }
   uint32_t AgeOf(Sighting page) const { return now_ - page.time; }
 
-  // The first pages of an empty pool are a kind of their own: they include the
-  // hot ones, which later newcomers do not.
-  Sighting SeenFirst(bool sequential, bool pool_is_filling) const;
+  // New pages that the caller expects more of are kinds of their own.
+  Sighting SeenFirst(bool sequential, bool is_favoured) const;
   Sighting SeenAgain(Sighting earlier, bool sequential) const;
+  static bool IsSequential(Sighting page) { return page.kind % 2 == 1; }
 
   // A census adds to the tallies the time that each watched page has waited
   // since the census before. These two correct that for a page that stops or
@@ -53,9 +51,9 @@ class ReuseModel {
   void CountWait(Sighting page) { AddWait(page, 1); }
   void DiscountWait(Sighting page) { AddWait(page, -1); }
   // Counts the wait, and the reference that ends it.
-  void CountReuse(Sighting page, bool hit);
-  void CountInCensus(Sighting page);
-  void EndCensus();
+  void CountReuse(Sighting page);
+  // Returns the factor by which evidence has faded since the census before.
+  float EndCensus(Caution caution);
 
   // Hits to be expected for each unit of time in the pool. It is interpolated
   // between the start of the page's band and that of the next.
@@ -69,14 +67,14 @@ class ReuseModel {
   }
 
  private:
-  // Four bands to each doubling of age, from 1/128 of the pool's size to 64
+  // Four bands to each doubling of age, from 1/128 of the pool's size to 32
   // times it.
-  static constexpr size_t kBands = 52;
+  static constexpr size_t kBands = 48;
   static constexpr float kUnitsPerPool = 128;
   static constexpr uint32_t kBandWidth = uint32_t{1} << 21;
 
   static constexpr size_t kFirstKinds = 4;
-  static constexpr size_t kPopularityLevels = 12;
+  static constexpr size_t kPopularityLevels = 8;
   static constexpr size_t kKinds = kFirstKinds + 4 * kPopularityLevels;
 
   using ByBand = std::array<float, kBands + 1>;
@@ -108,32 +106,22 @@ class ReuseModel {
   }
   static float StartOf(size_t band);
   static float PriorChance(size_t band);
+  static float PriorFactor(size_t kind);
   // From the chance of a reference in each band, the promise at its start.
   static ByBand Promises(const ByBand& chances);
 
   void AddWait(Sighting page, float weight);
-  void FindLruReach();
-  Tally CloseTallies();
+  Tally CloseTallies(float trust);
   // Works out every kind's promises anew. `all` is the sum of their tallies.
-  void Fit(const Tally& all);
+  void Fit(const Tally& all, float loss_ratio);
 
   float frames_ = 1;
-  float watched_frames_ = 1;
   float units_per_miss_ = 1;
   uint32_t now_ = 0;
   uint32_t last_census_ = 0;
   uint32_t census_period_ = 0;
   float misses_ = 0;  // Up to the last census; never wraps.
   std::array<Kind, kKinds> kinds_;
-
-  // How the policy fares against LRU, which would hold exactly the pages that
-  // are younger than some age, its reach. That is found from `census_`, the
-  // watched pages by age. A hit on an older page is a win, and a miss on a
-  // younger one a loss.
-  ByBand census_ = {};
-  uint32_t lru_reach_ = ~uint32_t{0};
-  float wins_ = 0;
-  float losses_ = 0;
 };
 
 }  // namespace bpool::internal

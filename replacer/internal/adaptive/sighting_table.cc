@@ -30,37 +30,31 @@ size_t SightingTable::SetOf(PageId page) const {
   return ((MixBits(page) >> 32) * sets_.size()) >> 32;
 }
 
-std::optional<Sighting> SightingTable::Add(PageId page, Sighting sighting,
-                                           uint32_t now) {
+std::optional<PageHistory> SightingTable::Add(PageId page, PageHistory history,
+                                              uint32_t now) {
   Set& set = sets_[SetOf(page)];
-  const auto age = [&](size_t way) {
-    return set.tags[way] == 0 ? ~uint32_t{0} : now - set.sightings[way].time;
-  };
-  size_t oldest = 0;
-  for (size_t way = 1; way < kWays; ++way) {
-    if (age(way) > age(oldest)) oldest = way;
+  // The way rides in the low bits of the age, which spares a branch for each.
+  uint64_t highest = 0;
+  for (size_t way = 0; way < kWays; ++way) {
+    const uint32_t age = (now - set.histories[way].reference.time) |
+                         (set.tags[way] == 0 ? ~0U : 0U);
+    highest = std::max(highest, uint64_t{age} * kWays + way);
   }
-  const Sighting replaced = std::exchange(set.sightings[oldest], sighting);
+  const size_t oldest = highest % kWays;
+  const PageHistory replaced = std::exchange(set.histories[oldest], history);
   if (std::exchange(set.tags[oldest], TagOf(page)) == 0) return std::nullopt;
   return replaced;
 }
 
-std::optional<Sighting> SightingTable::Take(PageId page) {
+std::optional<PageHistory> SightingTable::Take(PageId page) {
   Set& set = sets_[SetOf(page)];
   const uint32_t tag = TagOf(page);
   for (size_t way = 0; way < kWays; ++way) {
     if (set.tags[way] != tag) continue;
     set.tags[way] = 0;
-    return set.sightings[way];
+    return set.histories[way];
   }
   return std::nullopt;
-}
-
-void SightingTable::ForEachInSet(
-    size_t set, absl::FunctionRef<void(Sighting)> visit) const {
-  for (size_t way = 0; way < kWays; ++way) {
-    if (sets_[set].tags[way] != 0) visit(sets_[set].sightings[way]);
-  }
 }
 
 }  // namespace bpool::internal

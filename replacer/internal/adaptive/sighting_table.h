@@ -7,17 +7,16 @@
 #include <optional>
 #include <vector>
 
-#include "absl/functional/function_ref.h"
-#include "bpool/replacer/internal/adaptive/reuse_model.h"
+#include "bpool/replacer/internal/adaptive/page_history.h"
 #include "bpool/storage/page_id.h"
 
 namespace bpool::internal {
 
-// The last sightings of evicted pages, in half the memory of a GhostList. It is
+// The histories of evicted pages, in less than the memory of a GhostList. It is
 // laid out like a processor's cache: a page's hash picks a set of eight
 // entries, and a full set drops its oldest. An entry has a tag of 31 bits in
 // place of the page's id, so about one look-up in 2^28 finds another page's
-// sighting, which costs a poor guess and no more.
+// history, which costs a poor guess and no more.
 class SightingTable {
  public:
   // Forgets all pages, unless the size stays the same.
@@ -27,19 +26,25 @@ class SightingTable {
   size_t sets() const { return sets_.size(); }
   size_t SetOf(PageId page) const;
 
-  // Returns the sighting that had to go for it: the oldest of a full set.
-  std::optional<Sighting> Add(PageId page, Sighting sighting, uint32_t now);
+  // Returns the history that had to go for it: the oldest of a full set.
+  std::optional<PageHistory> Add(PageId page, PageHistory history,
+                                 uint32_t now);
 
-  std::optional<Sighting> Take(PageId page);
+  std::optional<PageHistory> Take(PageId page);
 
-  void ForEachInSet(size_t set, absl::FunctionRef<void(Sighting)> visit) const;
+  template <typename Visit>
+  void ForEachInSet(size_t set, Visit visit) const {
+    for (size_t way = 0; way < kWays; ++way) {
+      if (sets_[set].tags[way] != 0) visit(sets_[set].histories[way]);
+    }
+  }
 
  private:
   static constexpr size_t kWays = 8;
 
   struct Set {
     std::array<uint32_t, kWays> tags = {};  // 0 where there is no page.
-    std::array<Sighting, kWays> sightings;
+    std::array<PageHistory, kWays> histories;
   };
 
   std::vector<Set> sets_;

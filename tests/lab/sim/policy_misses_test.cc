@@ -75,6 +75,56 @@ TEST(PolicyMissesTest, AFewPoliciesHoldPartOfALoop) {
   }
 }
 
+// The misses on `workload`, in a pool that has served `before`.
+double MissesAfter(const std::string& policy, size_t frames,
+                   const std::string& before, const std::string& workload) {
+  return static_cast<double>(
+      Victims(policy, frames, Phases({before, workload})).size() -
+      Victims(policy, frames, Phases({before})).size());
+}
+
+TEST(PolicyMissesTest, StaleHotPagesDoNotKeepLruKFromHoldingALoop) {
+  const std::string before = "uniform:pages=150:requests=2000";
+  for (const size_t pages : {130U, 150U, 175U, 250U, 400U}) {
+    const std::string loop = absl::StrCat("loop:requests=20000:pages=", pages);
+    EXPECT_LT(MissesAfter("lru-k", 100, before, loop), 18'500) << loop;
+  }
+}
+
+TEST(PolicyMissesTest, AdaptiveSoonGivesUpWhatNoLongerHolds) {
+  for (const char* before :
+       {"zipf:pages=3000:requests=20000", "loop:pages=450:requests=20000"}) {
+    const std::string young = "young:window=150:requests=7500";
+    EXPECT_LT(MissesAfter("adaptive", 300, before, young),
+              1.1 * MissesAfter("lru", 300, before, young))
+        << before;
+  }
+  EXPECT_LT(
+      EvictionsOverLru("adaptive", 300,
+                       Phases({"back-and-forth:pages=600:requests=15000"})),
+      1.1);
+}
+
+TEST(PolicyMissesTest, AdaptiveSavesMoreWritesTheMoreTheyCost) {
+  // All pages are equally popular, and only the even ones are written.
+  std::vector<Reference> trace = Phases({"uniform:pages=400:requests=30000"});
+  for (Reference& each : trace) each.is_write = each.page.value() % 2 == 0;
+  const auto write_backs = [&](const std::string& policy) {
+    Simulator simulator = Must(Simulator::Create(policy, 200));
+    EXPECT_OK(simulator.Run(trace));
+    return simulator.counts().write_backs;
+  };
+  EXPECT_LT(2 * write_backs("adaptive"), write_backs("adaptive:write_cost=0"));
+  EXPECT_LT(write_backs("adaptive:write_cost=4"), write_backs("adaptive"));
+}
+
+TEST(PolicyMissesTest, LirsWithALongerHistoryFindsALongerLoop) {
+  const std::string before = "scan:pages=100";
+  const std::string loop = "loop:pages=300:requests=6000";
+  EXPECT_EQ(MissesAfter("lirs", 100, before, loop), 6000);
+  EXPECT_LT(MissesAfter("lirs:history=4", 100, before, loop), 4500);
+}
+
 TEST(PolicyMissesTest, AdaptiveFollowsChangingPhasesAndRepeatsItself) {
   const auto trace = Phases({"zipf:pages=3000:requests=30000:seed=11",
                              "loop:pages=330:requests=30000",
