@@ -47,6 +47,7 @@ add_library(bpool_lab STATIC
   internal/input/text_encoding.cc
   internal/report/access_pattern.cc
   internal/report/charts.cc
+  internal/report/curve_points.cc
   internal/report/findings.cc
   internal/report/markup.cc
   internal/report/page.cc

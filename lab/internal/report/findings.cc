@@ -14,6 +14,7 @@
 #include "bpool/base/mutex.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/base/thread_annotations.h"
+#include "bpool/lab/internal/report/curve_points.h"
 #include "bpool/lab/internal/report/markup.h"
 #include "bpool/lab/internal/sim/optimum.h"
 #include "bpool/lab/internal/sim/policies.h"
@@ -22,24 +23,6 @@
 
 namespace bpool::internal {
 namespace {
-
-// A pool that can be followed frame by frame.
-constexpr size_t kSmallPool = 16;
-
-// Round numbers from a hundredth of the pages up, and then all of them.
-std::set<size_t> CurveSizes(size_t pages) {
-  std::set<size_t> sizes = {pages};
-  if (pages <= kSmallPool) {
-    for (size_t size = 1; size < pages; ++size) sizes.insert(size);
-  }
-  for (size_t power = 1; power < pages; power *= 10) {
-    for (const size_t digit : {1U, 2U, 3U, 5U, 7U}) {
-      const size_t size = digit * power;
-      if (size >= pages / 100 && size + size / 5 < pages) sizes.insert(size);
-    }
-  }
-  return sizes;
-}
 
 void ChooseSizes(const std::vector<size_t>& given, Findings& findings) {
   std::set<size_t> sizes(given.begin(), given.end());
@@ -53,20 +36,6 @@ void ChooseSizes(const std::vector<size_t>& given, Findings& findings) {
   findings.featured_size = static_cast<size_t>(
       std::ranges::min_element(findings.sizes, {}, distance) -
       findings.sizes.begin());
-}
-
-std::vector<PolicyFindings> ListPolicies(const std::vector<std::string>& given,
-                                         size_t sizes) {
-  std::vector<PolicyFindings> policies;
-  for (const std::string& policy : given) {
-    if (policy != kOptimum &&
-        std::ranges::count(policies, policy, &PolicyFindings::policy) == 0) {
-      policies.push_back({.policy = policy});
-    }
-  }
-  policies.push_back({.policy = std::string(kOptimum)});
-  for (PolicyFindings& policy : policies) policy.runs.resize(sizes);
-  return policies;
 }
 
 absl::StatusOr<PolicyFindings::Run> RunOverTime(

@@ -71,27 +71,6 @@ std::string MissTable(const Findings& findings) {
   return table + "</tr>";
 }
 
-std::string MissSection(const Findings& findings) {
-  return absl::Substitute(
-      R"(<section class="misses"><h3>Miss ratio against pool size</h3>
-<p>Lower is better. <b>opt</b> is Belady’s optimum, which knows the future:
-no policy can reach the shaded area below it.$3</p>
-$0$1<details><summary>The numbers</summary>
-<p>Miss ratio and misses. The best policy apart from opt is in bold.</p>
-<div class="scrolls" tabindex="0" role="region" aria-label="Misses">
-<table>$2</table></div></details></section>
-)",
-      Legend(findings),
-      Figure("Line chart of miss ratios. The numbers follow as a table.",
-             DrawMissCurves(findings)),
-      MissTable(findings),
-      findings.policies[0].runs[0].counts.refused == 0
-          ? ""
-          : " In the smallest pools, some requests find every frame pinned. "
-            "They "
-            "are refused, and count neither as hits nor as misses.");
-}
-
 std::string TimeSection(const Findings& findings) {
   std::string options;
   std::string views;
@@ -187,6 +166,27 @@ std::string TraceArticle(const Findings& findings, size_t number) {
 }
 
 }  // namespace
+
+std::string MissSection(const Findings& findings) {
+  return absl::Substitute(
+      R"(<section class="misses"><h3>Miss ratio against pool size</h3>
+<p>Lower is better. <b>opt</b> is Belady’s optimum, which knows the future:
+no policy can reach the shaded area below it.$3</p>
+$0$1<details><summary>The numbers</summary>
+<p>Miss ratio and misses. The best policy apart from opt is in bold.</p>
+<div class="scrolls" tabindex="0" role="region" aria-label="Misses">
+<table>$2</table></div></details></section>
+)",
+      Legend(findings),
+      Figure("Line chart of miss ratios. The numbers follow as a table.",
+             DrawMissCurves(findings)),
+      MissTable(findings),
+      findings.policies[0].runs[0].counts.refused == 0
+          ? ""
+          : " In the smallest pools, some requests find every frame pinned. "
+            "They "
+            "are refused, and count neither as hits nor as misses.");
+}
 
 std::string ReportAsHtml(std::span<const Findings> traces) {
   std::string links;

@@ -12,6 +12,10 @@ namespace bpool::internal {
 // Requires at least one.
 std::string ReportAsHtml(std::span<const Findings> traces);
 
+// The part of that page with miss ratio against pool size, which needs only the
+// counts. Requires the findings of a trace that is not empty.
+std::string MissSection(const Findings& findings);
+
 }  // namespace bpool::internal
 
 #endif  // BPOOL_LAB_INTERNAL_REPORT_PAGE_H_

@@ -64,7 +64,7 @@ export function find(parent, selector, type) {
  * @param {...(Node|string)} children
  * @returns {HTMLElement}
  */
-function make(tag, className, ...children) {
+export function make(tag, className, ...children) {
   const element = document.createElement(tag);
   element.className = className;
   element.append(...children);
@@ -76,7 +76,7 @@ function make(tag, className, ...children) {
  * @param {Record<string, string>} attributes
  * @returns {HTMLElement} The same element.
  */
-function withAttributes(element, attributes) {
+export function withAttributes(element, attributes) {
   for (const [name, value] of Object.entries(attributes)) {
     element.setAttribute(name, value);
   }
@@ -88,7 +88,7 @@ function withAttributes(element, attributes) {
  * @param {string} label
  * @returns {HTMLElement} An empty table in a box that scrolls sideways.
  */
-function makeScrollingTable(className, label) {
+export function makeScrollingTable(className, label) {
   return withAttributes(make('div', `${className} scrolls`, make('table', '')),
       {'tabindex': '0', 'role': 'region', 'aria-label': label});
 }
@@ -98,7 +98,7 @@ function makeScrollingTable(className, label) {
  * @param {HTMLElement[]} cells
  * @returns {HTMLElement}
  */
-function makeRow(title, cells) {
+export function makeRow(title, cells) {
   const head = withAttributes(make('th', '', title), {scope: 'row'});
   return make('tr', '', head, ...cells);
 }
