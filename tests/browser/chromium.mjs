@@ -1,5 +1,6 @@
 // Drives one tab of headless Chromium by the DevTools protocol, over a pipe.
 
+import {strict as assert} from 'node:assert';
 import {spawn} from 'node:child_process';
 import process from 'node:process';
 
@@ -110,7 +111,7 @@ export class Chromium {
    * none of the variables around it.
    * @template T
    * @param {string} selector
-   * @param {(elements: HTMLElement[]) => T} query
+   * @param {(elements: HTMLElement[]) => T|Promise<T>} query
    * @returns {Promise<T>}
    */
   async ask(selector, query) {
@@ -118,6 +119,7 @@ export class Chromium {
       expression: `(${query})(
           [...document.querySelectorAll(${JSON.stringify(selector)})])`,
       returnByValue: true,
+      awaitPromise: true,
     });
     if (exceptionDetails) throw new Error(`${selector}: ${result.description}`);
     return result.value;
@@ -154,6 +156,26 @@ export class Chromium {
     }
   }
 
+  /**
+   * Runs tests, stops at the first failure, and closes the browser. A test also
+   * fails if its page writes to the console, or loads anything but itself.
+   * @param {Record<string, () => Promise<void>>} tests
+   */
+  async runAndClose(tests) {
+    try {
+      for (const [name, test] of Object.entries(tests)) {
+        console.log(name);
+        await test();
+        assert.deepEqual(this.console, []);
+        assert.deepEqual(
+            this.requests.filter((url) => !url.startsWith('blob:')).length, 1);
+      }
+      console.log('browser: ok');
+    } finally {
+      await this.close();
+    }
+  }
+
   /** @returns {Promise<void>} Settled once the browser is gone. */
   close() {
     // A signal would reach only the script that Debian wraps it in.
@@ -162,7 +184,7 @@ export class Chromium {
   }
 }
 
-const KEY_CODES = {
+export const KEY_CODES = {
   Tab: 9, Enter: 13, End: 35, Home: 36, ArrowLeft: 37, ArrowRight: 39,
   ArrowDown: 40,
 };

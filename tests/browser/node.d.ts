@@ -25,6 +25,10 @@ declare module 'node:child_process' {
       options: {input: string, encoding: 'utf8', stdio: 'pipe'}): string;
 }
 
+declare module 'node:fs' {
+  export function writeFileSync(path: string, data: string|Uint8Array): void;
+}
+
 declare module 'node:process' {
   const process: {
     argv: string[];

@@ -243,19 +243,4 @@ const tests = {
   },
 };
 
-/** Stops at the first failure. */
-async function main() {
-  try {
-    for (const [name, test] of Object.entries(tests)) {
-      console.log(name);
-      await test();
-      assert.deepEqual(browser.console, []);
-      assert.deepEqual(browser.requests.length, 1);
-    }
-    console.log('browser: ok');
-  } finally {
-    await browser.close();
-  }
-}
-
-main();
+browser.runAndClose(tests);
