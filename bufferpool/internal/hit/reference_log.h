@@ -37,13 +37,15 @@ class alignas(64) ReferenceLog {
   // True if the replacer has asked not to hear of hits on `frame` for now.
   bool IsQuiet(const Frame& frame, bool is_write) const {
     return Exceeds(frame.quiet_until, now_.load(std::memory_order_relaxed)) &&
-           !(is_write && frame.quiet_until.load(std::memory_order_relaxed) % 2 == 1);
+           (!is_write ||
+            frame.quiet_until.load(std::memory_order_relaxed) % 2 == 0);
   }
 
   [[nodiscard]] bool CountHit() { return CountDown(countdown_); }
 
   // Keeps a reference for the replacer.
-  [[nodiscard]] bool Append(const Access& access, Occasion occasion = Occasion::kReference) {
+  [[nodiscard]] bool Append(const Access& access,
+                            Occasion occasion = Occasion::kReference) {
     const uint32_t tail = tail_.load(std::memory_order_relaxed);
     // Field by field: see buffer_pool_inline.h on copying fresh structs.
     Entry& entry = entries_[tail % kCapacity];
@@ -60,7 +62,8 @@ class alignas(64) ReferenceLog {
   // quiet.
   [[nodiscard]] bool RecordHit(const Access& access, const Frame& frame,
                                bool report) {
-    const bool full = report && !IsQuiet(frame, access.is_write) && Append(access);
+    const bool full =
+        report && !IsQuiet(frame, access.is_write) && Append(access);
     return CountHit() || full;
   }
 
@@ -87,12 +90,15 @@ class alignas(64) ReferenceLog {
     const uint32_t tail = tail_.load(std::memory_order_acquire);
     for (; head_ != tail; ++head_) {
       const Entry& entry = entries_[head_ % kCapacity];
-      report(Access{entry.page, entry.frame, entry.hint, entry.is_write}, entry.occasion);
+      report(Access{entry.page, entry.frame, entry.hint, entry.is_write},
+             entry.occasion);
     }
   }
 
   // The owner has its own copy of the clock, as every miss writes the original.
-  void SetClock(uint32_t now) { now_.store(QuietUntil(now, true), std::memory_order_relaxed); }
+  void SetClock(uint32_t now) {
+    now_.store(QuietUntil(now, true), std::memory_order_relaxed);
+  }
 
  private:
   // An Access and its occasion, in no more room than the first takes alone.
