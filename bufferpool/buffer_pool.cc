@@ -78,7 +78,9 @@ absl::StatusOr<std::unique_ptr<BufferPool>> BufferPool::Create(
         auto parts = std::make_unique<PoolParts>(options, std::move(replacer));
         std::unique_ptr<internal::SizeAdvisor> advisor;
         if (options.advise) {
-          BPOOL_ASSIGN_OR_RETURN(advisor, internal::SizeAdvisor::Create([&] { return ReplacerFor(options); }));
+          BPOOL_ASSIGN_OR_RETURN(advisor, internal::SizeAdvisor::Create([&] {
+                                   return ReplacerFor(options);
+                                 }));
         }
         internal::Directory& directory = parts->state.directory;
         {

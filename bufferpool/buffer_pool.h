@@ -259,7 +259,8 @@ class BufferPool {
                                        PageId page, const FetchOptions& options,
                                        bool is_write, Caller caller);
   static absl::Status TakeError(absl::Status* error);
-  bool CountIfQuiet(internal::InlineState& pool, const internal::Frame& frame, bool is_write);
+  bool CountIfQuiet(internal::InlineState& pool, const internal::Frame& frame,
+                    bool is_write);
   void RecordHit(const internal::Frame& frame, PageId page, AccessHint hint,
                  bool is_write);
   void DrainHits();

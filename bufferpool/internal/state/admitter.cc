@@ -45,7 +45,8 @@ Outcome Admitter::AdmitToSpareFrame(PerThread& mine, FrameId id,
   }
   Access access = admission.access;
   access.frame = id;
-  if (mine.log.Append(access, admission.is_new ? Occasion::kCreation : Occasion::kReference)) {
+  if (mine.log.Append(access, admission.is_new ? Occasion::kCreation
+                                               : Occasion::kReference)) {
     const MutexLock lock(directory_.replacer_mutex);
     directory_.feed.DrainMine();
   }

@@ -37,7 +37,9 @@ void ReplacerFeed::ReportState(FrameId id) {
 void ReplacerFeed::Drain(ReferenceLog& log) {
   CountHits(log.TakeNewHits());
   if (now() >= kHalfOfClock) RewindClock();
-  log.Drain([&](const Access& access, Occasion occasion) { Report(access, occasion); });
+  log.Drain([&](const Access& access, Occasion occasion) {
+    Report(access, occasion);
+  });
   log.SetClock(now());
 }
 

@@ -59,7 +59,7 @@ void SizeAdvisor::SetCapacity(size_t frames) {
   sampled_share_ = static_cast<double>(scaled) / static_cast<double>(frames);
   highest_hash_ = std::numeric_limits<uint64_t>::max() / frames * scaled;
   const bool is_in_use = sampled_admissions_ > 0;
-  seen_ = {           .warm_up_left = is_in_use ? kWarmUpPerFrame * scaled : 0};
+  seen_ = {.warm_up_left = is_in_use ? kWarmUpPerFrame * scaled : 0};
   heard_in_round_.reset();
   const absl::Status status = CatchExceptions("the replacer", [&] {
     for (size_t size = 0; size < kSizes; ++size)
@@ -70,12 +70,14 @@ void SizeAdvisor::SetCapacity(size_t frames) {
 }
 
 void SizeAdvisor::CountHits(uint64_t hits) {
- Count(hits, 0);
- Pass(hits, hits); }
+  Count(hits, 0);
+  Pass(hits, hits);
+}
 
 void SizeAdvisor::DiscountHit() {
   if (seen_.hits > 0) --seen_.hits;
-  if (is_listening() && seen_.requests_listened_to > 0) --seen_.requests_listened_to;
+  if (is_listening() && seen_.requests_listened_to > 0)
+    --seen_.requests_listened_to;
 }
 
 void SizeAdvisor::OnAdmit(const Access& access, bool is_new) {
@@ -115,21 +117,21 @@ std::optional<SizeAdvice> SizeAdvisor::Advice() const {
   const double ratio = misses / static_cast<double>(requests);
   // How many real misses one in a miniature stands for. With few misses to go
   // by, that tends to the inverse of the sampled share.
-  const double scale = (misses + 1 / sampled_share_) / (seen_.misses[kSame] + 1);
+  const double scale =
+      (misses + 1 / sampled_share_) / (seen_.misses[kSame] + 1);
   const auto ratio_with = [&](double more_misses, uint64_t in_requests) {
-    return std::clamp(ratio + more_misses * scale /
-                                              static_cast<double>(in_requests),
-                      0.0, 1.0);
+    return std::clamp(
+        ratio + more_misses * scale / static_cast<double>(in_requests), 0.0,
+        1.0);
   };
   const auto ratio_at = [&](Size size) {
     return ratio_with(seen_.misses[size] - seen_.misses[kSame], requests);
   };
-  return SizeAdvice{
-      .miss_ratio_half =
-          ratio_with(seen_.more_misses_at_half, seen_.requests_listened_to),
-      .miss_ratio = ratio,
-      .miss_ratio_2x = ratio_at(kTwice),
-      .miss_ratio_4x = ratio_at(kFourTimes)};
+  return SizeAdvice{.miss_ratio_half = ratio_with(seen_.more_misses_at_half,
+                                                  seen_.requests_listened_to),
+                    .miss_ratio = ratio,
+                    .miss_ratio_2x = ratio_at(kTwice),
+                    .miss_ratio_4x = ratio_at(kFourTimes)};
 }
 
 bool SizeAdvisor::IsSampled(PageId page) const {

@@ -31,8 +31,8 @@
 
 namespace bpool::internal {
 
-// Needs the replacer's lock throughout. If one of its replacers fails, or memory
-// runs out, it gives no more advice, and the pool goes on as before.
+// Needs the replacer's lock throughout. If one of its replacers fails, or
+// memory runs out, it gives no more advice, and the pool goes on as before.
 class SizeAdvisor {
  public:
   static absl::StatusOr<std::unique_ptr<SizeAdvisor>> Create(

@@ -42,7 +42,9 @@ class BackgroundWriter {
   }
 
   // The dirty ones among the likely next victims. Empty if memory is short.
-  std::vector<Placement> FindDirtyVictims() { return FindDirty(/*for_round=*/false); }
+  std::vector<Placement> FindDirtyVictims() {
+    return FindDirty(/*for_round=*/false);
+  }
 
  private:
   static constexpr uint64_t kAsleep = ~uint64_t{0};
