@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(bpool VERSION 0.1.0 LANGUAGES CXX
+project(bpool VERSION 0.2.0 LANGUAGES CXX
         DESCRIPTION "A database buffer pool manager")
 
 # As part of another project, bpool builds the library and nothing else.
@@ -9,10 +9,15 @@ option(BPOOL_BUILD_BENCHMARKS "Build the benchmarks" OFF)
 option(BPOOL_BUILD_SQLITE "Build bpool::sqlite" ${PROJECT_IS_TOP_LEVEL})
 option(BPOOL_INSTALL "Generate install rules" ${PROJECT_IS_TOP_LEVEL})
 option(BPOOL_IO_URING "Use liburing if it is installed" ON)
+option(BPOOL_PORTABLE "Use the code for macOS, not the calls that only Linux has" OFF)
 option(BPOOL_WERROR "Treat compiler warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  set(BPOOL_PORTABLE ON)
 endif()
 
 list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake")
@@ -20,23 +25,25 @@ include(GNUInstallDirs)
 include(BpoolTargets)
 
 find_package(Threads REQUIRED)
-find_package(absl REQUIRED)
+# A parent project may have brought its own.
+if(NOT TARGET absl::statusor)
+  find_package(absl REQUIRED)
+endif()
 find_package(BpoolXxHash REQUIRED)
-if(BPOOL_IO_URING)
+if(BPOOL_IO_URING AND NOT BPOOL_PORTABLE)
   find_package(BpoolUring)
 endif()
 
-add_library(bpool STATIC)
-add_library(bpool::bpool ALIAS bpool)
-bpool_configure_target(bpool)
-set_target_properties(bpool PROPERTIES POSITION_INDEPENDENT_CODE ON)
+configure_file(cmake/version.h.in "${BPOOL_INCLUDE_ROOT}/bpool/version.h" @ONLY)
+
+bpool_add_library(bpool AS bpool)
 target_include_directories(bpool PUBLIC
   $<BUILD_INTERFACE:${BPOOL_INCLUDE_ROOT}>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(bpool
-  PUBLIC absl::flat_hash_map absl::function_ref absl::status absl::statusor
+  PUBLIC absl::cord absl::flat_hash_map absl::function_ref absl::status absl::statusor
          absl::strings absl::time Threads::Threads
-  PRIVATE absl::inlined_vector bpool::xxhash)
+  PRIVATE absl::cleanup absl::inlined_vector bpool::xxhash)
 
 add_subdirectory(base)
 add_subdirectory(storage)
@@ -70,4 +77,7 @@ if(BPOOL_BUILD_BENCHMARKS)
 endif()
 if(BPOOL_INSTALL)
   include(BpoolInstall)
+  if(PROJECT_IS_TOP_LEVEL)
+    include(BpoolPackage)
+  endif()
 endif()

@@ -2,7 +2,7 @@ bpool_expose_headers()
 find_package(CLI11 2.1 REQUIRED)
 
 # All but main(), for tests and for programs that add a policy of their own.
-add_library(bpool_program STATIC
+bpool_add_library(bpool_program AS program
   check_command.cc
   conform_command.cc
   diff_command.cc
@@ -24,14 +24,9 @@ add_library(bpool_program STATIC
   run_command.cc
   scan_command.cc
   sim_command.cc)
-add_library(bpool::program ALIAS bpool_program)
-bpool_configure_target(bpool_program)
 target_link_libraries(bpool_program
   PUBLIC bpool::lab
   PRIVATE bpool::engine absl::str_format $<BUILD_INTERFACE:CLI11::CLI11>)
-set_target_properties(bpool_program PROPERTIES EXPORT_NAME program)
-set_source_files_properties(program.cc PROPERTIES
-  COMPILE_DEFINITIONS BPOOL_VERSION="${PROJECT_VERSION}")
 
 add_executable(bpool_cli main.cc)
 bpool_configure_target(bpool_cli)

@@ -13,6 +13,7 @@
 #include "bpool/base/port/process/process.h"
 #include "bpool/cli/internal/command.h"
 #include "bpool/cli/internal/output/table.h"
+#include "bpool/version.h"
 
 namespace bpool {
 namespace {

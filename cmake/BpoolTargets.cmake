@@ -22,6 +22,20 @@ function(bpool_configure_target target)
     -Wno-missing-field-initializers
     # GCC 12 reports these inside std::string and StatusOr, wrongly.
     $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized -Wno-restrict>
-    $<$<CXX_COMPILER_ID:Clang>:-Wthread-safety>
+    $<$<CXX_COMPILER_ID:Clang,AppleClang>:-Wthread-safety>
     $<$<BOOL:${BPOOL_WERROR}>:-Werror>)
+endfunction()
+
+# bpool_add_library(<target> AS <name> <source>...) adds a library that users link
+# as bpool::<name>. It is static unless BUILD_SHARED_LIBS is on.
+function(bpool_add_library target as name)
+  add_library(${target} ${ARGN})
+  add_library(bpool::${name} ALIAS ${target})
+  bpool_configure_target(${target})
+  # Much is inline, so a program must be built again for each minor version.
+  set_target_properties(${target} PROPERTIES
+    EXPORT_NAME ${name}
+    POSITION_INDEPENDENT_CODE ON
+    VERSION ${PROJECT_VERSION}
+    SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 endfunction()

@@ -1,5 +1,16 @@
 # Finds xxHash, which Debian ships without a CMake package, as bpool::xxhash.
 # The names are our own, so that they cannot clash with an embedder's module.
+
+# A parent project may have brought its own.
+if(TARGET xxHash::xxhash)
+  set(BpoolXxHash_FOUND TRUE)
+  if(NOT TARGET bpool::xxhash)
+    add_library(bpool::xxhash INTERFACE IMPORTED)
+    target_link_libraries(bpool::xxhash INTERFACE xxHash::xxhash)
+  endif()
+  return()
+endif()
+
 find_path(BpoolXxHash_INCLUDE_DIR xxhash.h)
 find_library(BpoolXxHash_LIBRARY xxhash)
 

@@ -1,5 +1,5 @@
 bpool_expose_headers()
-add_library(bpool_engine STATIC
+bpool_add_library(bpool_engine AS engine
   cursor.cc
   internal/format/change.cc
   internal/format/log_format.cc
@@ -37,9 +37,4 @@ add_library(bpool_engine STATIC
   internal/write/writes.cc
   salvage.cc
   store.cc)
-add_library(bpool::engine ALIAS bpool_engine)
-bpool_configure_target(bpool_engine)
-set_target_properties(bpool_engine PROPERTIES
-  EXPORT_NAME engine
-  POSITION_INDEPENDENT_CODE ON)
 target_link_libraries(bpool_engine PUBLIC bpool::bpool)

@@ -1,4 +1,5 @@
 bpool_expose_headers()
+find_package(Iconv REQUIRED)
 find_package(LibLZMA REQUIRED)
 find_package(nlohmann_json 3.9 REQUIRED)
 find_package(ZLIB REQUIRED)
@@ -13,7 +14,7 @@ configure_file(internal/report/assets.cc.in report_assets.cc @ONLY)
 
 # Only the lab and the program need these files of base/port/, so they are
 # compiled here and not into the library.
-add_library(bpool_lab STATIC
+bpool_add_library(bpool_lab AS lab
   "${CMAKE_CURRENT_BINARY_DIR}/report_assets.cc"
   ../base/port/io/input_file.cc
   ../base/port/io/paths.cc
@@ -90,12 +91,10 @@ add_library(bpool_lab STATIC
   open_trace.cc
   simulator.cc
   trace.cc)
-add_library(bpool::lab ALIAS bpool_lab)
-bpool_configure_target(bpool_lab)
-set_target_properties(bpool_lab PROPERTIES EXPORT_NAME lab)
 target_link_libraries(bpool_lab
   PUBLIC bpool::bpool
-  PRIVATE absl::cleanup absl::flat_hash_set absl::str_format bpool::zstd LibLZMA::LibLZMA
+  PRIVATE absl::cleanup absl::flat_hash_set absl::str_format bpool::zstd Iconv::Iconv
+          LibLZMA::LibLZMA
           ZLIB::ZLIB $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 # A fused multiply-add rounds differently, and only some processors have one.
 set_source_files_properties(internal/workload/zipf.cc PROPERTIES COMPILE_OPTIONS -ffp-contract=off)

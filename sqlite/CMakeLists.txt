@@ -10,14 +10,9 @@ if(NOT SQLite3_FOUND)
 endif()
 
 bpool_expose_headers()
-add_library(bpool_sqlite STATIC
+bpool_add_library(bpool_sqlite AS sqlite
   internal/cache.cc
   internal/page_table.cc
   internal/replacer_adapter.cc
   page_cache.cc)
-add_library(bpool::sqlite ALIAS bpool_sqlite)
-bpool_configure_target(bpool_sqlite)
-set_target_properties(bpool_sqlite PROPERTIES
-  EXPORT_NAME sqlite
-  POSITION_INDEPENDENT_CODE ON)
 target_link_libraries(bpool_sqlite PUBLIC bpool::bpool SQLite::SQLite3)

@@ -8,7 +8,8 @@ add_library(bpool_test_support STATIC
   support/pool_fixture.cc
   support/temp_dir.cc)
 target_compile_definitions(bpool_test_support PUBLIC
-  BPOOL_FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")
+  BPOOL_FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures"
+  BPOOL_PORTABLE=$<IF:$<BOOL:${BPOOL_PORTABLE}>,true,false>)
 bpool_configure_target(bpool_test_support)
 # Optimising the tests themselves further takes longer than it saves.
 target_compile_options(bpool_test_support PUBLIC $<$<CONFIG:Release>:-O1>)

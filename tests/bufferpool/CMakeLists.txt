@@ -13,13 +13,15 @@ bpool_add_tests(bufferpool_test
   interplay_test.cc
   isolation_test.cc
   log_test.cc
-  memory_test.cc
   model_test.cc
   resize_test.cc
   run_test.cc
   scan_test.cc
-  soak_test.cc
   write_knowledge_test.cc)
+# These ask Linux about the memory of the process.
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  target_sources(bufferpool_test PRIVATE memory_test.cc soak_test.cc)
+endif()
 
 foreach(which FIRST SECOND)
   string(TOLOWER ${which}_plugin plugin)

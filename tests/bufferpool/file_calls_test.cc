@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "bpool/bufferpool/scan.h"
+#include "bpool/tests/support/platform.h"
 #include "bpool/tests/support/pool_fixture.h"
 #include "bpool/tests/support/temp_dir.h"
 
@@ -131,7 +132,8 @@ TEST(TruncateTest, GivesSpaceBackAndWritesNoDroppedPage) {
   for (size_t page = 10; page < 1990; ++page)
     ASSERT_OK(pool->DeletePage(pool.id(page)));
   ASSERT_OK(pool->ReleaseFreeSpace(pool.file()));
-  EXPECT_LT(BytesOnDisk(dir.Path("file")), before / 20);
+  EXPECT_LT(BytesOnDisk(dir.Path("file")),
+            before / (kIsPortableBuild ? 2 : 20));
   EXPECT_EQ(Must(pool->AllocatePages(pool.file(), 3000)), 2000);
   EXPECT_EQ(Must(pool.Get(4999)), 0);
   for (const size_t page : {9U, 1990U}) EXPECT_EQ(Must(pool.Get(page)), page);

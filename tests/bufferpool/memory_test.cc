@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "bpool/base/port/memory/memory_limit.h"
+#include "bpool/tests/support/platform.h"
 #include "bpool/tests/support/pool_fixture.h"
 #include "bpool/tests/support/temp_dir.h"
 
@@ -34,6 +35,7 @@ std::map<std::string, std::string> MappingOf(const std::byte* address) {
 }
 
 TEST(MemoryTest, ACoreDumpHasTheFramesInUseAndNotTheReserve) {
+  if (kIsPortableBuild) GTEST_SKIP() << "only Linux can be told";
   const TestPool pool({.frames = 4096, .max_frames = 1 << 20}, 1);
   const std::byte* const first =
       Must(pool->FetchShared(pool.id(0))).data().data();

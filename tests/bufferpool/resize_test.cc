@@ -105,6 +105,7 @@ TEST(BackgroundWriterTest, CleansTheNextVictimsInMergedWrites) {
 }
 
 TEST(BackgroundWriterTest, HasNoThreadWhenOffOrWhenNothingIsDirty) {
+  if (!std::filesystem::exists("/proc/self/task")) GTEST_SKIP() << "no /proc";
   const auto threads = [] {
     return std::distance(std::filesystem::directory_iterator("/proc/self/task"),
                          {});

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Builds and runs the examples outside the checkout, as a user would: against an
-# installation of build/, and through FetchContent from this repository's HEAD.
+# installation of build/ and a package of it, and through FetchContent from this
+# repository's HEAD. `scripts/platforms parent shared` has the slower cases.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/../.." && pwd)
 work=$(mktemp -d)
@@ -61,4 +62,19 @@ if [[ -n $(find fetch_content/build -name 'libbpool_*') ]]; then
   echo "a program that links only bpool::bpool built more than that" >&2
   exit 1
 fi
+
+# The package, through CMake and through pkg-config.
+cpack --config "$root/build/CPackConfig.cmake" -G DEB -B package >/dev/null
+dpkg -x package/*.deb unpacked
+rm -r quickstart/build
+build quickstart -DCMAKE_PREFIX_PATH="$work/unpacked/usr"
+expect "page 0 says: hello" quickstart/build/quickstart second.db
+PKG_CONFIG_PATH=$(dirname "$(find unpacked -name bpool.pc)")
+export PKG_CONFIG_PATH
+read -ra flags < <(pkg-config --cflags --libs bpool-engine)
+g++ -std=c++20 embed_engine/main.cc -o with_pkg_config "${flags[@]}"
+expect "run 3" ./with_pkg_config store.db
+version=$(pkg-config --modversion bpool)
+expect "$version" unpacked/usr/bin/bpool --version
+expect "\"$version\"" g++ -E -P -include bpool/version.h -I unpacked/usr/include -x c++ - <<<BPOOL_VERSION
 echo "embedding: ok"

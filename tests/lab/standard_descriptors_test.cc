@@ -77,7 +77,7 @@ TEST(StandardDescriptorsTest, AreNeverTakenForWriting) {
   EXPECT_ERROR(WithOnlyStandardNumbersFree(MakeTempFile), kFailedPrecondition,
                refusal);
   EXPECT_ERROR(WithOnlyStandardNumbersFree(write), kResourceExhausted, refusal);
-  EXPECT_ERROR(WithOnlyStandardNumbersFree(run), kInternal, refusal);
+  EXPECT_ERROR(WithOnlyStandardNumbersFree(run), kFailedPrecondition, refusal);
 }
 
 TEST(StandardDescriptorsTest, AreNotNeeded) {

@@ -49,7 +49,7 @@ std::vector<int> PlugStandardDescriptors() {
   std::vector<int> plugs;
   for (int number = 0; number <= STDERR_FILENO; ++number) {
     if (fcntl(number, F_GETFD) >= 0) continue;
-    if (const int plug = open("/", O_PATH | O_CLOEXEC); plug >= 0) {
+    if (const int plug = open("/", O_RDONLY | O_CLOEXEC); plug >= 0) {
       plugs.push_back(plug);
     }
   }

@@ -1,9 +1,7 @@
 #include "bpool/base/port/io/file.h"
 
-#include <fcntl.h>
 #include <sys/file.h>
 #include <sys/stat.h>
-#include <sys/sysmacros.h>
 #include <sys/uio.h>
 #include <unistd.h>
 
@@ -11,12 +9,11 @@
 #include <array>
 #include <cerrno>
 #include <chrono>
-#include <fstream>
 #include <thread>
 
 #include "absl/strings/str_cat.h"
 #include "bpool/base/emergency_memory.h"
-#include "bpool/base/port/memory/memory_region.h"
+#include "bpool/base/port/system/system.h"
 #include "bpool/base/port/system_error.h"
 
 namespace bpool::internal {
@@ -37,23 +34,6 @@ size_t Remainder(File::Buffers buffers, size_t skip, std::span<iovec> vectors) {
     }
   }
   return used;
-}
-
-// What direct I/O on a file must be aligned to. Both are 0 if it has none.
-struct DirectIoAlignment {
-  size_t memory = kSmallestSector;
-  size_t offset = kSmallestSector;
-};
-
-DirectIoAlignment DirectIoAlignmentOf([[maybe_unused]] int descriptor) {
-#ifdef STATX_DIOALIGN
-  struct statx info = {};
-  if (statx(descriptor, "", AT_EMPTY_PATH, STATX_DIOALIGN, &info) == 0 &&
-      (info.stx_mask & STATX_DIOALIGN) != 0) {
-    return {info.stx_dio_mem_align, info.stx_dio_offset_align};
-  }
-#endif
-  return {};
 }
 
 }  // namespace
@@ -115,7 +95,7 @@ absl::Status File::Append(std::string_view& text) const {
 }
 
 absl::Status File::Sync() const {
-  while (fdatasync(descriptor_.number()) != 0) {
+  while (SyncFileData(descriptor_.number()) != 0) {
     if (errno != EINTR) return SystemError(errno, "cannot sync", path_);
   }
   return absl::OkStatus();
@@ -129,22 +109,21 @@ absl::Status File::Truncate(uint64_t size) const {
 }
 
 absl::Status File::Allocate(uint64_t offset, uint64_t size) const {
-  return ChangeRoom(0, offset, size);
+  return ChangeRoom(AllocateRange, "cannot grow", offset, size);
 }
 
 absl::Status File::MakeHole(uint64_t offset, uint64_t size) const {
-  return ChangeRoom(FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, offset, size);
+  return ChangeRoom(PunchHole, "cannot make a hole in", offset, size);
 }
 
-absl::Status File::ChangeRoom(int mode, uint64_t offset, uint64_t size) const {
-  while (fallocate(descriptor_.number(), mode, static_cast<off_t>(offset),
-                   static_cast<off_t>(size)) != 0) {
+absl::Status File::ChangeRoom(int (*change)(int, uint64_t, uint64_t),
+                              const char* action, uint64_t offset,
+                              uint64_t size) const {
+  while (change(descriptor_.number(), offset, size) != 0) {
     if (errno == EOPNOTSUPP || errno == ENOSYS) {
       return absl::UnimplementedError("this file system has no fallocate");
     }
-    if (errno != EINTR)
-      return SystemError(
-          errno, mode == 0 ? "cannot grow" : "cannot make a hole in", path_);
+    if (errno != EINTR) return SystemError(errno, action, path_);
   }
   return absl::OkStatus();
 }
@@ -166,35 +145,16 @@ absl::Status File::Lock(LockKind kind) const {
 
 void File::Unlock() const { flock(descriptor_.number(), LOCK_UN); }
 
-void File::DropCache() const {
-  posix_fadvise(descriptor_.number(), 0, 0, POSIX_FADV_DONTNEED);
-}
+void File::DropCache() const { DropCachedPages(descriptor_.number()); }
 
 std::optional<size_t> File::StartDirectIo() const {
-  const size_t alignment = DirectIoAlignmentOf(descriptor_.number()).memory;
-  if (alignment == 0 || alignment > kIoAlignment ||
-      fcntl(descriptor_.number(), F_SETFL, O_DIRECT) != 0) {
-    return std::nullopt;
-  }
-  return alignment;
+  return BypassCache(descriptor_.number(), kIoAlignment);
 }
 
-void File::StopDirectIo() const { fcntl(descriptor_.number(), F_SETFL, 0); }
+void File::StopDirectIo() const { UseCache(descriptor_.number()); }
 
-// Many devices take writes of 512 bytes, and rewrite a sector of 4 KiB for
-// each. Only sysfs tells that, and a partition has it in its parent's folder.
 size_t File::SectorSize() const {
-  size_t size = std::max(kSmallestSector,
-                         DirectIoAlignmentOf(descriptor_.number()).offset);
-  struct stat info = {};
-  if (fstat(descriptor_.number(), &info) != 0) return size;
-  for (const char* queue : {"/queue", "/../queue"}) {
-    std::ifstream in(absl::StrCat("/sys/dev/block/", major(info.st_dev), ":",
-                                  minor(info.st_dev), queue,
-                                  "/physical_block_size"));
-    if (size_t physical = 0; in >> physical) size = std::max(size, physical);
-  }
-  return size;
+  return std::max(kSmallestSector, SectorSizeOf(descriptor_.number()));
 }
 
 absl::Status File::CopyAccessFrom(const File& model) const {
@@ -209,7 +169,8 @@ absl::Status File::CopyAccessFrom(const File& model) const {
   const bool same_group = fchown(number, wanted.st_uid, wanted.st_gid) == 0 ||
                           fchown(number, own.st_uid, wanted.st_gid) == 0 ||
                           own.st_gid == wanted.st_gid;
-  const mode_t mode = wanted.st_mode & (same_group ? 0666 : 0600);
+  const mode_t mode =
+      wanted.st_mode & (same_group ? mode_t{0666} : mode_t{0600});
   // Some file systems have no modes to set, and another user's file cannot be
   // changed. That does no harm if the file allows no more than the model.
   if (fchmod(number, mode) == 0 || (own.st_mode & 0066 & ~mode) == 0) {

@@ -78,7 +78,9 @@ class File {
   absl::Status Close();
 
  private:
-  absl::Status ChangeRoom(int mode, uint64_t offset, uint64_t size) const;
+  absl::Status ChangeRoom(int (*change)(int, uint64_t, uint64_t),
+                          const char* action, uint64_t offset,
+                          uint64_t size) const;
   absl::Status Transfer(bool reading, uint64_t offset, Buffers buffers) const;
 
   Descriptor descriptor_;

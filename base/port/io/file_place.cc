@@ -11,6 +11,7 @@
 #include <random>
 
 #include "absl/strings/str_cat.h"
+#include "bpool/base/port/system/system.h"
 #include "bpool/base/port/system_error.h"
 #include "bpool/base/status_macros.h"
 
@@ -38,9 +39,8 @@ int FilePlace::folder() const {
 
 absl::StatusOr<FilePlace> FilePlace::Hold() const {
   const std::filesystem::path name(name_);
-  // O_PATH needs no permission to list the folder.
   Descriptor held =
-      OpenIn(folder(), name.parent_path() / ".", O_PATH | O_DIRECTORY);
+      OpenIn(folder(), name.parent_path() / ".", FlagsToHoldFolder());
   if (!held.valid()) return SystemError(errno, "cannot open", path_);
   return FilePlace(std::make_shared<Descriptor>(std::move(held)),
                    name_.ends_with('/') ? "." : name.filename(), path_);
@@ -95,7 +95,7 @@ absl::Status FilePlace::SyncName() const {
   BPOOL_ASSIGN_OR_RETURN(const FilePlace target, HoldTarget());
   const Descriptor opened = OpenIn(target.folder(), ".", O_RDONLY);
   // EINVAL means that this file system has no such thing as syncing a folder.
-  if (opened.valid() && (fsync(opened.number()) == 0 || errno == EINVAL)) {
+  if (opened.valid() && (SyncFolder(opened.number()) == 0 || errno == EINVAL)) {
     return absl::OkStatus();
   }
   return SystemError(errno, "cannot sync the folder of", path_);

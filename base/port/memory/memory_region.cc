@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "absl/strings/str_cat.h"
+#include "bpool/base/port/system/system.h"
 
 namespace bpool::internal {
 namespace {
@@ -16,6 +17,11 @@ size_t SystemPageSize() { return static_cast<size_t>(sysconf(_SC_PAGESIZE)); }
 
 size_t RoundUp(size_t value, size_t unit) {
   return (value + unit - 1) / unit * unit;
+}
+
+absl::Status Refused(size_t bytes) {
+  return absl::ResourceExhaustedError(
+      absl::StrCat("out of memory: the system refused ", bytes, " bytes"));
 }
 
 }  // namespace
@@ -33,10 +39,7 @@ absl::StatusOr<MemoryRegion> MemoryRegion::Reserve(size_t bytes) {
   const size_t slack = huge ? kHugePageSize : 0;
   void* const mapped = mmap(nullptr, size + slack, PROT_READ | PROT_WRITE,
                             MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-  if (mapped == MAP_FAILED) {
-    return absl::ResourceExhaustedError(
-        absl::StrCat("out of memory: the system refused ", bytes, " bytes"));
-  }
+  if (mapped == MAP_FAILED) return Refused(bytes);
 
   auto* start = static_cast<std::byte*>(mapped);
   if (huge) {
@@ -46,8 +49,9 @@ absl::StatusOr<MemoryRegion> MemoryRegion::Reserve(size_t bytes) {
     start += head;
     munmap(start + size, slack - head);
   }
-  if (madvise(start, size, MADV_WIPEONFORK) != 0) {
-    madvise(start, size, MADV_DONTFORK);  // Before Linux 4.14.
+  if (!ZeroInChildren({start, size})) {
+    munmap(start, size);
+    return Refused(bytes);
   }
   MemoryRegion region;
   region.bytes_ = {start, size};
@@ -55,15 +59,10 @@ absl::StatusOr<MemoryRegion> MemoryRegion::Reserve(size_t bytes) {
   return region;
 }
 
-// All of this is only advice, so it may fail.
 void MemoryRegion::SetUsedSize(size_t bytes, Pages pages) const {
   const size_t used = RoundUp(bytes, SystemPageSize());
-  madvise(bytes_.data(), used, MADV_DODUMP);
-  madvise(bytes_.data(), used,
-          pages == Pages::kHuge ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
-  const std::span<std::byte> rest = bytes_.subspan(used);
-  madvise(rest.data(), rest.size(), MADV_DONTDUMP);
-  madvise(rest.data(), rest.size(), MADV_NOHUGEPAGE);
+  AdviseUse(bytes_.first(used), /*in_core_dumps=*/true, pages == Pages::kHuge);
+  AdviseUse(bytes_.subspan(used), /*in_core_dumps=*/false, /*huge=*/false);
 }
 
 void MemoryRegion::Release(std::span<std::byte> part) {
@@ -71,15 +70,11 @@ void MemoryRegion::Release(std::span<std::byte> part) {
   const auto address = reinterpret_cast<uintptr_t>(part.data());
   part = part.subspan(std::min(part.size(), RoundUp(address, unit) - address));
   const size_t size = part.size() / unit * unit;
-  if (size == 0) return;
-  // The first call splits huge pages. Without it, the kernel would keep the
-  // freed part of one until memory runs short.
-  madvise(part.data(), size, MADV_COLD);
-  madvise(part.data(), size, MADV_DONTNEED);
+  if (size > 0) DiscardPages(part.first(size));
 }
 
 MemoryRegion::~MemoryRegion() {
-  if (!bytes_.empty()) munmap(bytes_.data(), bytes_.size());
+  if (!bytes_.empty()) Unmap(bytes_);
 }
 
 }  // namespace bpool::internal

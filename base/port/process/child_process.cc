@@ -2,7 +2,6 @@
 
 #include <fcntl.h>
 #include <sys/mman.h>
-#include <sys/prctl.h>
 #include <sys/time.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -16,6 +15,9 @@
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
 #include "bpool/base/port/io/descriptor.h"
+#include "bpool/base/port/io/temp_file.h"
+#include "bpool/base/port/system/system.h"
+#include "bpool/base/status_macros.h"
 
 namespace bpool::internal {
 namespace {
@@ -28,27 +30,31 @@ absl::Status ProcessError(const char* what) {
   return absl::InternalError(absl::StrCat(what, ": ", std::strerror(errno)));
 }
 
-// Returns a file in memory, or -1. A Descriptor keeps it off 0, 1 and 2, but
-// would be closed in the child, so the result is a plain copy above those.
-int OpenFileForChildsOutput() {
-  Descriptor file =
-      Descriptor::Open([] { return memfd_create("output", MFD_CLOEXEC); });
-  if (!file.valid()) return -1;
-  const int copy = fcntl(file.number(), F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
-  const int error = errno;
-  file.Close();
-  errno = error;
+// Returns a file with no name. A Descriptor keeps it off 0, 1 and 2, but would
+// be closed in the child, so the result is a plain copy above those.
+absl::StatusOr<int> OpenFileForChildsOutput() {
+  int copy = -1;
+  BPOOL_RETURN_IF_ERROR(OpenTempFile([&copy](const std::string& path) {
+    const Descriptor file = Descriptor::Open(
+        [&path] { return open(path.c_str(), O_RDWR | O_CLOEXEC); });
+    if (file.valid()) {
+      copy = fcntl(file.number(), F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+    }
+    return copy >= 0 ? absl::OkStatus()
+                     : ProcessError("cannot open a temporary file");
+  }));
   return copy;
 }
 
 [[noreturn]] void BeTheChild(absl::FunctionRef<void()> body,
                              const ChildOptions& options, int output) {
-  prctl(PR_SET_DUMPABLE, 0);
+  ForbidCoreDump();
   dup2(output, STDOUT_FILENO);
   dup2(output, STDERR_FILENO);
   const auto micros = options.processor_time.count();
-  const itimerval limit = {.it_value = {.tv_sec = micros / 1'000'000,
-                                        .tv_usec = micros % 1'000'000}};
+  const itimerval limit = {
+      .it_value = {.tv_sec = micros / 1'000'000,
+                   .tv_usec = static_cast<suseconds_t>(micros % 1'000'000)}};
   setitimer(ITIMER_VIRTUAL, &limit, nullptr);
   alarm(static_cast<unsigned>(options.total_time.count()));
   body();
@@ -69,8 +75,7 @@ std::string ReadTail(int file, size_t bytes) {
 
 absl::StatusOr<ChildOutcome> RunInChild(absl::FunctionRef<void()> body,
                                         const ChildOptions& options) {
-  const int output = OpenFileForChildsOutput();
-  if (output < 0) return ProcessError("cannot make a file in memory");
+  BPOOL_ASSIGN_OR_RETURN(const int output, OpenFileForChildsOutput());
   const absl::Cleanup close_output = [output] { close(output); };
 
   const pid_t child = fork();

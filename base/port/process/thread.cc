@@ -15,7 +15,9 @@ constexpr char kThreadName[] = "bpool-worker";
 
 std::thread StartThread(std::function<void()> body) {
   return std::thread([body = std::move(body)] {
+#ifdef __linux__
     pthread_setname_np(pthread_self(), kThreadName);
+#endif
     body();
   });
 }
@@ -35,6 +37,11 @@ std::thread TryStartThread(std::function<void()> body) {
 }
 
 std::pair<uintptr_t, uintptr_t> StackOfThisThread() {
+#ifdef __APPLE__
+  const auto end =
+      reinterpret_cast<uintptr_t>(pthread_get_stackaddr_np(pthread_self()));
+  return {end - pthread_get_stacksize_np(pthread_self()), end};
+#else
   pthread_attr_t attributes;
   if (pthread_getattr_np(pthread_self(), &attributes) != 0) return {};
   void* lowest = nullptr;
@@ -43,6 +50,7 @@ std::pair<uintptr_t, uintptr_t> StackOfThisThread() {
   pthread_attr_destroy(&attributes);
   const auto begin = reinterpret_cast<uintptr_t>(lowest);
   return {begin, begin + size};
+#endif
 }
 
 bool IsOnlyThreadOfTheProgram() {

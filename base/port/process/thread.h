@@ -17,6 +17,7 @@ std::thread TryStartThread(std::function<void()> body);
 std::pair<uintptr_t, uintptr_t> StackOfThisThread();
 
 // True if all other threads of the process are known to be the library's own.
+// That is never known on a system without /proc.
 bool IsOnlyThreadOfTheProgram();
 
 // Tells the processor that the caller is spinning, so that it can favour the

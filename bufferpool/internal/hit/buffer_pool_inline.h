@@ -4,6 +4,7 @@
 #ifndef BPOOL_BUFFERPOOL_INTERNAL_HIT_BUFFER_POOL_INLINE_H_
 #define BPOOL_BUFFERPOOL_INTERNAL_HIT_BUFFER_POOL_INLINE_H_
 
+#include "bpool/base/in_place.h"
 #include "bpool/bufferpool/buffer_pool.h"
 
 namespace bpool {
@@ -61,7 +62,7 @@ template <typename Guard>
     was_clean = kMode == internal::LatchMode::kExclusive && fetched.was_clean;
     if (pool.track_pins) ticket = pool.pins.Add(page, caller);
   }
-  return absl::StatusOr<Guard>(absl::in_place, pool, *frame,
+  return absl::StatusOr<Guard>(internal::kInPlace, pool, *frame,
                                pool.frames.ImageOf(*frame), ticket, was_clean);
 }
 
@@ -126,7 +127,7 @@ BufferPool::FetchOptimistic(PageId page, const FetchOptions& options) {
     frame->Release<kShared>();
   }
   return absl::StatusOr<OptimisticRead>(
-      absl::in_place, *frame, version,
+      internal::kInPlace, *frame, version,
       std::span(pool.frames.ImageOf(*frame), pool.frames.DataSize(page)));
 }
 

@@ -20,15 +20,15 @@ namespace {
 std::pair<LogRing, Lsn> RingFromMarks(
     const LogLabel& label, std::span<const LogReader::FoundMark> marks) {
   LogRing ring = {{.salt = label.salt, .capacity = label.capacity}};
-  const auto [newest, offset] = marks.back();
+  const Lsn newest = marks.back().position;
   // The start of the lap before the newest mark's. It may be "negative", which
   // does not disturb differences.
-  ring.origin = newest - (offset - ring.first_offset()) - ring.capacity;
-  const auto oldest =
-      std::ranges::find_if(marks, [&, newest = newest](const auto& mark) {
-        return newest - mark.position < ring.capacity &&
-               ring.OffsetOf(mark.position) == mark.offset;
-      });
+  ring.origin =
+      newest - (marks.back().offset - ring.first_offset()) - ring.capacity;
+  const auto oldest = std::ranges::find_if(marks, [&](const auto& mark) {
+    return newest - mark.position < ring.capacity &&
+           ring.OffsetOf(mark.position) == mark.offset;
+  });
   return {ring, oldest != marks.end() ? oldest->position : newest};
 }
 
