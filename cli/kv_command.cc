@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <system_error>
@@ -11,6 +12,7 @@
 #include "absl/strings/escaping.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/base/with_commas.h"
 #include "bpool/cli/internal/command.h"
@@ -92,6 +94,7 @@ class KvCommand final : public Command {
     BPOOL_ASSIGN_OR_RETURN(const uint64_t bytes,
                            ParseBytes("--memory", memory_));
     options_.pool.frames = bytes / kStorePageSize;
+    options_.pool.advise = stats_;
     if (options_.pool.frames < kMinStoreFrames) {
       return absl::InvalidArgumentError(absl::StrCat(
           "--memory is ", memory_, ", and a store needs at least 64KiB"));
@@ -304,6 +307,15 @@ class KvCommand final : public Command {
                   Table::Count(stats.evictions), Table::Count(stats.reads),
                   Table::Count(stats.writes)});
     table.Print(console.err, /*csv=*/false);
+    if (const std::optional<SizeAdvice> advice = store_->Advice()) {
+      console.err << absl::StrFormat(
+          "misses: %.1f%%; estimated %.1f%% with half the memory, %.1f%% with "
+          "twice, %.1f%% with four times\n",
+          100 * advice->miss_ratio, 100 * advice->miss_ratio_half,
+          100 * advice->miss_ratio_2x, 100 * advice->miss_ratio_4x);
+    } else {
+      console.err << "too few requests to advise on the pool's size\n";
+    }
   }
 
   std::string file_;

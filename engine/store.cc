@@ -317,6 +317,10 @@ PoolStats Store::Stats() const {
   return open_ != nullptr ? open_->pager->pool().Stats() : PoolStats{};
 }
 
+std::optional<SizeAdvice> Store::Advice() const {
+  return open_ != nullptr ? open_->pager->pool().Advice() : std::nullopt;
+}
+
 absl::Status Store::Close() {
   return CatchOutOfMemory([&] {
     if (open_ == nullptr) return absl::OkStatus();

@@ -125,6 +125,9 @@ class Store {
   // All zeros once closed.
   PoolStats Stats() const;
 
+  // See BufferPool::Advice. Empty once closed.
+  std::optional<SizeAdvice> Advice() const;
+
   // Checkpoints and releases the files. After an error the store is closed all
   // the same, and the next Open recovers it.
   absl::Status Close();

@@ -107,6 +107,15 @@ TEST_F(KvCommandTest, ScansARangeInEitherDirection) {
   ExpectFailure({"get", "a", "--reverse"}, 2, "are for scan");
 }
 
+TEST_F(KvCommandTest, StatsAdviseOnThePoolsSizeOnceThereIsEnoughToGoOn) {
+  Kv({"put", "a", "1", "--stats"});
+  EXPECT_THAT(err_, HasSubstr("too few requests"));
+  std::string lines;
+  for (int i = 0; i < 3000; ++i) absl::StrAppend(&lines, i, "\tvalue\n");
+  Kv({"load", dir_.Write("in.tsv", lines), "--stats", "--memory", "64KiB"});
+  EXPECT_THAT(err_, testing::ContainsRegex("estimated [0-9.]+% with half"));
+}
+
 TEST_F(KvCommandTest, BackupNeverOverwrites) {
   Kv({"put", "a", "1"});
   Kv({"backup", dir_.Path("copy")});
