@@ -23,9 +23,11 @@ using Work = std::shared_ptr<const Workload>;
 // Each of its pages has evicted another, so frames are in no useful order.
 struct LoadedPool {
   explicit LoadedPool(const Workload& work,
-                      std::string_view policy = kDefaultPolicy)
-      : pool(Must(BufferPool::Create(
-            {.frames = work.frames, .policy = std::string(policy)}))),
+                      std::string_view policy = kDefaultPolicy,
+                      bool advise = false)
+      : pool(Must(BufferPool::Create({.frames = work.frames,
+                                      .policy = std::string(policy),
+                                      .advise = advise}))),
         file(Must(pool->AttachFile(work.MakeFile()))) {
     auto blanks = Must(PageFile::Open(std::make_shared<MemoryDiskManager>()));
     for (size_t i = 0; i < work.frames; ++i) Must(blanks->Allocate());
@@ -42,10 +44,11 @@ struct LoadedPool {
   FileId file;
 };
 
-Contestant SharedGuards(const Work& work, std::string_view policy) {
-  const LoadedPool ours(*work, policy);
+Contestant SharedGuards(const Work& work, std::string_view policy,
+                        bool advise = false, std::string name = "bpool") {
+  const LoadedPool ours(*work, policy, advise);
   return MakeReader(
-      "bpool", work, ours.pool,
+      std::move(name), work, ours.pool,
       [pool = ours.pool.get(), file = ours.file](PageNumber page) {
         const auto guard = pool->FetchShared({file, page});
         if (!guard.ok()) Die("a fetch failed");
@@ -81,6 +84,16 @@ Case HitCase(std::string name, WorkloadShape shape, Peers peers,
     return all;
   };
   return {std::move(name), kUnit, set_up, threads};
+}
+
+Case AdviceCase(std::string name, WorkloadShape shape) {
+  const auto set_up = [shape] {
+    const auto work = std::make_shared<const Workload>(shape);
+    return std::vector{SharedGuards(work, kDefaultPolicy, /*advise=*/true),
+                       SharedGuards(work, kDefaultPolicy, /*advise=*/false,
+                                    "bpool without advice")};
+  };
+  return {std::move(name), kUnit, set_up};
 }
 
 Work UniformWork() {
@@ -185,6 +198,8 @@ std::vector<Case> Cases() {
       HitCase("hit-churn-2t",
               {.pages = kManyPages, .zipf = true, .pages_per_frame = 4},
               kCaches, 2),
+      AdviceCase("hit-advise-small", {.pages = 1024}),
+      AdviceCase("hit-advise-zipf", kZipf),
       {"hit-exclusive", kUnit, ExclusiveHits},
       {"hit-batch", kUnit, BatchedHits<true>},
       {"hit-batch-no-offsets", kUnit, BatchedHits<false>},

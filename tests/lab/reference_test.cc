@@ -148,7 +148,10 @@ class ReferenceTest : public testing::Test {
           EXPECT_EQ(misses(policy), rows[i].at(column)) << policy;
         }
         for (const auto& [policy, counts] : simulated) {
-          EXPECT_NEAR(Ratio(misses(policy), counts[i].misses), 1, 0.02)
+          // A few dropped hits can decide whether `adaptive` hands over to LRU.
+          // One frame more or less moves its misses by up to 2% as well.
+          const double tolerance = policy == "adaptive" ? 0.03 : 0.02;
+          EXPECT_NEAR(Ratio(misses(policy), counts[i].misses), 1, tolerance)
               << policy;
         }
       }
