@@ -70,6 +70,7 @@ bpool_add_library(bpool_lab AS lab
   internal/trace/fio_format.cc
   internal/trace/line_reader.cc
   internal/trace/line_trace.cc
+  internal/trace/marked_names.cc
   internal/trace/notation.cc
   internal/trace/operations.cc
   internal/trace/oracle_general.cc

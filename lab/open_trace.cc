@@ -7,7 +7,6 @@
 #include "bpool/base/status_macros.h"
 #include "bpool/lab/internal/input/input.h"
 #include "bpool/lab/internal/trace/read_trace.h"
-#include "bpool/lab/internal/trace/reference_string.h"
 #include "bpool/lab/internal/trace/source.h"
 #include "bpool/lab/internal/workload/workload.h"
 
@@ -22,13 +21,16 @@ absl::StatusOr<std::unique_ptr<Trace>> OpenTrace(const std::string& source,
     case internal::SourceKind::kWorkload:
       return internal::MakeWorkload(source);
     case internal::SourceKind::kReferenceString:
-      return internal::OpenReferenceString(source, options);
+      return internal::OpenSourceAsString(source, options);
     case internal::SourceKind::kUnknown:
       return absl::NotFoundError(
           absl::StrCat(source, ": no such file, nor one of the workloads ",
                        absl::StrJoin(internal::WorkloadNames(), ", "),
-                       "; if it is part of a reference string, put the whole "
-                       "string in quotes"));
+                       internal::HasSeveralWords(source)
+                           ? "; if it is a reference string, leave out its "
+                             "full stops or put it in a file"
+                           : "; if it is part of a reference string, put the "
+                             "whole string in quotes"));
   }
   BPOOL_ASSIGN_OR_RETURN(internal::Input file,
                          internal::Input::OpenFile(source));

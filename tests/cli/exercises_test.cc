@@ -104,6 +104,51 @@ TEST(ExercisesTest, ExplainEndsWithTheVariantThatCoursesTeach) {
               ContainsRegex("\n% Courses mostly teach lru-k-exact[^\n]*\n$"));
 }
 
+TEST(ExercisesTest, AMistypedSourceIsNeverSilent) {
+  const TempDir dir;
+  const std::string file = dir.Write("t", "1");
+  for (const std::string& command : std::vector<std::string>{
+           "sim zipf,loop", "explain A,loop", "explain A," + file}) {
+    ExpectFailure(command + " --frames 2", 2, "is a workload or a file");
+  }
+  for (const std::string command :
+       {"sim my,trace", "sim w01 w02", "explain exercise3"}) {
+    EXPECT_THAT(Bpool(command + " --frames 2").err,
+                HasSubstr("no page repeats"))
+        << command;
+  }
+  for (const std::string command :
+       {"sim A B A", "explain A B C", "explain loop scan",
+        "sim loop,scan,loop --names"}) {
+    const Outcome outcome = Bpool(command + " --frames 2");
+    EXPECT_EQ(outcome.status, 0) << command;
+    EXPECT_EQ(outcome.err, "") << command;
+  }
+}
+
+TEST(ExercisesTest, ExplainTakesAnyWordAsAPage) {
+  const struct {
+    const char* pages;
+    const char* totals;
+    const char* note;
+  } cases[] = {
+      {"A B #3 C A", "Hits: 1. Misses: 4.", "begins no comment"},
+      {"/index /about /index", "Hits: 1. Misses: 2.", ""},
+      {"a/b,c/d", "Hits: 0. Misses: 2.", "no page repeats"},
+      {"x=1,x=2", "Hits: 0. Misses: 2.", "no page repeats"},
+      {"1.1 1.2 1.1", "Hits: 1. Misses: 2.", "'1.1' is no page number"},
+      {"1 -1 2", "Hits: 0. Misses: 3.", "'-1' is no page number"},
+      {"1e5 2", "Hits: 0. Misses: 2.", "'1e5' is no page number"}};
+  for (const auto& [pages, totals, note] : cases) {
+    for (const Outcome& outcome :
+         {Bpool(absl::StrCat("explain --frames 9 -- ", pages)),
+          BpoolWith({"explain", "--frames", "9", pages})}) {
+      EXPECT_THAT(outcome.out, HasSubstr(totals)) << pages << outcome.err;
+      EXPECT_THAT(outcome.err, HasSubstr(note)) << pages;
+    }
+  }
+}
+
 TEST(ExercisesTest, ExplainTellsAFileFromAPage) {
   const TempDir dir;
   ExpectFailure("explain --frames 2 gone.txt", 1, "no such file");

@@ -18,14 +18,19 @@ struct Outcome {
   std::string err;
 };
 
-// Runs `command`, split at spaces.
-inline Outcome Bpool(const std::string& command, bool on_terminal = false) {
-  const std::vector<std::string> arguments =
-      absl::StrSplit(command, ' ', absl::SkipEmpty());
+inline Outcome BpoolWith(const std::vector<std::string>& arguments,
+                         bool on_terminal = false) {
   std::ostringstream out;
   std::ostringstream err;
   const int status = RunProgram(arguments, {out, err, on_terminal});
   return {status, out.str(), err.str()};
+}
+
+// Runs `command`, split at spaces.
+inline Outcome Bpool(const std::string& command, bool on_terminal = false) {
+  const std::vector<std::string> arguments =
+      absl::StrSplit(command, ' ', absl::SkipEmpty());
+  return BpoolWith(arguments, on_terminal);
 }
 
 inline void ExpectFailure(const std::string& command, int status,

@@ -16,16 +16,19 @@
 namespace bpool::internal {
 namespace {
 
-// There is only one trace here, so several words can only be a reference
-// string. So is a single word that is neither a source nor like a file's name.
+// There is only one trace here, so several words that name no trace can only be
+// a reference string. So is a single word that is neither a source nor like a
+// file's name.
 absl::StatusOr<std::unique_ptr<Trace>> OpenArguments(
     const std::vector<std::string>& arguments, const TraceOptions& options) {
   const std::string text = absl::StrJoin(arguments, " ");
-  if (arguments.size() == 1 &&
-      (KindOfSource(text) != SourceKind::kUnknown ||
-       (text.find('.') != std::string::npos &&
-        text.find_first_of(" ,") == std::string::npos))) {
-    return OpenTrace(text, options);
+  if (arguments.size() == 1) {
+    const bool is_string = HasSeveralWords(text)
+                               ? !NamesATrace(text)
+                               : KindOfSource(text) == SourceKind::kUnknown &&
+                                     text.find('.') == std::string::npos;
+    return is_string ? OpenSourceAsString(text, options)
+                     : OpenTrace(text, options);
   }
   for (const std::string& word : arguments) {
     if (std::error_code error; std::filesystem::is_regular_file(word, error)) {
@@ -33,7 +36,7 @@ absl::StatusOr<std::unique_ptr<Trace>> OpenArguments(
           Quote(word), " is read as a page; to read that file, give it alone"));
     }
   }
-  return OpenReferenceString(text, options);
+  return OpenReferenceString(text, options, /*has_comments=*/false);
 }
 
 }  // namespace

@@ -27,8 +27,9 @@ absl::StatusOr<std::string> OnlySourceOf(
   const std::vector<std::string> sources = GroupSources(arguments);
   if (sources.size() == 1) return sources[0];
   return absl::InvalidArgumentError(
-      "this command takes one trace; if the words are a reference string, put "
-      "it in quotes");
+      "this command takes one trace; if the arguments are one reference "
+      "string, "
+      "put them in one pair of quotes");
 }
 
 TraceOptions WithNotesTo(Monitor& monitor, TraceOptions options) {

@@ -36,15 +36,22 @@ constexpr ColumnNames kColumnNames[] = {
      "offsetinsectors"},
     {{ColumnRole::kOffset, ColumnUnit::kBytes},
      "offset byteoffset fileoffset diskoffset offsetbytes offsetinbytes"},
-    {{ColumnRole::kSize, ColumnUnit::kBytes}, "*bytes bytecount"},
+    {{ColumnRole::kSize},
+     "*kb *kib *kbytes *kilobytes *kibibytes mb mib mbytes sizembytes "
+     "*megabytes *mebibytes nlb"},
+    {{ColumnRole::kSize, ColumnUnit::kBytes},
+     "*bytes bytecount blockbytes chunkbytes diskbytes"},
     {{ColumnRole::kSize, ColumnUnit::kSectors},
-     "*sectors nrsector sectorcount"},
+     "*sectors *sects nsect nsector numsect nrsect nrsector sectorcount"},
     {{ColumnRole::kSize, ColumnUnit::kPages}, "*pages pagecount"},
-    {{ColumnRole::kSize, ColumnUnit::kLikeOffset}, "*blocks blockcount"},
-    {{ColumnRole::kSize, ColumnUnit::kLikelyBytes}, "*size *length len iolen"},
+    {{ColumnRole::kSize, ColumnUnit::kLikeOffset},
+     "*blocks *blks nblk blockcount"},
+    {{ColumnRole::kSize, ColumnUnit::kLikelyBytes},
+     "*size *sz *length len iolen"},
     {{ColumnRole::kSize}, "size* length* count"},
     {{ColumnRole::kVolume},
-     "table+ tbl+ rel+ relation+ relfile+ relfilenode filenode fork+ relfork+ "
+     "table+ tab+ tbl+ oid "
+     "rel+ relation+ relfile+ relfilenode filenode fork+ relfork+ "
      "indexid indexname space+ tablespace+ reltablespace spc+ db+ database+ "
      "reldatabase schema+ namespace+ segment+ partition+ file+ filepath path "
      "fd inode+ ino disk+ drive+ dev+ device+ major minor vol+ volume+ lun+ "
@@ -52,7 +59,8 @@ constexpr ColumnNames kColumnNames[] = {
     {{ColumnRole::kWriteFlag}, "iswrite write isdirty dirty"},
     {{ColumnRole::kOp}, "op operation opcode optype rw readwrite"},
     {{ColumnRole::kIncidental},
-     "*time* ts date* *latency* duration* thread+ tid process+ pid cpu+ "
+     "*time* ts tick clock step "
+     "date* *latency* duration* thread+ tid process+ pid cpu+ "
      "client+ session+ txn+ xid seq+ version ttl hit ishit miss"},
     {{ColumnRole::kLikelyOp},
      "*type *op op+ ops operation* kind mode access action event cmd command "

@@ -71,11 +71,14 @@ bool StartsComment(std::string_view text) {
   return text.starts_with('#') && std::ranges::none_of(kErrors, starts_text);
 }
 
-absl::Status SplitWords(std::string_view line, Fields& words) {
+absl::Status SplitWords(std::string_view line, Fields& words,
+                        bool has_comments) {
   words.clear();
   while (true) {
     TakeWhile(line, SeparatesWords);
-    if (line.empty() || StartsComment(line)) return absl::OkStatus();
+    if (line.empty() || (has_comments && StartsComment(line))) {
+      return absl::OkStatus();
+    }
     if (line[0] == '"') {
       BPOOL_RETURN_IF_ERROR(TakeQuoted(line, words));
     } else {
@@ -181,6 +184,10 @@ std::optional<bool> ParseIsWrite(std::string_view word) {
   if (is("r") || is("read")) return false;
   if (is("w") || is("write")) return true;
   return std::nullopt;
+}
+
+bool IsFlush(std::string_view word) {
+  return absl::EqualsIgnoreCase({word.data(), word.size()}, "flush");
 }
 
 std::string Quote(std::string_view text) {

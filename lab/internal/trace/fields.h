@@ -23,8 +23,9 @@ using Fields = std::vector<std::string_view>;
 bool StartsComment(std::string_view text);
 
 // Splits a reference string at blanks, commas, semicolons and square brackets,
-// up to a comment.
-absl::Status SplitWords(std::string_view line, Fields& words);
+// up to a comment if it may have one.
+absl::Status SplitWords(std::string_view line, Fields& words,
+                        bool has_comments = true);
 
 // Splits at runs of blanks. Quotes mean nothing.
 void SplitAtBlanks(std::string_view line, Fields& words);
@@ -54,6 +55,9 @@ bool LooksNumeric(std::string_view text);
 
 // True for W or write, false for R or read, in any letter case.
 std::optional<bool> ParseIsWrite(std::string_view word);
+
+// True for "flush", in any letter case.
+bool IsFlush(std::string_view word);
 
 // `text` in quotes for a message: short, and with no control characters.
 std::string Quote(std::string_view text);

@@ -7,6 +7,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "bpool/base/status_macros.h"
+#include "bpool/lab/internal/trace/marked_names.h"
 
 namespace bpool::internal {
 namespace {
@@ -72,7 +73,7 @@ void JudgeKindOfPages(const Fields& words, bool one_line, Notation& notation) {
   bool has_numbers = false;
   Fields names;
   for (const std::string_view word : words) {
-    if (word == kFlushWord || IsSeparateOp(word) ||
+    if (IsFlush(word) || IsSeparateOp(word) ||
         SplitAttached(word, PageKind::kNumbers)) {
       continue;
     }
@@ -144,7 +145,7 @@ void JudgeAttachedOps(const Fields& words, Notation& notation) {
   };
   const auto fits = [&notation](std::string_view word) {
     return notation.kind == PageKind::kNumbers || TakesAPrefix(word) ||
-           SplitOp(word, notation) || IsSeparateOp(word) || word == kFlushWord;
+           SplitOp(word, notation) || IsSeparateOp(word) || IsFlush(word);
   };
   // In "p1 p2 p1", the p is more likely to stand for "page" than for "pin".
   if (all_numbered('p') || all_numbered('u') || !absl::c_all_of(words, fits)) {
@@ -163,6 +164,60 @@ void JudgeAttachedOps(const Fields& words, Notation& notation) {
     notation.doubt = ReadAsAName(lookalikes[0]);
   } else if (const auto name = FindOpLikeName(words, notation)) {
     notation.doubt = ReadAsAName(*name);
+  }
+}
+
+// Words such as "u1" and "pKey" are common names, so they are pins and unpins
+// beyond doubt only if they pair up. "pA" and "p(1)" are nothing else.
+void JudgePins(const Fields& words, Notation& notation) {
+  std::map<std::string_view, size_t> pins;
+  std::string_view doubtful_pin;
+  bool has_unpins = false;
+  for (const std::string_view word : words) {
+    const std::optional<OpOnPage> op = SplitOp(word, notation);
+    if (!op) continue;
+    const bool may_be_name =
+        !SplitBracketed(word) && (op->page.size() > 1 || ParseDigits(op->page));
+    if (op->letter == 'p') {
+      ++pins[op->page];
+      if (may_be_name && doubtful_pin.empty()) doubtful_pin = word;
+    } else if (op->letter == 'u') {
+      has_unpins = true;
+      if (pins[op->page] > 0) {
+        --pins[op->page];
+      } else if (may_be_name) {
+        notation.kind = PageKind::kNames;
+        notation.attached_ops = false;
+        notation.doubt = absl::StrCat(
+            Quote(word),
+            " would unpin a page that is not pinned, so it and the words like "
+            "it are read as names; give --names to confirm that");
+        return;
+      }
+    }
+  }
+  if (has_unpins || doubtful_pin.empty() || !notation.doubt.empty()) return;
+  notation.doubt = absl::StrCat(
+      Quote(doubtful_pin),
+      " is read as a pin, though nothing is unpinned; give --names if it is "
+      "the name of a page");
+}
+
+void JudgeNames(const Fields& words, Notation& notation) {
+  Fields names;
+  for (const std::string_view word : words) {
+    if (SplitBracketed(word) || (notation.flushes && IsFlush(word)) ||
+        (notation.separate_ops && IsSeparateOp(word))) {
+      continue;
+    }
+    const std::optional<OpOnPage> op = SplitOp(word, notation);
+    names.push_back(op ? op->page : word);
+  }
+  if (const std::optional<std::string_view> name = FindMarkedName(names)) {
+    notation.doubt = absl::StrCat(
+        Quote(*name),
+        " is read as the name of a page; give --names to confirm that, or "
+        "write each page like 'A' and each operation like 'w(A)'");
   }
 }
 
@@ -242,6 +297,7 @@ Notation JudgeNotation(std::span<const Fields> lines, bool all_names) {
   } else if (!words.empty()) {
     JudgeKindOfPages(words, lines.size() == 1, notation);
     JudgeAttachedOps(words, notation);
+    JudgePins(words, notation);
   }
   if (notation.kind == PageKind::kNames) {
     JudgeSeparateOps(lines, words, all_names, notation);
@@ -253,6 +309,10 @@ Notation JudgeNotation(std::span<const Fields> lines, bool all_names) {
   // No number is called "flush". A name may be, unless there are operations.
   notation.flushes = notation.kind == PageKind::kNumbers || ops > 0;
   notation.is_exercise = 2 * ops > words.size();
+  if (notation.kind == PageKind::kNames && !all_names &&
+      notation.doubt.empty()) {
+    JudgeNames(words, notation);
+  }
   return notation;
 }
 
@@ -290,7 +350,7 @@ absl::Status NotationParser::Append(std::string_view word,
                                     std::optional<bool> is_write,
                                     std::vector<Reference>& references) {
   OpOnPage op = {is_write == true ? 'w' : 'r', word};
-  if (!is_write && notation_.flushes && word == kFlushWord) {
+  if (!is_write && notation_.flushes && IsFlush(word)) {
     if (!last_page_) return absl::DataLossError("'flush' is before any page");
     references.push_back({.page = *last_page_, .operation = Operation::kFlush});
     return absl::OkStatus();
@@ -319,7 +379,7 @@ absl::Status NotationParser::Append(std::string_view word,
 }
 
 std::string Spell(const Reference& reference, const std::string& page) {
-  if (reference.operation == Operation::kFlush) return std::string(kFlushWord);
+  if (reference.operation == Operation::kFlush) return "flush";
   const char* letter = reference.is_write ? "w" : "r";
   if (reference.operation == Operation::kPin) letter = "p";
   if (reference.operation == Operation::kUnpin) letter = "u";

@@ -25,8 +25,6 @@
 
 namespace bpool::internal {
 
-inline constexpr std::string_view kFlushWord = "flush";
-
 // How the words of one string are to be read.
 struct Notation {
   PageKind kind = PageKind::kNumbers;

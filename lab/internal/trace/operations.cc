@@ -45,6 +45,12 @@ std::optional<bool> FlagIsWrite(std::string_view text) {
   return LookUpIsWrite(text, kFalseFlags, kTrueFlags);
 }
 
+bool IsListed(std::string_view text, std::span<const std::string> values) {
+  return std::ranges::any_of(values, [text](const std::string& value) {
+    return absl::EqualsIgnoreCase({text.data(), text.size()}, value);
+  });
+}
+
 bool IsTrueOrFalse(std::string_view text) {
   const absl::string_view word(text.data(), text.size());
   return absl::EqualsIgnoreCase(word, "true") ||

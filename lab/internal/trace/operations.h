@@ -4,6 +4,8 @@
 #define BPOOL_LAB_INTERNAL_TRACE_OPERATIONS_H_
 
 #include <optional>
+#include <span>
+#include <string>
 #include <string_view>
 
 namespace bpool::internal {
@@ -17,6 +19,9 @@ std::optional<bool> FlagIsWrite(std::string_view text);
 
 // True only for these two words, which can hardly be anything but a flag.
 bool IsTrueOrFalse(std::string_view text);
+
+// True if `text` is one of `values`, in any letter case.
+bool IsListed(std::string_view text, std::span<const std::string> values);
 
 }  // namespace bpool::internal
 

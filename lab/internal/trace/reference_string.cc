@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "absl/strings/str_cat.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/lab/internal/trace/fields.h"
 #include "bpool/lab/internal/trace/notation.h"
@@ -38,16 +39,40 @@ class ReferenceString final : public Trace {
   std::vector<Reference> unread_;
 };
 
+// A string is typed, so an odd number in it is no sign of a damaged file.
+Notation JudgeString(const std::vector<Fields>& lines, bool all_names) {
+  Notation notation = JudgeNotation(lines, all_names);
+  for (const Fields& words : lines) {
+    for (const std::string_view word : words) {
+      if (notation.kind == PageKind::kNumbers && LooksNumeric(word) &&
+          !ParsePageNumber(word).ok()) {
+        notation = JudgeNotation(lines, /*all_names=*/true);
+        notation.doubt = absl::StrCat(
+            Quote(word),
+            " is no page number, so every word is read as a name; give "
+            "--names to confirm that");
+      } else if (word.starts_with('#') && !all_names &&
+                 notation.doubt.empty()) {
+        notation.doubt = absl::StrCat(
+            Quote(word),
+            " is read as a page, and begins no comment; give --names to "
+            "confirm that");
+      }
+    }
+  }
+  return notation;
+}
+
 absl::StatusOr<std::unique_ptr<Trace>> ParseReferenceString(
-    std::string_view text, const TraceOptions& options) {
+    std::string_view text, const TraceOptions& options, bool has_comments) {
   std::vector<Fields> lines;
   while (!text.empty()) {
     const std::string_view line = text.substr(0, text.find_first_of("\r\n"));
     text.remove_prefix(std::min(line.size() + 1, text.size()));
-    BPOOL_RETURN_IF_ERROR(SplitWords(line, lines.emplace_back()));
+    BPOOL_RETURN_IF_ERROR(SplitWords(line, lines.emplace_back(), has_comments));
     if (lines.back().empty()) lines.pop_back();
   }
-  const Notation notation = JudgeNotation(lines, options.names);
+  const Notation notation = JudgeString(lines, options.names);
   if (notation.unclear_line) return absl::InvalidArgumentError(notation.doubt);
   if (!notation.doubt.empty() && options.on_note) {
     options.on_note(notation.doubt);
@@ -60,7 +85,7 @@ absl::StatusOr<std::unique_ptr<Trace>> ParseReferenceString(
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<Trace>> OpenReferenceString(
-    std::string_view text, const TraceOptions& options) {
+    std::string_view text, const TraceOptions& options, bool has_comments) {
   if ((options.format != TraceFormat::kDetect &&
        options.format != TraceFormat::kText) ||
       !options.column.empty() || !options.op_column.empty()) {
@@ -68,7 +93,7 @@ absl::StatusOr<std::unique_ptr<Trace>> OpenReferenceString(
         "a reference string has no columns, and its format is text");
   }
   absl::StatusOr<std::unique_ptr<Trace>> trace =
-      ParseReferenceString(text, options);
+      ParseReferenceString(text, options, has_comments);
   if (trace.ok()) return trace;
   return absl::InvalidArgumentError(trace.status().message());
 }

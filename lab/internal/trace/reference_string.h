@@ -11,9 +11,11 @@
 namespace bpool::internal {
 
 // The trace of a reference string in memory, in the notation of notation.h. It
-// comes in one batch, and does no I/O. Every error is InvalidArgument.
+// comes in one batch, and does no I/O. Every error is InvalidArgument. Unlike a
+// file, it may have names such as -1 and 2.5 among its numbers.
 absl::StatusOr<std::unique_ptr<Trace>> OpenReferenceString(
-    std::string_view text, const TraceOptions& options);
+    std::string_view text, const TraceOptions& options,
+    bool has_comments = true);
 
 }  // namespace bpool::internal
 

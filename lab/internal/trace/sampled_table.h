@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -52,6 +53,10 @@ class SampledTable {
   // An error at the header, or at the first row if there is none.
   absl::Status Unclear(const std::string& why) const;
   void Note(const std::string& note) const { sample_.note(note); }
+  // The same, for a parser that outlives the sample.
+  std::function<void(const std::string&)> on_note() const {
+    return sample_.note;
+  }
 
  private:
   const Sample& sample_;

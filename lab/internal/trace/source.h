@@ -4,8 +4,13 @@
 #define BPOOL_LAB_INTERNAL_TRACE_SOURCE_H_
 
 #include <cstdint>
+#include <memory>
 #include <string>
 #include <vector>
+
+#include "absl/status/statusor.h"
+#include "bpool/lab/open_trace.h"
+#include "bpool/lab/trace.h"
 
 namespace bpool::internal {
 
@@ -18,6 +23,18 @@ enum class SourceKind : uint8_t {
 
 // A file that exists comes before any other reading.
 SourceKind KindOfSource(const std::string& source);
+
+// True if `source` has what separates the words of a reference string.
+bool HasSeveralWords(const std::string& source);
+
+// True for a workload, with or without its keys, and for a file that exists.
+bool NamesATrace(const std::string& word);
+
+// Opens a source as a reference string, though it may be a mistyped list of
+// traces. So a word that names a trace is an error, and a string in which no
+// page repeats gets a note.
+absl::StatusOr<std::unique_ptr<Trace>> OpenSourceAsString(
+    const std::string& source, const TraceOptions& options);
 
 // The sources that a command's arguments stand for. Words such as "A", "7" and
 // "wB" that name no file are joined into one reference string. Any others stay

@@ -35,12 +35,19 @@ constexpr KnownCall kKnownCalls[] = {
     {"open", CallKind::kOpen},       {"creat", CallKind::kOpen},
     {"openat", CallKind::kOpen},     {"openat2", CallKind::kOpen}};
 
+// These go on from a place in the file that strace does not show.
+constexpr std::string_view kCallsWithoutOffset[] = {"read", "write", "readv",
+                                                    "writev"};
+constexpr const char* kWithoutOffset =
+    "without an offset, such as read or write,";
+
 // A line is `[process] [times] name(arguments) = result`. When another process
 // comes between, it ends in "<unfinished ...>", and goes on in a later line
 // after "<... name resumed>".
 struct CallLine {
   std::string_view process;  // Empty if strace follows only one.
-  const KnownCall* call;     // Null for a call of no interest.
+  std::string_view name;
+  const KnownCall* call;  // Null for a call of no interest.
   bool is_resumed;
   std::string_view rest;  // After the opening bracket, or after "resumed>".
 };
@@ -64,11 +71,12 @@ std::optional<CallLine> SplitCallLine(std::string_view line) {
   size_t start = end;
   while (start > 0 && in_name(line[start - 1])) --start;
 
-  const auto* const call = std::ranges::find(
-      kKnownCalls, line.substr(start, end - start), &KnownCall::name);
+  const std::string_view name = line.substr(start, end - start);
+  const auto* const call =
+      std::ranges::find(kKnownCalls, name, &KnownCall::name);
   const std::string_view process =
       FirstWord(line.starts_with("[pid") ? line.substr(4) : line);
-  return CallLine{ParseDigits(process) ? process : "",
+  return CallLine{ParseDigits(process) ? process : "", name,
                   call == std::end(kKnownCalls) ? nullptr : call, is_resumed,
                   line.substr(end + (is_resumed ? kResumed.size() : 1))};
 }
@@ -89,6 +97,9 @@ class StraceParser final : public VolumeParser {
 
   absl::Status Parse(const Line& line, std::vector<Reference>& batch) override {
     const std::optional<CallLine> parts = SplitCallLine(line.text);
+    if (parts && std::ranges::count(kCallsWithoutOffset, parts->name) > 0) {
+      return LeaveOut(kWithoutOffset, line.number);
+    }
     if (!parts || parts->call == nullptr) return absl::OkStatus();
     std::string joined;
     std::string_view text = parts->rest;
@@ -139,8 +150,7 @@ class StraceParser final : public VolumeParser {
       TakeLastArgument(arguments);
     }
     const std::string_view offset = TakeLastArgument(arguments);
-    // Like read and write, such a call goes on from a place that is not shown.
-    if (offset == "-1") return LeaveOut("without an offset", line_number);
+    if (offset == "-1") return LeaveOut(kWithoutOffset, line_number);
     BPOOL_ASSIGN_OR_RETURN(const Extent extent, ParseExtent(offset, result));
     BPOOL_RETURN_IF_ERROR(SelectVolume(FileOf(arguments)));
     return AppendExtent(extent, call.kind == CallKind::kWrite, batch);

@@ -1,12 +1,12 @@
 #include "bpool/lab/internal/trace/table_format.h"
 
-#include <algorithm>
+#include <functional>
 #include <optional>
+#include <set>
 #include <string>
 #include <utility>
 #include <vector>
 
-#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "bpool/base/status_macros.h"
 #include "bpool/lab/internal/trace/fields.h"
@@ -20,10 +20,12 @@ namespace {
 
 class TableParser final : public VolumeParser {
  public:
-  TableParser(TableLayout layout, const TraceOptions& options)
+  TableParser(TableLayout layout, const SampledTable& table,
+              const TraceOptions& options)
       : VolumeParser(layout.kind, options.page_size),
         layout_(std::move(layout)),
-        write_ops_(options.write_ops) {}
+        write_ops_(options.write_ops),
+        note_(table.on_note()) {}
 
   absl::Status Parse(const Line& line, std::vector<Reference>& batch) override {
     if (line.number <= layout_.header_line) return absl::OkStatus();
@@ -66,14 +68,11 @@ class TableParser final : public VolumeParser {
   absl::Status SelectRowVolume() {
     volume_.clear();
     for (const auto& [column, kind] : layout_.volume_columns) {
+      std::optional<uint64_t> number;
       if (kind == PageKind::kNumbers) {
-        const absl::StatusOr<uint64_t> number =
-            ParseWholeNumber("volume", row_[column]);
-        if (!number.ok()) {
-          return absl::DataLossError(
-              absl::StrCat(number.status().message(),
-                           "; give --names if volumes may be names"));
-        }
+        BPOOL_ASSIGN_OR_RETURN(number, ParseVolumeNumber(row_[column]));
+      }
+      if (number) {
         absl::StrAppend(&volume_, *number);
       } else {
         for (const char c : row_[column]) {
@@ -88,13 +87,30 @@ class TableParser final : public VolumeParser {
     return SelectVolume(volume_);
   }
 
-  absl::StatusOr<bool> IsWrite() const {
+  // Empty for a value such as -1 or NULL, which names a volume of its own. In
+  // the output of a block tracer, though, a word is a sign of damage.
+  absl::StatusOr<std::optional<uint64_t>> ParseVolumeNumber(
+      std::string_view text) const {
+    const absl::StatusOr<uint64_t> number = ParseWholeNumber("volume", text);
+    if (number.ok()) return std::optional<uint64_t>(*number);
+    if (!layout_.blocks || text.empty() || LooksNumeric(text)) {
+      return std::nullopt;
+    }
+    return absl::DataLossError(absl::StrCat(
+        number.status().message(), "; give --names if volumes may be names"));
+  }
+
+  absl::StatusOr<bool> IsWrite() {
     if (!layout_.op_column) return false;
     const std::string_view op = row_[*layout_.op_column];
     if (!write_ops_.empty()) {
-      return std::ranges::any_of(write_ops_, [op](const std::string& write) {
-        return absl::EqualsIgnoreCase({op.data(), op.size()}, write);
-      });
+      if (IsListed(op, write_ops_)) return true;
+      if (OpIsWrite(op) == true && unlisted_writes_.emplace(op).second) {
+        note_(absl::StrCat("the operation ", Quote(op),
+                           " is taken as a read, since it is not listed in "
+                           "--write-ops"));
+      }
+      return false;
     }
     if (op.empty()) return false;
     std::optional<bool> is_write;
@@ -112,6 +128,8 @@ class TableParser final : public VolumeParser {
 
   const TableLayout layout_;
   const std::vector<std::string> write_ops_;
+  const std::function<void(const std::string&)> note_;
+  std::set<std::string> unlisted_writes_;  // Those that have had their note.
   Fields row_;
   std::string volume_;  // Scratch space, like `row_`.
 };
@@ -122,7 +140,7 @@ absl::StatusOr<std::unique_ptr<LineParser>> MakeTableParser(
     const SampledTable& table, const TraceOptions& options) {
   BPOOL_ASSIGN_OR_RETURN(TableLayout layout, FindTableLayout(table, options));
   NoteTableLayout(table, layout, options);
-  return std::make_unique<TableParser>(std::move(layout), options);
+  return std::make_unique<TableParser>(std::move(layout), table, options);
 }
 
 }  // namespace bpool::internal

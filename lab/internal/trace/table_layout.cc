@@ -114,10 +114,18 @@ absl::Status FindOpColumn(const SampledTable& table,
 absl::StatusOr<Columns> FindVolumeColumns(const SampledTable& table,
                                           const TraceOptions& options,
                                           const TableLayout& layout) {
-  if (options.volume_columns.empty()) {
-    return FreeColumns(table, layout, ColumnRole::kVolume);
-  }
   Columns columns;
+  if (options.volume_columns.empty()) {
+    columns = FreeColumns(table, layout, ColumnRole::kVolume);
+    // Beside a key, these are as likely to tell where the request came from.
+    if (std::ranges::count(table.ColumnsNamed("key"), layout.page_column) > 0) {
+      for (const char* name : {"host", "hostid", "hostname", "path"}) {
+        for (const size_t column : table.ColumnsNamed(name)) {
+          std::erase(columns, column);
+        }
+      }
+    }
+  }
   for (const std::string& given : options.volume_columns) {
     if (given == "none") continue;
     BPOOL_ASSIGN_OR_RETURN(columns.emplace_back(),
@@ -144,7 +152,7 @@ absl::StatusOr<BlockLayout> FindBlockLayout(const SampledTable& table,
                                             const TableLayout& layout) {
   std::optional<size_t> size_column;
   if (options.size_column.empty()) {
-    const Columns sizes = FreeColumns(table, layout, ColumnRole::kSize);
+    const Columns sizes = FreeSizeColumns(table, layout);
     if (!sizes.empty()) {
       BPOOL_ASSIGN_OR_RETURN(
           size_column,
@@ -162,12 +170,11 @@ absl::StatusOr<BlockLayout> FindBlockLayout(const SampledTable& table,
   const BlockLayout blocks =
       FindBlockUnits(table, options, layout.page_column, size_column);
   if (blocks.MissingFlags().empty()) return blocks;
-  return table.Unclear(
-      absl::StrCat("it is not clear what ",
-                   table.Describe(blocks.offset_unit == 0 ? layout.page_column
-                                                          : *size_column),
-                   " counts; give", blocks.MissingFlags(),
-                   ", with 1 for bytes or 512 for sectors"));
+  return table.Unclear(absl::StrCat(
+      "it is not clear what ",
+      table.Describe(blocks.offset_unit == 0 ? layout.page_column
+                                             : *size_column),
+      " counts; give", blocks.MissingFlags(), ", such as 1, 512 or 1KiB"));
 }
 
 uint64_t BytesInUnit(ColumnUnit unit, const TraceOptions& options) {
@@ -187,6 +194,14 @@ bool TableLayout::Uses(size_t column) const {
   return column == page_column || column == op_column ||
          (blocks && column == blocks->size_column) ||
          std::ranges::count(volume_columns, column, &VolumeColumn::column) > 0;
+}
+
+Columns FreeSizeColumns(const SampledTable& table, const TableLayout& layout) {
+  Columns columns = FreeColumns(table, layout, ColumnRole::kSize);
+  // If this column does not hold the pages, it counts them.
+  if (columns.empty()) columns = table.ColumnsNamed("pages");
+  std::erase_if(columns, [&](size_t column) { return layout.Uses(column); });
+  return columns;
 }
 
 BlockLayout FindBlockUnits(const SampledTable& table,

@@ -32,7 +32,7 @@ struct BlockLayout {
 
 struct VolumeColumn {
   size_t column = 0;
-  PageKind kind = PageKind::kNames;  // Among numbers, a word is an error.
+  PageKind kind = PageKind::kNames;  // Among numbers, 07 is the same as 7.
 };
 
 // Where a CSV or TSV file keeps its requests. Columns count from 0.
@@ -53,6 +53,10 @@ struct TableLayout {
 
 absl::StatusOr<TableLayout> FindTableLayout(const SampledTable& table,
                                             const TraceOptions& options);
+
+// The columns that may hold sizes, and that the layout has no use for yet.
+std::vector<size_t> FreeSizeColumns(const SampledTable& table,
+                                    const TableLayout& layout);
 
 // The units that `options` and the table give to these two columns.
 BlockLayout FindBlockUnits(const SampledTable& table,

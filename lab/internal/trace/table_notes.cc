@@ -49,8 +49,7 @@ void NoteForm(const SampledTable& table, const TableLayout& layout,
 
 void NoteIgnoredSizes(const SampledTable& table, const TableLayout& layout,
                       const TraceOptions& options) {
-  std::vector<size_t> sizes = table.ColumnsWith(ColumnRole::kSize);
-  std::erase_if(sizes, [&](size_t column) { return layout.Uses(column); });
+  const std::vector<size_t> sizes = FreeSizeColumns(table, layout);
   if (sizes.empty()) {
     if (table.meaning(layout.page_column).role != ColumnRole::kOffset) return;
     table.Note(absl::StrCat("each offset in ",
@@ -72,6 +71,30 @@ void NoteIgnoredSizes(const SampledTable& table, const TableLayout& layout,
   table.Note(note);
 }
 
+void NoteAbsentWrites(const SampledTable& table, const TableLayout& layout,
+                      const TraceOptions& options) {
+  const auto writes = [&options](std::string_view op) {
+    return IsListed(op, options.write_ops);
+  };
+  if (options.write_ops.empty() || !layout.op_column ||
+      std::ranges::any_of(table.Values(*layout.op_column), writes)) {
+    return;
+  }
+  table.Note(absl::StrCat("the first rows of ",
+                          table.Describe(*layout.op_column),
+                          " have none of the values in --write-ops"));
+}
+
+// True for two to four short words, as operations are in any spelling.
+bool AreAFewCodes(const Fields& values) {
+  constexpr size_t kLongestCode = 8;
+  const std::set<std::string_view> codes(values.begin(), values.end());
+  return codes.size() >= 2 && codes.size() <= 4 &&
+         std::ranges::none_of(codes, [](std::string_view code) {
+           return code.size() > kLongestCode || LooksNumeric(code);
+         });
+}
+
 // If the column looks like operations, returns how the user can have them read.
 std::optional<std::string> AdviseOnOps(const SampledTable& table,
                                        size_t column) {
@@ -90,7 +113,8 @@ std::optional<std::string> AdviseOnOps(const SampledTable& table,
   const bool all_flags = flags[0] + flags[1] == values.size();
   const ColumnRole role = table.meaning(column).role;
   const bool by_values = (words > 0 && ops * 2 > values.size()) ||
-                         (all_flags && flags[0] > 0 && flags[1] > 0);
+                         (all_flags && flags[0] > 0 && flags[1] > 0) ||
+                         (role == ColumnRole::kUnknown && AreAFewCodes(values));
   if (values.empty() || (role != ColumnRole::kLikelyOp && !by_values)) {
     return std::nullopt;
   }
@@ -101,25 +125,34 @@ std::optional<std::string> AdviseOnOps(const SampledTable& table,
       flag, " --write-ops VALUES with the values that write");
 }
 
-// True if the column's values come back, as a time's do not, and one page comes
-// with two of them.
+// True if the column is named like a volume. Or else if one of its values
+// repeats, as a row's number does not, and one page comes with two of them.
 bool MayHoldVolumes(const SampledTable& table, size_t column,
                     size_t page_column) {
+  const ColumnRole role = table.meaning(column).role;
+  if (role == ColumnRole::kVolume) return true;
+  const auto is_op = [](std::string_view value) {
+    return !ParseDigits(value) &&
+           (OpIsWrite(value).has_value() || IsTrueOrFalse(value));
+  };
+  if (role == ColumnRole::kOp || role == ColumnRole::kLikelyOp ||
+      role == ColumnRole::kWriteFlag ||
+      std::ranges::all_of(table.Values(column), is_op)) {
+    return false;
+  }
   std::set<std::string_view> values;
   std::map<std::string_view, std::string_view> value_of_page;
-  std::string_view last;
-  bool comes_back = false;
+  bool repeats = false;
   bool shares_page = false;
   for (const Fields& row : table.rows()) {
     if (std::max(column, page_column) >= row.size()) continue;
     const std::string_view value = row[column];
-    if (!values.insert(value).second && value != last) comes_back = true;
+    if (!values.insert(value).second) repeats = true;
     if (value_of_page.emplace(row[page_column], value).first->second != value) {
       shares_page = true;
     }
-    last = value;
   }
-  return comes_back && shares_page;
+  return repeats && shares_page;
 }
 
 void NoteUnknownColumns(const SampledTable& table, const TableLayout& layout,
@@ -144,8 +177,8 @@ void NoteUnknownColumns(const SampledTable& table, const TableLayout& layout,
                               " may hold operations but is ignored, so every "
                               "row is a read; give ",
                               *advice));
-    } else if (!advice && role != ColumnRole::kOp && volume_notes > 0 &&
-               MayHoldVolumes(table, column, layout.page_column)) {
+    }
+    if (volume_notes > 0 && MayHoldVolumes(table, column, layout.page_column)) {
       --volume_notes;
       table.Note(absl::StrCat(
           table.Describe(column), " is ignored; give --volume-column ", volumes,
@@ -159,6 +192,7 @@ void NoteUnknownColumns(const SampledTable& table, const TableLayout& layout,
 void NoteTableLayout(const SampledTable& table, const TableLayout& layout,
                      const TraceOptions& options) {
   NoteForm(table, layout, options);
+  NoteAbsentWrites(table, layout, options);
   if (table.overruled() != nullptr) return;
   if (!layout.blocks) NoteIgnoredSizes(table, layout, options);
   if (table.published() == nullptr && options.volume_columns.empty() &&

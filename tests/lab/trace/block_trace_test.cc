@@ -25,6 +25,8 @@ TEST(BlockTraceTest, SplitsEachRowIntoThePagesThatItTouches) {
       {"no bytes", "offset,size\n4096,0\n0,1\n", "0"},
       {"sizes in sectors", "sector,nr_sectors\n8,9\n", "1 2"},
       {"a unit in the name", "Offset (sectors),Size (sectors)\n8,9\n", "1 2"},
+      {"a count of pages", "lba,pages\n8,2\n", "1 2", AsBlocks()},
+      {"short for sectors", "lba,nsect\n8,9\n", "1 2", AsBlocks()},
       {"blocks", "lba,blocks\n8,9\n", "1 2", AsBlocks()},
       {"pages", "page,num_pages\n8,2\n", "8 9", AsBlocks()},
       {"no size", "offset,op\n8192,W\n8200,R\n", "2* 2"},
@@ -99,6 +101,14 @@ TEST(BlockTraceTest, RefusesWhatIsAbsurdOrUnclear) {
        AsBlocks()},
   });
   EXPECT_ERROR(OpenTrace("zipf", {.page_size = 0}), kInvalidArgument, "a page");
+}
+
+TEST(BlockTraceTest, AsksForAUnitThatItDoesNotKnow) {
+  for (const char* name : {"kbytes", "kilobytes", "size_kb", "nlb", "sz"}) {
+    EXPECT_THAT(Read(absl::StrCat("lba,", name, "\n0,8\n"), AsBlocks()),
+                testing::EndsWith("--size-unit BYTES, such as 1, 512 or 1KiB"))
+        << name;
+  }
 }
 
 TEST(BlockTraceTest, TakesARequestOfTheLargestSize) {

@@ -167,6 +167,9 @@ TEST(StraceTest, FollowsDescriptorsAndSaysWhatItCannotKnow) {
       {"a table of calls", "page,call\n7,pread64(3) = 1\n", "7"},
   });
   const std::string form = "read as strace's output, in pages of 4096 bytes\n";
+  const std::string no_offset =
+      "a call without an offset, such as read or write, is left out, first on "
+      "line ";
   ExpectNotes({
       {"no names", reopened,
        form + "the calls do not name their files, so files that share a "
@@ -176,7 +179,10 @@ TEST(StraceTest, FollowsDescriptorsAndSaysWhatItCannotKnow) {
               "on line 1"},
       {"no offset",
        "preadv2(3</a>, [...], 2, -1, 0) = 30\nread(3</a>, \"a\", 1) = 1\n",
-       form + "a call without an offset is left out, first on line 1"},
+       form + no_offset + "1"},
+      {"a plain write",
+       "pread64(3</a>, \"a\", 1, 0) = 1\nwrite(3</a>, \"a\", 1) = 1\n",
+       form + no_offset + "2"},
   });
   ExpectErrors({
       {"cut short", read + "pread64(3, \"a\", 1, 40",

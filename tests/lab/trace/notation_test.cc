@@ -54,6 +54,7 @@ TEST(NotationTest, ReadsOperations) {
   ExpectReading("rA wA rB rA", "rA wA rB rA");
   ExpectReading("pA, B; wC uA flush", "pA rB wC uA flush");
   ExpectReading("p1 2 3W u1 flush", "p1 r2 w3 u1 flush");
+  ExpectReading("wA FLUSH Flush", "wA flush flush");
   ExpectReading("pA pB pC", "pA pB pC");
   ExpectReading("R(A) W(root) P(7) u(7)", "rA w(root) p7 u7");
   ExpectReading("wOrders Items", "wOrders rItems");
@@ -66,7 +67,8 @@ TEST(NotationTest, ReadsOperations) {
 TEST(NotationTest, LeavesNamesWhole) {
   ExpectReading("P1 P2 P1", "rP1 rP2 rP1");
   ExpectReading("R1 S1 R2", "rR1 rS1 rR2");
-  ExpectReading("root users flush", "r(root) r(users) r(flush)");
+  ExpectReading("root users pink", "r(root) r(users) r(pink)");
+  ExpectReading("/a /b /a", "r(/a) r(/b) r(/a)");
   ExpectReading("wXq\nab3\nk9Z\n", "r(wXq) r(ab3) r(k9Z)");
   ExpectReading("A B 1 2 A", "rA rB r1 r2 rA");
   ExpectReading("A\nB\n1\n", "rA rB r1");
@@ -88,9 +90,33 @@ TEST(NotationTest, SaysWhereThereAreTwoReadings) {
            {"P1 R2 U1", "rP1 rR2 rU1", "'u(1)'", "rP1 rR2 rU1"},
            {"p1 p2", "r(p1) r(p2)", "'p(1)'", "r(p1) r(p2)"},
            {"wA oops", "r(wA) r(oops)", "'w(A)'", "r(wA) r(oops)"},
+           {"p1 r1", "p1 r1", "nothing is unpinned", "r(p1) r(r1)"},
+           {"pKey wKey", "pKey wKey", "nothing is unpinned", "r(pKey) r(wKey)"},
+           {"u1 p1 u2", "r(u1) r(p1) r(u2)", "not pinned", "r(u1) r(p1) r(u2)"},
            {"top 1 2", "r(top) r1 r2", "among numbers", "r(top) r1 r2"}}) {
     ExpectReading(each.text, each.reading, each.doubt);
     ExpectReading(each.text, each.as_names, "", {.names = true});
+  }
+}
+
+TEST(NotationTest, NotesTheSpellingsOfOtherCourses) {
+  const struct {
+    const char* text;
+    const char* name;
+  } cases[] = {{"read(A) write(A)", "read(A)"},
+               {"pin(A) unpin(A)", "pin(A)"},
+               {"pin A unpin A", "pin"},
+               {"1(w) 2(r)", "1(w)"},
+               {"W:1 R:1", "W:1"},
+               {"a wa b wb", "wa"},
+               {"A, B, C, A.", "A."},
+               {"{A, B, A}", "A}"},
+               {"A* B C A", "A*"},
+               {"A flush B", "flush"},
+               {"readA writeA", "readA"}};
+  for (const auto& [text, name] : cases) {
+    ExpectReading(text, SpellAll(OpenReferenceString(text, {.names = true})),
+                  absl::StrCat("'", name, "' is read as the name of a page"));
   }
 }
 
@@ -102,8 +128,8 @@ TEST(NotationTest, RefusesWhatCannotHappen) {
   EXPECT_ERROR(OpenReferenceString("A B", {.column = "1"}), kInvalidArgument,
                "no columns");
   const TempDir dir;
-  EXPECT_THAT(SpellAll(OpenTrace(dir.Write("t", "p1\nu1\nu2\n"))),
-              HasSubstr("t:3: 'u2' unpins"));
+  EXPECT_THAT(SpellAll(OpenTrace(dir.Write("t", "pA\nuA\nuB\n"))),
+              HasSubstr("t:3: 'uB' unpins"));
 }
 
 TEST(NotationTest, AMistypedFileIsNoReferenceString) {
@@ -114,6 +140,7 @@ TEST(NotationTest, AMistypedFileIsNoReferenceString) {
   EXPECT_THAT(GroupSources({"A B", "C D"}), ElementsAre("A B", "C D"));
   EXPECT_EQ(SpellAll(OpenTrace("top wA,B")), "r(top) r(wA) rB");
   EXPECT_ERROR(OpenTrace("my trace.txt"), kNotFound, "no such file");
+  EXPECT_ERROR(OpenTrace("1, 2, 1."), kNotFound, "leave out its full stops");
 }
 
 }  // namespace

@@ -17,7 +17,8 @@ namespace {
 TEST(VolumeColumnTest, KeepsThePagesOfTablesAndDisksApart) {
   for (const char* header :
        {"relfilenode,blocknum", "space_id,page_no", "ASU,LBA", "File#,Block#",
-        "Table Name,Page", "dev,blkno", "inode,page_index", "fd,pgno"}) {
+        "Table Name,Page", "dev,blkno", "inode,page_index", "fd,pgno",
+        "oid,blocknum", "tab,page"}) {
     EXPECT_EQ(Read(absl::StrCat(header, "\n5,0\n6,0\n5,1\n")), "5:0 6:0 5:1")
         << header;
   }
@@ -29,6 +30,9 @@ TEST(VolumeColumnTest, KeepsThePagesOfTablesAndDisksApart) {
       {"colons", "db,table,page\na:b,c,1\na,b:c,1\n", "a\\:b:c:1 a:b\\:c:1"},
       {"names", "table,key\nR,a\nW,a\n", "R:a W:a"},
       {"an empty one", "table,page\n,1\na,1\n", ":1 a:1"},
+      {"no number", "page,file\n1,3\n1,\n2,3\n1,-1\n3,3\n1,NULL\n4,3\n",
+       "3:1 :1 3:2 -1:1 3:3 NULL:1 3:4"},
+      {"beside a key", "host,path,key\na,x,k\nb,y,k\n", "k k"},
       {"spellings", "disk,page\n7,1\n07,1\n7.0,1\n", "7:1 7:1 7:1"},
       {"given", "x,page\n5,0\n6,0\n", "5:0 6:0", {.volume_columns = {"x"}}},
       {"turned off",
@@ -70,14 +74,25 @@ TEST(VolumeColumnTest, GivesEachPageOneIdOfItsOwn) {
 }
 
 TEST(VolumeColumnTest, SaysWhatItUsesAndWhatItMightHave) {
+  const auto ignored = [](const char* name) {
+    return absl::StrCat("column 1 ('", name,
+                        "') is ignored; give --volume-column 1 if it names the "
+                        "table, file or disk of a page");
+  };
   ExpectNotes({
       {"used", "space_id,page_no\n1,7\n",
        "pages are kept apart by column 1 ('space_id'); give --volume-column "
        "none "
        "if equal numbers are the same page"},
-      {"unknown", "heap,page\n4,7\n5,7\n4,8\n",
-       "column 1 ('heap') is ignored; give --volume-column 1 if it names the "
-       "table, file or disk of a page"},
+      {"unknown", "heap,page\n4,7\n5,7\n4,8\n", ignored("heap")},
+      {"in turn", "index,page\n7,1\n7,2\n8,1\n8,2\n", ignored("index")},
+      {"like a flag", "x,page,op\n0,1,R\n0,2,R\n1,1,W\n", ignored("x")},
+      {"like a page",
+       "objid,blkno\n7,1\n7,2\n8,1\n",
+       ignored("objid"),
+       {.column = "2"}},
+      {"beside a key", "host,key\na,k\n", ignored("host")},
+      {"numbered rows", "index,page\n0,7\n1,7\n2,7\n", ""},
       {"a clock", "tick,page\n4,7\n4,8\n5,7\n", ""},
       {"threads", "thread,page\n4,7\n5,7\n4,8\n", ""},
       {"no page in common", "heap,page\n4,7\n5,8\n4,9\n", ""},
@@ -98,6 +113,8 @@ TEST(OpColumnTest, DoesNotDropOneInSilence) {
       {"known words", "page,x\n7,get\n8,set\n", note("x", "to use it")},
       {"codes", "page,x\n7,28\n8,2a\n", note("x", "to use it")},
       {"one odd word", "page,x\n7,R\n8,W\n9,trim\n", note("x", list)},
+      {"unknown words", "page,req\n1,WR\n2,RD\n3,RD\n", note("req", list)},
+      {"many words", "page,x\n1,a\n2,b\n3,c\n4,d\n5,e\n", ""},
       {"by its name", "page,access_type\n7,S\n8,X\n",
        note("access_type", list)},
       {"truth values", "page,x\n7,true\n8,false\n", note("x", flag.c_str())},
@@ -130,6 +147,21 @@ TEST(OpColumnTest, TakesTheValuesThatWrite) {
                  "page,x\n7,1\n",
                  "t:1: no column may hold the operations",
                  {.write_ops = {"1"}}}});
+}
+
+TEST(OpColumnTest, DoubtsAListOfWritesThatDoesNotFit) {
+  const TraceOptions options = {.write_ops = {"U"}};
+  ExpectNotes({
+      {"a late write", "page,op\n" + Repeat("1,U\n", 1100) + "2,W\n3,W\n",
+       "the operation 'W' is taken as a read, since it is not listed in "
+       "--write-ops",
+       options},
+      {"absent", "page,op\n1,S\n2,X\n",
+       "the first rows of column 2 ('op') have none of the values in "
+       "--write-ops",
+       options},
+      {"it fits", "page,op\n1,u\n2,R\n", "", options},
+  });
 }
 
 TEST(PageColumnTest, PrefersTheSurestName) {
