@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <bit>
-#include <limits>
 #include <optional>
 
 #include "bpool/base/status_macros.h"
@@ -10,30 +9,10 @@
 namespace bpool::internal {
 namespace {
 
-// Looking at twice as many pages saves about 0.1% of the misses.
-constexpr size_t kPagesPerSearch = 24;
 constexpr size_t kEvictedPagesPerFrame = 6;
 constexpr size_t kMostWatchedFrames = 16384;
 // When LRU takes over, the evidence so far keeps this part of its weight.
 constexpr float kTrustAfterChange = 0.25;
-
-// A page's promise in the high half and its frame in the low half, so that the
-// lowest rating names the victim.
-using Rating = uint64_t;
-constexpr Rating kUnrated = std::numeric_limits<Rating>::max();
-
-// kNoFrame for kUnrated.
-FrameId FrameOfRating(Rating rating) {
-  return FrameId{static_cast<uint32_t>(rating)};
-}
-
-// The lowest of `ratings` that is at least `floor`, or kUnrated.
-Rating LowestFrom(Rating floor, std::span<const Rating> ratings) {
-  // Those below the floor wrap round to above all others, which saves a branch.
-  Rating lowest = kUnrated - floor;
-  for (const Rating rating : ratings) lowest = std::min(lowest, rating - floor);
-  return lowest + floor;
-}
 
 }  // namespace
 
@@ -145,8 +124,8 @@ void AdaptiveReplacer::OnRemove(FrameId frame, Removal why) {
   if (!was_queued) MoveSampleOn();
 }
 
-FrameId AdaptiveReplacer::ChooseVictim(PageId /*incoming*/,
-                                       CanEvict can_evict) {
+FrameId AdaptiveReplacer::ChooseVictim(PageId incoming, CanEvict can_evict) {
+  evicted_.Prefetch(incoming);
   FrameId victim = Search(can_evict);
   while (victim != kNoFrame && queue_.has_room() &&
          HistoryOf(victim).is_dirty) {
@@ -176,12 +155,11 @@ size_t AdaptiveReplacer::PeekVictims(std::span<FrameId> frames) const {
       std::min(kPagesPerSearch, residents_.size() / wanted);
   size_t slot = sample_start_ % residents_.size();
   for (size_t search = 0; search < wanted; ++search) {
-    Rating lowest = kUnrated;
-    for (size_t i = 0; i < pages_per_victim; ++i) {
-      lowest = std::min(lowest, Rate(residents_[slot]));
-      if (++slot == residents_.size()) slot = 0;
-    }
-    if (lowest != kUnrated) frames[count++] = FrameOfRating(lowest);
+    Sample::Pages pages;
+    pages.fill(&Sample::kNoPage);
+    slot = TakeStretch(slot, std::span(pages).first(pages_per_victim));
+    const FrameId worst = Sample(pages, forecast_).Next();
+    if (worst != kNoFrame) frames[count++] = worst;
   }
   return count;
 }
@@ -254,12 +232,14 @@ void AdaptiveReplacer::TakeCensus(float trust) {
       forecast_.EndCensus({.trust = trust, .loss_ratio = rival_.LossRatio()}));
 }
 
-inline uint64_t AdaptiveReplacer::Rate(const Resident& page) const {
-  // The bits of positive floats are in the same order as their values.
-  const Rating promise =
-      std::bit_cast<uint32_t>(forecast_.Promise(page.history));
-  return page.history.is_queued ? kUnrated
-                                : promise << 32 | ToIndex(page.frame);
+size_t AdaptiveReplacer::TakeStretch(size_t slot,
+                                     std::span<const Resident*> pages) const {
+  const std::span<const Resident> residents = residents_;
+  for (const Resident*& page : pages) {
+    page = &residents[slot];
+    if (++slot == residents.size()) slot = 0;
+  }
+  return slot;
 }
 
 FrameId AdaptiveReplacer::Search(CanEvict can_evict) {
@@ -267,45 +247,43 @@ FrameId AdaptiveReplacer::Search(CanEvict can_evict) {
     Because("is the least recent page, and LRU has lately done better");
     return by_recency_.FindVictim(can_evict);
   }
-  std::array<Rating, kNewcomers + 1 + kRunnersUp + kPagesPerSearch> ratings;
+  Sample::Pages pages;
   size_t count = 0;
-  const auto rate_frame = [&](FrameId frame) {
+  const auto take_frame = [&](FrameId frame) {
     const uint32_t slot =
         frame == kNoFrame ? Page::kAbsent : pages_[frame].slot;
-    ratings[count++] =
-        slot == Page::kAbsent ? kUnrated : Rate(residents_[slot]);
+    pages[count++] =
+        slot == Page::kAbsent ? &Sample::kNoPage : &residents_[slot];
   };
-  // A sample would seldom hold the newest pages, which a scan or a loop wants
-  // to lose first, or the oldest.
-  for (const FrameId frame : newcomers_) rate_frame(frame);
-  rate_frame(by_recency_.Peek(FrameList::kOldest));
-  for (const FrameId frame : runners_up_) rate_frame(frame);
+  // A stretch would seldom hold the oldest page, or the newest ones, which a
+  // scan or a loop wants to lose first.
+  take_frame(by_recency_.Peek(FrameList::kOldest));
+  for (const FrameId frame : runners_up_) take_frame(frame);
+  for (const FrameId frame : newcomers_) take_frame(frame);
   sample_start_ %= residents_.size();
-  for (size_t slot = sample_start_; count < ratings.size(); ++count) {
-    ratings[count] = Rate(residents_[slot]);
-    if (++slot == residents_.size()) slot = 0;
-  }
+  TakeStretch(sample_start_, std::span(pages).last<kPagesPerSearch>());
 
-  Rating victim = LowestFrom(0, ratings);
-  while (victim != kUnrated && !can_evict(FrameOfRating(victim)))
-    victim = LowestFrom(victim + 1, ratings);
-  Rating next = victim;
+  Sample sample(pages, forecast_);
+  FrameId victim = sample.Next();
+  while (victim != kNoFrame && !can_evict(victim)) victim = sample.Next();
   for (FrameId& frame : next_runners_up_) {
-    if (next != kUnrated) next = LowestFrom(next + 1, ratings);
-    frame = FrameOfRating(next);
+    sample.SkipEquals();
+    frame = sample.Next();
   }
-  if (victim == kUnrated) {
+  if (victim == kNoFrame) {
     Because("is the least recent page");
     return by_recency_.FindVictim(can_evict);
   }
   Because(
       "promises the fewest hits, going by how soon pages like it came back");
-  return FrameOfRating(victim);
+  return victim;
 }
 
 void AdaptiveReplacer::MoveSampleOn() {
   sample_start_ += kPagesPerSearch;
   runners_up_ = next_runners_up_;
+  // The first of them is often the next victim.
+  if (runners_up_[0] != kNoFrame) evicted_.Prefetch(pages_[runners_up_[0]].id);
 }
 
 void AdaptiveReplacer::Unlist(FrameId frame) {

@@ -59,13 +59,18 @@ class Forecast {
     return references_.EndCensus(caution);
   }
 
-  // In reads, for each unit of time in the pool.
-  float Promise(const PageHistory& page) const {
-    const float reads = references_.Promise(page.reference);
+  // The promises of four pages, in reads for each unit of time in the pool.
+  // `history_of` gives a lane's PageHistory.
+  template <typename HistoryOf>
+  Floats Promises(HistoryOf history_of) const {
+    const Floats reads = references_.Promises(
+        [&](size_t lane) -> auto& { return history_of(lane).reference; });
     if (writes_ == nullptr) return reads;
-    // A product in place of a branch that the processor could not predict.
-    const auto is_at_stake = static_cast<float>(page.is_dirty);
-    return reads + is_at_stake * write_cost_ * writes_->Promise(page.write);
+    const Floats writes = writes_->Promises(
+        [&](size_t lane) -> auto& { return history_of(lane).write; });
+    const Ints is_dirty = ByLane<Ints>(
+        [&](size_t lane) { return int32_t{history_of(lane).is_dirty}; });
+    return is_dirty != 0 ? reads + write_cost_ * writes : reads;
   }
 
   // Roughly what one hit saves, if every other hit on a dirty page writes.

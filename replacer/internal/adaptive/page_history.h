@@ -3,6 +3,8 @@
 
 #include <cstdint>
 
+#include "bpool/replacer/frame_id.h"
+
 namespace bpool::internal {
 
 // What a ReuseModel knows of a page, as of the last reference that it counted.
@@ -26,6 +28,11 @@ struct PageHistory {
 };
 
 static_assert(sizeof(PageHistory) == 16);
+
+struct Resident {
+  PageHistory history;
+  FrameId frame = kNoFrame;
+};
 
 }  // namespace bpool::internal
 

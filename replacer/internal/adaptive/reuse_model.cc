@@ -19,7 +19,7 @@ constexpr float kPriorPages = 8;
 constexpr float kBonusPerBand = 1.0087F;
 
 // A "chance" is references for each band's length of waiting, and can pass 1.
-// The approximation in Promises needs it bounded, and more is of no use.
+// The approximation in PromisesByBand needs it bounded, and more is of no use.
 constexpr float kHighestChance = 3;
 
 float Fading(float misses, float frames) {
@@ -50,9 +50,11 @@ Sighting ReuseModel::SeenAgain(Sighting earlier, bool sequential) const {
   // The level is a logarithm of the popularity: three levels to a factor of
   // four. Each level has four kinds, by whether the page waited longer than
   // half the pool's size, and by whether it is part of a scan.
-  const size_t level = std::min(
-      kPopularityLevels - 1,
-      static_cast<size_t>(1.5F * std::log2(popularity / kOneReference)));
+  const float references = popularity / kOneReference;
+  const auto cubed = static_cast<size_t>(references * references * references);
+  const size_t level =
+      std::min(kPopularityLevels - 1,
+               static_cast<size_t>(std::bit_width(cubed) - 1) / 2);
   const size_t kind = kFirstKinds + 4 * level + (age > frames_ / 2 ? 2 : 0) +
                       (sequential ? 1 : 0);
   return {now_, static_cast<uint8_t>(popularity), static_cast<uint8_t>(kind)};
@@ -109,20 +111,28 @@ float ReuseModel::PriorFactor(size_t kind) {
 
 // Works down from the oldest band. It pays to keep a page through the next
 // stretch of bands as well if that stretch yields more for its time.
-ReuseModel::ByBand ReuseModel::Promises(const ByBand& chances) {
+ReuseModel::ByBand ReuseModel::PromisesByBand(const ByBand& chances) {
   struct Stretch {
     float hits;
     float time;
   };
+  // Each band by itself. The compiler does several at a time.
+  ByBand hits;
+  ByBand time;
+  for (size_t band = 0; band < kBands; ++band) {
+    const float chance = std::min(chances[band], kHighestChance);
+    // The part of the band that a page waits: about (1 - e^-chance) / chance.
+    const float stay = 1 / (1 + chance / 2 + chance * chance / 6);
+    hits[band] = chance * stay;
+    time[band] = (StartOf(band + 1) - StartOf(band)) * stay;
+  }
+
   std::array<Stretch, kBands> later;
   size_t count = 0;
   ByBand promises = {};
   float bonus = 1;
   for (size_t band = kBands; band-- > 0;) {
-    const float chance = std::min(chances[band], kHighestChance);
-    // The part of the band that a page waits: about (1 - e^-chance) / chance.
-    const float stay = 1 / (1 + chance / 2 + chance * chance / 6);
-    Stretch kept = {chance * stay, (StartOf(band + 1) - StartOf(band)) * stay};
+    Stretch kept = {hits[band], time[band]};
     while (count > 0 && later[count - 1].hits * kept.time >=
                             kept.hits * later[count - 1].time) {
       const Stretch next = later[--count];
@@ -132,23 +142,9 @@ ReuseModel::ByBand ReuseModel::Promises(const ByBand& chances) {
     }
     later[count++] = kept;
     promises[band] = bonus * kept.hits / kept.time;
-    bonus /= kBonusPerBand;
+    bonus *= 1 / kBonusPerBand;
   }
   return promises;
-}
-
-void ReuseModel::AddWait(Sighting page, float weight) {
-  Kind& kind = kinds_[page.kind];
-  const auto add_from_birth_to = [&](uint32_t age, float times) {
-    const uint32_t position = PositionOf(age);
-    kind.passed[position / kBandWidth] += times;
-    kind.tally.waits[position / kBandWidth] +=
-        times * static_cast<float>(position % kBandWidth) / kBandWidth;
-  };
-  const uint32_t age = AgeOf(page);
-  const uint32_t since_census = now_ - last_census_;
-  add_from_birth_to(age, weight);
-  if (age > since_census) add_from_birth_to(age - since_census, -weight);
 }
 
 // Returns the sum of all kinds.
@@ -191,7 +187,7 @@ void ReuseModel::Fit(const Tally& all, float loss_ratio) {
           floor[band] + (tally.references[band] + prior * usual[band]) /
                             (tally.waits[band] + kPriorPages);
     }
-    kinds_[i].promise = Promises(chances);
+    kinds_[i].promise = PromisesByBand(chances);
   }
 }
 

@@ -7,6 +7,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "bpool/replacer/internal/adaptive/lanes.h"
 #include "bpool/replacer/internal/adaptive/page_history.h"
 
 namespace bpool::internal {
@@ -55,15 +56,24 @@ class ReuseModel {
   // Returns the factor by which evidence has faded since the census before.
   float EndCensus(Caution caution);
 
-  // Hits to be expected for each unit of time in the pool. It is interpolated
-  // between the start of the page's band and that of the next.
-  float Promise(Sighting page) const {
-    const uint32_t position = PositionOf(AgeOf(page));
-    const size_t band = position / kBandWidth;
-    const float fraction =
-        static_cast<float>(position % kBandWidth) / kBandWidth;
-    const ByBand& promise = kinds_[page.kind].promise;
-    return promise[band] + (promise[band + 1] - promise[band]) * fraction;
+  // For each of four pages, the hits to be expected for each unit of time in
+  // the pool. That is interpolated between the start of the page's band and
+  // that of the next. `sighting_of` gives a lane's Sighting.
+  template <typename SightingOf>
+  Floats Promises(SightingOf sighting_of) const {
+    const Ints positions = PositionsOf(ByLane<Ints>([&](size_t lane) {
+      return static_cast<int32_t>(AgeOf(sighting_of(lane)));
+    }));
+    const Ints bands = positions >> kBandBits;
+    const auto at_start_of = [&](size_t later) {
+      return ByLane<Floats>([&](size_t lane) {
+        return kinds_[sighting_of(lane).kind]
+            .promise[static_cast<uint32_t>(bands[lane]) + later];
+      });
+    };
+    const Floats fractions =
+        ToFloats(positions - (bands << kBandBits)) / float{kBandWidth};
+    return at_start_of(0) + (at_start_of(1) - at_start_of(0)) * fractions;
   }
 
  private:
@@ -71,7 +81,8 @@ class ReuseModel {
   // times it.
   static constexpr size_t kBands = 48;
   static constexpr float kUnitsPerPool = 128;
-  static constexpr uint32_t kBandWidth = uint32_t{1} << 21;
+  static constexpr int kBandBits = 21;
+  static constexpr uint32_t kBandWidth = uint32_t{1} << kBandBits;
 
   static constexpr size_t kFirstKinds = 4;
   static constexpr size_t kPopularityLevels = 8;
@@ -104,13 +115,34 @@ class ReuseModel {
         std::bit_cast<uint32_t>(1 + units) - std::bit_cast<uint32_t>(1.0F),
         kBands * kBandWidth - 1);
   }
+  // The same for four ages. Here they wrap at 2^31, which costs a poor guess.
+  Ints PositionsOf(Ints ages) const {
+    const Floats last =
+        Floats{} + std::bit_cast<float>(std::bit_cast<uint32_t>(1.0F) +
+                                        uint32_t{kBands * kBandWidth - 1});
+    const Floats units = ToFloats(ages & INT32_MAX) * units_per_miss_;
+    return std::bit_cast<Ints>(Lower(1 + units, last)) -
+           std::bit_cast<int32_t>(1.0F);
+  }
   static float StartOf(size_t band);
   static float PriorChance(size_t band);
   static float PriorFactor(size_t kind);
   // From the chance of a reference in each band, the promise at its start.
-  static ByBand Promises(const ByBand& chances);
+  static ByBand PromisesByBand(const ByBand& chances);
 
-  void AddWait(Sighting page, float weight);
+  void AddWait(Sighting page, float weight) {
+    Kind& kind = kinds_[page.kind];
+    const auto add_from_birth_to = [&](uint32_t age, float times) {
+      const uint32_t position = PositionOf(age);
+      kind.passed[position / kBandWidth] += times;
+      kind.tally.waits[position / kBandWidth] +=
+          times * static_cast<float>(position % kBandWidth) / kBandWidth;
+    };
+    const uint32_t age = AgeOf(page);
+    add_from_birth_to(age, weight);
+    // The part before the last census has been counted already.
+    add_from_birth_to(age - std::min(age, now_ - last_census_), -weight);
+  }
   Tally CloseTallies(float trust);
   // Works out every kind's promises anew. `all` is the sum of their tallies.
   void Fit(const Tally& all, float loss_ratio);

@@ -57,4 +57,11 @@ std::optional<PageHistory> SightingTable::Take(PageId page) {
   return std::nullopt;
 }
 
+void SightingTable::Prefetch(PageId page) const {
+  const Set& set = sets_[SetOf(page)];
+  __builtin_prefetch(&set.tags);
+  __builtin_prefetch(&set.histories[kWays / 2 - 1]);
+  __builtin_prefetch(&set.histories.back());
+}
+
 }  // namespace bpool::internal

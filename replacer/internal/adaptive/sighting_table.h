@@ -31,6 +31,8 @@ class SightingTable {
                                  uint32_t now);
 
   std::optional<PageHistory> Take(PageId page);
+  // Makes an Add or a Take of `page` quicker, if it follows soon.
+  void Prefetch(PageId page) const;
 
   template <typename Visit>
   void ForEachInSet(size_t set, Visit visit) const {
