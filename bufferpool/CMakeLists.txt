@@ -19,6 +19,8 @@ target_sources(bpool PRIVATE
   internal/read/async_reads.cc
   internal/read/fetcher.cc
   internal/read/frame_ring.cc
+  internal/read/io_waits.cc
+  internal/read/obstacles.cc
   internal/read/prefetcher.cc
   internal/read_ahead.cc
   internal/resizing.cc

@@ -15,6 +15,7 @@
 
 namespace bpool {
 namespace internal {
+struct FileDiskAccess;
 class IoRing;
 }  // namespace internal
 
@@ -74,14 +75,12 @@ class FileDiskManager final : public DiskManager {
   absl::Status ReleaseSpace(uint64_t offset, uint64_t size) override;
   size_t PhysicalSectorSize() const override { return file_.SectorSize(); }
 
-  // For the library, which keeps a store's log beside its pages. A new file is
-  // private if `owner_only`.
+ private:
+  friend struct internal::FileDiskAccess;
+
   static absl::StatusOr<std::shared_ptr<FileDiskManager>> OpenAt(
       const internal::FilePlace& place, OpenMode mode,
       const FileIoOptions& options, bool owner_only);
-  const internal::File& file() const { return file_; }
-
- private:
   explicit FileDiskManager(internal::File file);
 
   absl::Status Configure(const FileIoOptions& options);

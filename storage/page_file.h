@@ -69,7 +69,8 @@ struct PageFileOptions {
 
   FileKind kind = FileKind::kDurable;
 
-  // Only for a raw file. The opening makes a copy.
+  // Only for a raw file. The opening makes a copy. It is a pointer so that
+  // these options can still be constexpr.
   const PageHooks* hooks = nullptr;
 };
 

@@ -69,7 +69,7 @@ bool DropPages(PoolParts& pool, OpenFile& file, FrameState obstacles) {
         continue;
       dropped_all = false;
       const MutexUnlock unlock(directory.replacer_mutex);
-      pool.fetcher.AwaitIo(page).IgnoreError();
+      pool.io_waits.Await(page).IgnoreError();
     }
   }
   // A removal that the walk did not see may still be using the file.

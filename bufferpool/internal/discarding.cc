@@ -68,7 +68,7 @@ class DoomedPages {
       if ((state & kPins) != 0) return false;
       if ((state & kInUse) != 0) {
         const MutexUnlock unlock(mutex);
-        pool_.fetcher.AwaitIo(page).IgnoreError();
+        pool_.io_waits.Await(page).IgnoreError();
       } else if (frame.state.compare_exchange_strong(state, state | kFrozen)) {
         frames_.push_back(page.frame);
         return true;

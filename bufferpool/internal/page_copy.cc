@@ -49,7 +49,7 @@ absl::Status CopyPage(PoolParts& pool, PageId page, std::span<std::byte> data) {
     if (frame == kNoFrame) {  // It is loading, or has just been evicted.
       const FrameId loading = pool.state.page_table.Find(page);
       if (loading != kNoFrame)
-        BPOOL_RETURN_IF_ERROR(pool.fetcher.AwaitIo({page, loading}));
+        BPOOL_RETURN_IF_ERROR(pool.io_waits.Await({page, loading}));
       continue;
     }
     std::ranges::copy(frames.image(frame).first(data.size()), data.begin());

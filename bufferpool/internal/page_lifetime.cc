@@ -131,7 +131,7 @@ absl::Status DeletePage(PoolParts& pool, PageId page, Lsn lsn) {
     BPOOL_ASSIGN_OR_RETURN(const FrameId in_io,
                            TryDelete(pool.state, *file, page, lsn));
     if (in_io == kNoFrame) return absl::OkStatus();
-    pool.fetcher.AwaitIo({page, in_io}).IgnoreError();
+    pool.io_waits.Await({page, in_io}).IgnoreError();
   }
 }
 

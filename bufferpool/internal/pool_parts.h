@@ -18,6 +18,8 @@
 #include "bpool/bufferpool/buffer_pool.h"
 #include "bpool/bufferpool/internal/read/async_reads.h"
 #include "bpool/bufferpool/internal/read/fetcher.h"
+#include "bpool/bufferpool/internal/read/io_waits.h"
+#include "bpool/bufferpool/internal/read/obstacles.h"
 #include "bpool/bufferpool/internal/read/prefetcher.h"
 #include "bpool/bufferpool/internal/state/shared_state.h"
 #include "bpool/bufferpool/internal/write/background_writer.h"
@@ -39,7 +41,10 @@ struct PoolParts {
         background_writer(state, write_back, options.background_writer),
         async_reads(state),
         prefetcher(state, async_reads, background_writer),
-        fetcher(state, run_reads, write_back, async_reads, background_writer) {}
+        io_waits(state, async_reads),
+        obstacles(state, write_back, background_writer, io_waits),
+        fetcher(state, run_reads, async_reads, background_writer, io_waits,
+                obstacles) {}
 
   // Runs the body of a public call, which must fail cleanly in a forked child
   // and when memory runs out.
@@ -77,6 +82,8 @@ struct PoolParts {
   BackgroundWriter background_writer;
   AsyncReads async_reads;
   Prefetcher prefetcher;
+  IoWaits io_waits;
+  Obstacles obstacles;
   Fetcher fetcher;
   Mutex resize_mutex;  // One resize at a time.
 };

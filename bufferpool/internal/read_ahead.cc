@@ -88,8 +88,8 @@ absl::Status ReadAhead::Fill(size_t count) {
   pace_.Fill(
       admit, [&] { batch.reset(); }, [&] { FinishReads(); });
   if (outcome.kind != Outcome::Kind::kDirtyVictim) return absl::OkStatus();
-  return pool_.fetcher.CleanForRing(ring_, outcome,
-                                    upcoming_[planned_].page.file());
+  return pool_.obstacles.CleanForRing(ring_, outcome,
+                                      upcoming_[planned_].page.file());
 }
 
 void ReadAhead::FinishReads() {

@@ -49,8 +49,8 @@ absl::Status EvictSurplus(PoolParts& pool) {
       dirty.push_back({outcome.page, outcome.frame});
       BPOOL_RETURN_IF_ERROR(pool.write_back.WriteAvailable(dirty));
     } else {
-      Fetcher::Attempts attempts(FileId{}, absl::ZeroDuration());
-      BPOOL_RETURN_IF_ERROR(pool.fetcher.RemoveObstacle(outcome, attempts));
+      Obstacles::Attempts attempts(FileId{}, absl::ZeroDuration());
+      BPOOL_RETURN_IF_ERROR(pool.obstacles.Remove(outcome, attempts));
     }
     if (step % kFramesPerStep == 0)
       directory.replacer_mutex.LetWaitersGoFirst();

@@ -163,6 +163,10 @@ TEST_F(KvCommandTest, LoadTellsASpreadsheetsAdditionsFromData) {
          {{"key", "value"}, {"\"a\"", "\xE9"}}, "");
   ExpectFailure(Load("a\t1\ncaf\xE9\t2\n"), 1,
                 "line 2: text that is not UTF-8");
+  // A surrogate, a character in more bytes than it needs, and one past Unicode.
+  for (const std::string bad :
+       {"\xED\xA0\x80", "\xE0\x81\x81", "\xF4\x90\x80\x80"})
+    ExpectFailure(Load("a\t" + bad + "\n"), 1, "not UTF-8");
   ExpectFailure(Load("a,1\n"), 1, "not with commas");
 }
 

@@ -1,7 +1,6 @@
 #include "bpool/base/port/io/descriptor.h"
 
 #include <fcntl.h>
-#include <pthread.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -10,32 +9,17 @@
 #include <vector>
 
 #include "bpool/base/mutex.h"
+#include "bpool/base/port/process/held_across_fork.h"
 
 namespace bpool::internal {
 namespace {
 
-// The library's open descriptors. A fork holds the lock, so a child finds each
-// descriptor either listed or not yet open.
+// The library's open descriptors. A child finds each either listed or not yet
+// open.
 struct OpenDescriptors {
-  static OpenDescriptors& Get() {
-    static OpenDescriptors* const all = [] {
-      pthread_atfork(BeforeFork, AfterForkInParent, AfterForkInChild);
-      return new OpenDescriptors;
-    }();
-    return *all;
-  }
-
-  // The analysis cannot follow a lock from one handler to the next.
-  static void BeforeFork() BPOOL_NO_THREAD_SAFETY_ANALYSIS {
-    Get().mutex.Lock();
-  }
-  static void AfterForkInParent() BPOOL_NO_THREAD_SAFETY_ANALYSIS {
-    Get().mutex.Unlock();
-  }
-  static void AfterForkInChild() BPOOL_NO_THREAD_SAFETY_ANALYSIS {
-    for (const int number : Get().numbers) close(number);
-    Get().numbers.clear();
-    Get().mutex.Unlock();
+  void InChild() BPOOL_REQUIRES(mutex) {
+    for (const int number : numbers) close(number);
+    numbers.clear();
   }
 
   Mutex mutex;
@@ -63,7 +47,7 @@ Descriptor Descriptor::Open(absl::FunctionRef<int()> open) {
   std::set<int> entry = {-1};
   auto node = entry.extract(entry.begin());
   Descriptor opened;
-  OpenDescriptors& all = OpenDescriptors::Get();
+  OpenDescriptors& all = HeldAcrossFork<OpenDescriptors>::Get();
   const MutexLock lock(all.mutex);
   const std::vector<int> plugs = PlugStandardDescriptors();
   opened.number_ = open();
@@ -83,7 +67,7 @@ int Descriptor::Close() {
 
 void Descriptor::CloseWith(absl::FunctionRef<void()> close) {
   if (!valid()) return;
-  OpenDescriptors& all = OpenDescriptors::Get();
+  OpenDescriptors& all = HeldAcrossFork<OpenDescriptors>::Get();
   const MutexLock lock(all.mutex);
   close();
   all.numbers.erase(std::exchange(number_, -1));

@@ -1,7 +1,6 @@
 // POSIX alone, but for two requests of fcntl(2) that only macOS has.
 
 #include <fcntl.h>
-#include <pthread.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <sys/statvfs.h>
@@ -13,6 +12,7 @@
 
 #include "bpool/base/exceptions.h"
 #include "bpool/base/mutex.h"
+#include "bpool/base/port/process/held_across_fork.h"
 #include "bpool/base/port/system/system.h"
 
 namespace bpool::internal {
@@ -27,27 +27,10 @@ bool SetCaching([[maybe_unused]] int descriptor, [[maybe_unused]] bool on) {
 #endif
 }
 
-// The mappings that a child replaces. A fork holds the lock.
+// The mappings that a child replaces.
 struct MappingsToZero {
-  static MappingsToZero& Get() {
-    static MappingsToZero* const all = [] {
-      auto* const made = new MappingsToZero;
-      pthread_atfork(BeforeFork, AfterForkInParent, AfterForkInChild);
-      return made;
-    }();
-    return *all;
-  }
-
-  // The analysis cannot follow a lock from one handler to the next.
-  static void BeforeFork() BPOOL_NO_THREAD_SAFETY_ANALYSIS {
-    Get().mutex.Lock();
-  }
-  static void AfterForkInParent() BPOOL_NO_THREAD_SAFETY_ANALYSIS {
-    Get().mutex.Unlock();
-  }
-  static void AfterForkInChild() BPOOL_NO_THREAD_SAFETY_ANALYSIS {
-    for (const auto& [start, size] : Get().sizes) DiscardPages({start, size});
-    Get().mutex.Unlock();
+  void InChild() BPOOL_REQUIRES(mutex) {
+    for (const auto& [start, size] : sizes) DiscardPages({start, size});
   }
 
   Mutex mutex;
@@ -105,14 +88,14 @@ size_t SectorSizeOf(int descriptor) {
 
 bool ZeroInChildren(std::span<std::byte> mapping) {
   return TryAllocating([&] {
-    MappingsToZero& all = MappingsToZero::Get();
+    MappingsToZero& all = HeldAcrossFork<MappingsToZero>::Get();
     const MutexLock lock(all.mutex);
     all.sizes[mapping.data()] = mapping.size();
   });
 }
 
 void Unmap(std::span<std::byte> mapping) {
-  MappingsToZero& all = MappingsToZero::Get();
+  MappingsToZero& all = HeldAcrossFork<MappingsToZero>::Get();
   const MutexLock lock(all.mutex);
   all.sizes.erase(mapping.data());
   munmap(mapping.data(), mapping.size());

@@ -9,10 +9,11 @@ namespace {
 
 using Kind = Outcome::Kind;
 
-// The rings take at most this part of the pool, ...
+// All rings together, paused ones too, take at most one frame in this many.
 constexpr size_t kPoolPerBudget = 8;
-// ... and beyond this part only pages that no lookup has hit, because a policy
-// such as MRU would offer them the hottest ones.
+// A ring takes whatever victim the policy offers until it has one frame in this
+// many. After that it takes only pages that no lookup has hit, because a policy
+// such as MRU would offer it the hottest ones.
 constexpr size_t kPoolPerFreeChoice = 256;
 
 }  // namespace

@@ -2,9 +2,11 @@
 
 #include <charconv>
 #include <cstdint>
+#include <optional>
 
 #include "absl/strings/str_format.h"
 #include "bpool/base/status_macros.h"
+#include "bpool/base/utf8.h"
 
 namespace bpool::internal {
 namespace {
@@ -17,14 +19,8 @@ constexpr std::string_view kEscapeLetters = "tnr\\";
 
 // The size of the character that starts `text`, or 0 if that is no UTF-8.
 size_t CharacterSize(std::string_view text) {
-  const auto lead = static_cast<uint8_t>(text.front());
-  if (lead < 0x80) return 1;
-  const size_t size = lead >= 0xF0 ? 4 : lead >= 0xE0 ? 3 : 2;
-  if (lead < 0xC2 || lead > 0xF4 || text.size() < size) return 0;
-  for (const char next : text.substr(1, size - 1)) {
-    if ((static_cast<uint8_t>(next) & 0xC0) != 0x80) return 0;
-  }
-  return size;
+  const std::optional<Character> first = FirstCharacter(text);
+  return first ? first->size : 0;
 }
 
 // How much of the start of `text` needs no escape. A terminal would obey a

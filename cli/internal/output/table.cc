@@ -8,6 +8,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
+#include "bpool/base/utf8.h"
 #include "bpool/base/with_commas.h"
 
 namespace bpool::internal {
@@ -22,12 +23,6 @@ bool StartsFormula(std::string_view text) {
   return text != "-" && !text.empty() &&
          text.find_first_of("=+-@\t\r") <= text.find_first_not_of(' ') &&
          text.find_first_not_of(' ') != kNone;
-}
-
-// In characters of UTF-8, where all bytes but a character's first are 10xxxxxx.
-size_t Width(std::string_view text) {
-  const auto starts_character = [](char c) { return (c & 0xC0) != 0x80; };
-  return static_cast<size_t>(std::ranges::count_if(text, starts_character));
 }
 
 }  // namespace
@@ -74,13 +69,13 @@ void Table::PrintAligned(std::ostream& out) const {
   std::vector<size_t> widths(rows_[0].size());
   for (const std::vector<Cell>& row : rows_) {
     for (size_t i = 0; i < widths.size(); ++i) {
-      widths[i] = std::max(widths[i], Width(row[i].shown));
+      widths[i] = std::max(widths[i], CountCharacters(row[i].shown));
     }
   }
   for (const std::vector<Cell>& row : rows_) {
     std::string line;
     for (size_t i = 0; i < widths.size(); ++i) {
-      const std::string padding(widths[i] - Width(row[i].shown), ' ');
+      const std::string padding(widths[i] - CountCharacters(row[i].shown), ' ');
       if (rows_.back()[i].is_number) {
         absl::StrAppend(&line, padding, row[i].shown, "  ");
       } else {

@@ -7,6 +7,7 @@
 #include "bpool/base/status_macros.h"
 #include "bpool/engine/internal/log/log_reader.h"
 #include "bpool/engine/internal/pager/store_disk.h"
+#include "bpool/storage/internal/io/file_disk_access.h"
 
 namespace bpool::internal {
 namespace {
@@ -16,8 +17,8 @@ FilePlace LogBeside(const FilePlace& pages) { return pages.WithSuffix("-wal"); }
 // The kernel's cache takes the log's unsynced writes without a wait.
 absl::StatusOr<std::shared_ptr<FileDiskManager>> OpenLogAt(
     const FilePlace& place, OpenMode mode) {
-  return FileDiskManager::OpenAt(place, mode, {.direct = false},
-                                 /*owner_only=*/true);
+  return FileDiskAccess::OpenAt(place, mode, {.direct = false},
+                                /*owner_only=*/true);
 }
 
 bool HasSalt(std::shared_ptr<DiskManager> file, uint64_t salt) {
@@ -79,9 +80,9 @@ absl::StatusOr<std::shared_ptr<DiskManager>> StoreFiles::OpenPages(
   // To kCreateNew, a link is something that exists, even if it leads nowhere.
   const FilePlace& place =
       mode == OpenMode::kCreateNew ? *named_place_ : *place_;
-  BPOOL_ASSIGN_OR_RETURN(auto disk, FileDiskManager::OpenAt(
-                                        place, mode, {}, /*owner_only=*/false));
-  pages_file_ = &disk->file();
+  BPOOL_ASSIGN_OR_RETURN(
+      auto disk, FileDiskAccess::OpenAt(place, mode, {}, /*owner_only=*/false));
+  pages_file_ = &FileDiskAccess::FileOf(*disk);
   return pages_ = std::move(disk);
 }
 
@@ -91,7 +92,7 @@ absl::StatusOr<std::shared_ptr<DiskManager>> StoreFiles::OpenLog(
   if (!place_) return absl::NotFoundError("no log was given");
   BPOOL_ASSIGN_OR_RETURN(auto disk, OpenLogAt(*log_place_, mode));
   log_ = std::make_shared<StoreDisk>(disk);
-  log_file_ = &disk->file();
+  log_file_ = &FileDiskAccess::FileOf(*disk);
   return log_;
 }
 
@@ -157,7 +158,8 @@ void StoreFiles::RemoveLog() {
 
 void StoreFiles::RemoveLogBesideLink() {
   if (log_beside_link_ == nullptr) return;
-  LogBeside(*named_place_).RemoveIfItNames(log_beside_link_->file());
+  LogBeside(*named_place_)
+      .RemoveIfItNames(FileDiskAccess::FileOf(*log_beside_link_));
   log_beside_link_ = nullptr;
 }
 

@@ -21,6 +21,8 @@ std::optional<std::string> KeyPast(NodeView node, Direction direction) {
   return std::string(node.upper());
 }
 
+}  // namespace
+
 // Lists the leaves from a key on, by reading their parents. It just ends at an
 // error, which the pass will meet by itself if it is real.
 class LeafLister {
@@ -59,8 +61,6 @@ class LeafLister {
   NodeCopy parent_;
   size_t left_ = 0;  // Its children that are still to be listed.
 };
-
-}  // namespace
 
 // Reads leaves in order through the pool's Scan. The list of them gets out of
 // date as the tree changes, so each must prove to be the one that is wanted.

@@ -13,6 +13,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
+#include "bpool/base/utf8.h"
 #include "bpool/lab/internal/trace/fields.h"
 
 namespace bpool::internal {
@@ -115,16 +116,13 @@ Grid MakeGrid(const Explanation& explanation) {
 
 // Returns each column's width in characters of UTF-8, and pads the cells to it.
 std::vector<size_t> PadColumns(std::vector<GridRow>& rows) {
-  const auto width = [](const std::string& text) {
-    return static_cast<size_t>(
-        absl::c_count_if(text, [](char c) { return (c & 0xC0) != 0x80; }));
-  };
   std::vector<size_t> widths(rows[0].size());
   for (size_t i = 0; i < widths.size(); ++i) {
     for (const GridRow& row : rows) {
-      widths[i] = std::max(widths[i], width(row[i]));
+      widths[i] = std::max(widths[i], CountCharacters(row[i]));
     }
-    for (GridRow& row : rows) row[i].append(widths[i] - width(row[i]), ' ');
+    for (GridRow& row : rows)
+      row[i].append(widths[i] - CountCharacters(row[i]), ' ');
   }
   return widths;
 }

@@ -1,11 +1,12 @@
 #include "bpool/lab/internal/report/markup.h"
 
 #include <algorithm>
-#include <bit>
 #include <cstdint>
+#include <optional>
 
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
+#include "bpool/base/utf8.h"
 
 namespace bpool::internal {
 namespace {
@@ -13,20 +14,11 @@ namespace {
 // The bytes in the first character of `text`, or 0 if that is a control
 // character or none that XML allows.
 size_t CharacterLength(std::string_view text) {
-  const auto lead = static_cast<uint8_t>(text[0]);
-  if (lead < 0x80) return lead >= ' ' && lead != 0x7f ? 1 : 0;
-  const auto length = static_cast<size_t>(std::countl_one(lead));
-  if (length < 2 || length > 4 || length > text.size()) return 0;
-  uint32_t code = lead & (0x7fU >> length);
-  for (const char byte : text.substr(1, length - 1)) {
-    if ((byte & 0xc0) != 0x80) return 0;
-    code = code << 6 | (static_cast<uint8_t>(byte) & 0x3fU);
-  }
-  constexpr uint32_t kLowest[] = {0xa0, 0x800, 0x10000};
-  const bool allowed = code >= kLowest[length - 2] && code <= 0x10ffff &&
-                       (code < 0xd800 || code > 0xdfff) && code != 0xfffe &&
-                       code != 0xffff;
-  return allowed ? length : 0;
+  const std::optional<Character> first = FirstCharacter(text);
+  if (!first) return 0;
+  const char32_t code = first->code;
+  const bool is_control = code < ' ' || (code >= 0x7F && code < 0xA0);
+  return is_control || code == 0xFFFE || code == 0xFFFF ? 0 : first->size;
 }
 
 }  // namespace

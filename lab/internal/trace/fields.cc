@@ -7,6 +7,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "bpool/base/status_macros.h"
+#include "bpool/base/utf8.h"
 
 namespace bpool::internal {
 namespace {
@@ -195,7 +196,7 @@ std::string Quote(std::string_view text) {
   // The cut must not fall inside a character, which has up to 3 further bytes.
   size_t length = kLongest;
   while (length > kLongest - 3 && length < text.size() &&
-         (text[length] & 0xc0) == 0x80)
+         !StartsCharacter(text[length]))
     --length;
   return absl::StrCat(
       "'", absl::Utf8SafeCHexEscape(std::string(text.substr(0, length))),

@@ -10,9 +10,12 @@
 namespace bpool::internal {
 namespace {
 
-// A hot page is stale after this many times the pool's size in visits.
+// A loop that is longer than the cold queue and the history together makes no
+// page hot, and so could never displace hot pages that nobody wants any more.
+// Such a page is stale after this many times the pool's size in visits.
 constexpr uint64_t kStalePools = 12;
-// While one is, the history takes one new page in this many.
+// While the least recent hot page is stale, a full history takes only one new
+// page in this many, and so reaches this many times as far back.
 constexpr uint32_t kThinning = 4;
 
 }  // namespace

@@ -77,9 +77,10 @@ class LruKReplacer final : public Replacer {
 
   // References to a cold page within its correlated period count as one, so
   // that a scan that reads a page row by row does not make it hot. This is the
-  // clock of that period. It ticks when references turn from one page that is
-  // not hot to another. So it runs without misses, and neither the rows of one
-  // page nor lookups of hot pages can hurry it.
+  // clock of that period. It ticks when a page that is not hot is referenced,
+  // unless that page was also the last such page. So the clock runs even while
+  // nothing misses. It stands still while a scan goes through the rows of one
+  // page, however many lookups of hot pages come in between.
   uint32_t visits_ = 0;
   PageId last_visited_;
 };

@@ -152,15 +152,7 @@ void AllocationMap::MarkWritten(PageNumber page) {
   if (State(page) == PageState::kBlank) Set(page, PageState::kWritten);
 }
 
-bool AllocationMap::IsUnwrittenOnDisk(PageNumber page) const {
-  if (State(page) != PageState::kBlank) return false;
-  const MutexLock lock(mutex_);
-  const Group& group = *directory_[page / layout_.pages_per_group()].load();
-  return group.last_free <= durable_snapshot_;
-}
-
-bool AllocationMap::IsFreeOnDisk(PageNumber page) const {
-  if (IsAllocated(State(page))) return false;
+bool AllocationMap::AreFreesDurable(PageNumber page) const {
   const MutexLock lock(mutex_);
   const Group& group = *directory_[page / layout_.pages_per_group()].load();
   return group.last_free <= durable_snapshot_;

@@ -88,10 +88,14 @@ class AllocationMap {
 
   // True if no map on disk can call the page written, so that after a crash
   // nobody will look at what its home holds.
-  bool IsUnwrittenOnDisk(PageNumber page) const;
+  bool IsUnwrittenOnDisk(PageNumber page) const {
+    return State(page) == PageState::kBlank && AreFreesDurable(page);
+  }
 
   // The same for a page that is not allocated.
-  bool IsFreeOnDisk(PageNumber page) const;
+  bool IsFreeOnDisk(PageNumber page) const {
+    return !IsAllocated(State(page)) && AreFreesDurable(page);
+  }
 
   Snapshot TakeSnapshot();
 
@@ -99,6 +103,9 @@ class AllocationMap {
   void MarkSnapshotDurable();
 
  private:
+  // True if the map on disk knows of every deletion in the page's group.
+  bool AreFreesDurable(PageNumber page) const;
+
   struct Group {
     Group(uint32_t number, size_t bytes) : index(number), states(bytes) {}
 
