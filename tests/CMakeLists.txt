@@ -21,7 +21,18 @@ target_precompile_headers(bpool_test_support PRIVATE
 
 # bpool_add_tests(<name> <source>...) adds one test program.
 function(bpool_add_tests name)
-  add_executable(${name} ${ARGN})
+  set(sources ${ARGN})
+  # For scripts/test-file, the program that has that file loses its other tests.
+  if(BPOOL_TEST_FILE)
+    file(RELATIVE_PATH wanted "${CMAKE_CURRENT_SOURCE_DIR}" "${BPOOL_TEST_FILE}")
+    if(wanted IN_LIST sources)
+      list(FILTER sources EXCLUDE REGEX "_test\\.cc$")
+      list(APPEND sources ${wanted})
+      file(GENERATE OUTPUT "${PROJECT_BINARY_DIR}/test_program" CONTENT "$<TARGET_FILE:${name}>")
+    endif()
+  endif()
+  add_executable(${name} ${sources})
+  set_target_properties(${name} PROPERTIES UNITY_BUILD ON)
   bpool_configure_target(${name})
   target_link_libraries(${name} PRIVATE bpool_test_support)
   target_precompile_headers(${name} REUSE_FROM bpool_test_support)

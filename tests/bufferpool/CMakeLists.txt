@@ -1,3 +1,8 @@
+# These ask Linux about the memory of the process.
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  set(linux_tests memory_test.cc soak_test.cc)
+endif()
+
 bpool_add_tests(bufferpool_test
   advice_test.cc
   buffer_pool_test.cc
@@ -17,11 +22,8 @@ bpool_add_tests(bufferpool_test
   resize_test.cc
   run_test.cc
   scan_test.cc
-  write_knowledge_test.cc)
-# These ask Linux about the memory of the process.
-if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
-  target_sources(bufferpool_test PRIVATE memory_test.cc soak_test.cc)
-endif()
+  write_knowledge_test.cc
+  ${linux_tests})
 
 foreach(which FIRST SECOND)
   string(TOLOWER ${which}_plugin plugin)
