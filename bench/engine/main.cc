@@ -1,4 +1,5 @@
-// The engine against LMDB, SQLite and RocksDB. docs/engine.md has the method.
+// The engine against LMDB, SQLite and RocksDB. docs/benchmarks.md has the
+// method.
 
 #include <fcntl.h>
 #include <unistd.h>

@@ -1,5 +1,5 @@
 # Linux on ARM64, with tests that run under qemu. CMAKE_FIND_ROOT_PATH names the
-# folder that has the libraries; scripts/platforms fills one.
+# folder that has the libraries; scripts/long-checks fills one.
 set(CMAKE_SYSTEM_NAME Linux)
 set(CMAKE_SYSTEM_PROCESSOR aarch64)
 set(CMAKE_CXX_COMPILER aarch64-linux-gnu-g++-12)

@@ -1,5 +1,5 @@
 # Compiles for macOS on ARM64 with the Zig in BPOOL_ZIG, and cannot link: the
-# libraries' headers are Debian's. scripts/platforms uses it.
+# libraries' headers are Debian's. scripts/long-checks uses it.
 set(CMAKE_SYSTEM_NAME Darwin)
 set(CMAKE_SYSTEM_PROCESSOR arm64)
 set(CMAKE_CXX_COMPILER "${BPOOL_ZIG}" c++ -target aarch64-macos.13.3)

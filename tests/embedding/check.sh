@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Builds and runs the examples outside the checkout, as a user would: against an
 # installation of build/ and a package of it, and through FetchContent from this
-# repository's HEAD. `scripts/platforms parent shared` has the slower cases.
+# repository's HEAD. `scripts/long-checks parent shared` has the slower cases.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/../.." && pwd)
 work=$(mktemp -d)
@@ -27,9 +27,13 @@ expect() {
 cmake --install "$root/build" --prefix "$work/prefix" >/dev/null
 "$root/tests/embedding/headers.sh" prefix/include
 
-cp -r "$root/examples/quickstart" .
-build quickstart -DCMAKE_PREFIX_PATH="$work/prefix" -DCMAKE_DISABLE_FIND_PACKAGE_SQLite3=ON
-expect "page 0 says: hello" quickstart/build/quickstart first.db
+"$root/tests/docs/extract_samples.sh" samples >/dev/null
+cp -r "$root/tests/embedding/find_package" .
+for example in quickstart sqlite_misses; do
+  cp "$root/examples/$example/main.cc" "find_package/$example.cc"
+done
+build find_package -DCMAKE_PREFIX_PATH="$work/prefix" -DSAMPLES="$work/samples"
+expect "page 0 says: hello" find_package/build/my_engine first.db
 cp -r "$root/examples/embed_engine" .
 build embed_engine -DCMAKE_PREFIX_PATH="$work/prefix"
 expect "run 1" embed_engine/build/embed_engine store.db
@@ -50,14 +54,13 @@ grep -q '<svg' custom_replacer/build/report.html
 # The README's example. Only the library's own dependencies may be looked for. This
 # is also the build without liburing.
 cp -r "$root/tests/embedding/fetch_content" .
-awk '/^```/ { inside = ($0 == "```cpp"); next } inside' "$root/README.md" >fetch_content/main.cc
 disabled=()
 for package in GTest benchmark CLI11 nlohmann_json ZLIB LibLZMA SQLite3; do
   disabled+=("-DCMAKE_DISABLE_FIND_PACKAGE_$package=ON")
 done
 build fetch_content -DCMAKE_UNITY_BUILD=ON -DBPOOL_IO_URING=OFF -DBPOOL_URL="file://$root" \
-  -DBPOOL_COMMIT="$(git -C "$root" rev-parse HEAD)" "${disabled[@]}"
-expect "hello" fetch_content/build/readme_example
+  -DBPOOL_COMMIT="$(git -C "$root" rev-parse HEAD)" -DSAMPLES="$work/samples" "${disabled[@]}"
+expect "hello" fetch_content/build/my_engine
 if [[ -n $(find fetch_content/build -name 'libbpool_*') ]]; then
   echo "a program that links only bpool::bpool built more than that" >&2
   exit 1
@@ -66,8 +69,8 @@ fi
 # The package, through CMake and through pkg-config.
 cpack --config "$root/build/CPackConfig.cmake" -G DEB -B package >/dev/null
 dpkg -x package/*.deb unpacked
-rm -r quickstart/build
-build quickstart -DCMAKE_PREFIX_PATH="$work/unpacked/usr"
+cp -r "$root/examples/quickstart" .
+build quickstart -DCMAKE_PREFIX_PATH="$work/unpacked/usr" -DCMAKE_DISABLE_FIND_PACKAGE_SQLite3=ON
 expect "page 0 says: hello" quickstart/build/quickstart second.db
 PKG_CONFIG_PATH=$(dirname "$(find unpacked -name bpool.pc)")
 export PKG_CONFIG_PATH

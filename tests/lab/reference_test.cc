@@ -253,7 +253,7 @@ TEST_F(ReferenceTest, OurPoliciesMissLessThanLru) {
   EXPECT_LE(adaptive.worst, 1.05);
 }
 
-// Prints the table of docs/policies.md.
+// Prints the table of docs/benchmarks.md.
 TEST_F(ReferenceTest, DISABLED_NoPolicyBeatsTheOptimum) {
   const double optimum = ScoreOf("opt", "lru").mean;
   for (const std::string& policy : ReplacerNames()) {
