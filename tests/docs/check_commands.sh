@@ -18,11 +18,12 @@ cd "$work"
 ln -s "$build" build
 ln -s "$root/examples" examples
 
-# A transcript may show a command that fails.
+# A command may fail only in a transcript that shows an error of the program.
 replay() {
   grep '^\$ ' "$1" | while IFS= read -r line; do
     printf '%s\n' "$line"
-    bash -c "${line#\$ }" </dev/null 2>&1 || true
+    bash -o pipefail -c "${line#\$ }" </dev/null 2>&1 || grep -q '^bpool: ' "$1" ||
+      { echo "This failed: $line" >&2 && exit 1; }
   done
 }
 
