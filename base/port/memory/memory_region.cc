@@ -4,8 +4,12 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <map>
 
 #include "absl/strings/str_cat.h"
+#include "bpool/base/exceptions.h"
+#include "bpool/base/mutex.h"
+#include "bpool/base/port/process/held_across_fork.h"
 #include "bpool/base/port/system/system.h"
 
 namespace bpool::internal {
@@ -22,6 +26,27 @@ size_t RoundUp(size_t value, size_t unit) {
 absl::Status Refused(size_t bytes) {
   return absl::ResourceExhaustedError(
       absl::StrCat("out of memory: the system refused ", bytes, " bytes"));
+}
+
+// The mappings in which a forked child must find zeros. Advice to the system is
+// not enough: macOS takes none, and emulators accept it and do nothing.
+struct MappingsToZero {
+  void InChild() BPOOL_REQUIRES(mutex) {
+    for (const auto& [start, size] : sizes) DiscardPages({start, size});
+  }
+
+  Mutex mutex;
+  std::map<std::byte*, size_t> sizes BPOOL_GUARDED_BY(mutex);
+};
+
+// Returns false if memory is short.
+bool ZeroInChildren(std::span<std::byte> mapping) {
+  AdviseNoCopyForChildren(mapping);
+  return TryAllocating([&] {
+    MappingsToZero& all = HeldAcrossFork<MappingsToZero>::Get();
+    const MutexLock lock(all.mutex);
+    all.sizes[mapping.data()] = mapping.size();
+  });
 }
 
 }  // namespace
@@ -74,7 +99,11 @@ void MemoryRegion::Release(std::span<std::byte> part) {
 }
 
 MemoryRegion::~MemoryRegion() {
-  if (!bytes_.empty()) Unmap(bytes_);
+  if (bytes_.empty()) return;
+  MappingsToZero& all = HeldAcrossFork<MappingsToZero>::Get();
+  const MutexLock lock(all.mutex);
+  all.sizes.erase(bytes_.data());
+  munmap(bytes_.data(), bytes_.size());
 }
 
 }  // namespace bpool::internal

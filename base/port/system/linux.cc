@@ -79,15 +79,10 @@ size_t SectorSizeOf(int descriptor) {
   return size;
 }
 
-bool ZeroInChildren(std::span<std::byte> mapping) {
+void AdviseNoCopyForChildren(std::span<std::byte> mapping) {
   if (madvise(mapping.data(), mapping.size(), MADV_WIPEONFORK) != 0) {
     madvise(mapping.data(), mapping.size(), MADV_DONTFORK);  // Before 4.14.
   }
-  return true;
-}
-
-void Unmap(std::span<std::byte> mapping) {
-  munmap(mapping.data(), mapping.size());
 }
 
 void AdviseUse(std::span<std::byte> pages, bool in_core_dumps, bool huge) {

@@ -8,11 +8,7 @@
 
 #include <algorithm>
 #include <cerrno>
-#include <map>
 
-#include "bpool/base/exceptions.h"
-#include "bpool/base/mutex.h"
-#include "bpool/base/port/process/held_across_fork.h"
 #include "bpool/base/port/system/system.h"
 
 namespace bpool::internal {
@@ -26,16 +22,6 @@ bool SetCaching([[maybe_unused]] int descriptor, [[maybe_unused]] bool on) {
   return false;
 #endif
 }
-
-// The mappings that a child replaces.
-struct MappingsToZero {
-  void InChild() BPOOL_REQUIRES(mutex) {
-    for (const auto& [start, size] : sizes) DiscardPages({start, size});
-  }
-
-  Mutex mutex;
-  std::map<std::byte*, size_t> sizes BPOOL_GUARDED_BY(mutex);
-};
 
 int NotSupported() {
   errno = EOPNOTSUPP;
@@ -86,20 +72,7 @@ size_t SectorSizeOf(int descriptor) {
   return std::min<size_t>(info.f_frsize, 4096);
 }
 
-bool ZeroInChildren(std::span<std::byte> mapping) {
-  return TryAllocating([&] {
-    MappingsToZero& all = HeldAcrossFork<MappingsToZero>::Get();
-    const MutexLock lock(all.mutex);
-    all.sizes[mapping.data()] = mapping.size();
-  });
-}
-
-void Unmap(std::span<std::byte> mapping) {
-  MappingsToZero& all = HeldAcrossFork<MappingsToZero>::Get();
-  const MutexLock lock(all.mutex);
-  all.sizes.erase(mapping.data());
-  munmap(mapping.data(), mapping.size());
-}
+void AdviseNoCopyForChildren(std::span<std::byte> /*mapping*/) {}
 
 void AdviseUse(std::span<std::byte> /*pages*/, bool /*in_core_dumps*/,
                bool /*huge*/) {}

@@ -36,10 +36,8 @@ void UseCache(int descriptor);
 // The unit that a file's device writes whole. 0 if the system does not tell.
 size_t SectorSizeOf(int descriptor);
 
-// Makes a forked child find zeros in a private mapping, until Unmap. False if
-// memory is short.
-[[nodiscard]] bool ZeroInChildren(std::span<std::byte> mapping);
-void Unmap(std::span<std::byte> mapping);
+// Advice that a fork need not copy a private mapping, which may have no effect.
+void AdviseNoCopyForChildren(std::span<std::byte> mapping);
 
 // Advice about whole system pages of a mapping, which may have no effect.
 void AdviseUse(std::span<std::byte> pages, bool in_core_dumps, bool huge);
