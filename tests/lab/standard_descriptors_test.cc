@@ -17,6 +17,7 @@
 #include "bpool/base/port/process/child_process.h"
 #include "bpool/tests/support/status_matchers.h"
 #include "bpool/tests/support/temp_dir.h"
+#include "gmock/gmock.h"
 #include "gtest/gtest.h"
 
 namespace bpool::internal {
@@ -97,7 +98,8 @@ TEST(StandardDescriptorsTest, AreNotNeeded) {
   EXPECT_OK(status);
   EXPECT_EQ(dir.Read("out"), "text");
   ASSERT_OK(child);
-  EXPECT_EQ(child->output, "last words");
+  // An emulator adds words of its own.
+  EXPECT_THAT(child->output, testing::StartsWith("last words"));
 }
 
 }  // namespace

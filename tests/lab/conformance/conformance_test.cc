@@ -174,6 +174,7 @@ TEST(ConformanceTest, InIsolationACrashOrAHangIsAFinding) {
       std::string(CheckFlawed(Flaw::kCrashes, isolated).message()),
       testing::MatchesRegex("The last call crashed: Aborted. It printed:\n"
                             "an assertion\n"
+                            "(qemu[^\n]*\n)?"
                             "These calls show it:\n"
                             "  SetCapacity\\(1\\)\n"
                             "  OnAdmit[^\n]*\n"
