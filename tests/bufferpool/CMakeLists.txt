@@ -5,6 +5,7 @@ endif()
 
 bpool_add_tests(bufferpool_test
   advice_test.cc
+  background_writer_test.cc
   buffer_pool_test.cc
   concurrency_test.cc
   cost_test.cc
