@@ -39,13 +39,18 @@ std::vector<Table::Cell> Row(const std::string& policy, ScanKind kind,
                              const ScanPhase& phase) {
   const auto requests =
       static_cast<double>(std::max<uint64_t>(phase.requests, 1));
+  // A phase with no requests has measured nothing.
+  const auto measured = [&](Table::Cell cell) {
+    if (phase.requests == 0) cell.shown = "-";
+    return cell;
+  };
   return {Table::Text(policy),
           Table::Text(kind == ScanKind::kHinted ? "hinted" : "plain"),
           Table::Text(phase.name),
           Table::Count(phase.requests),
-          Table::Ratio(static_cast<double>(phase.hits) / requests),
-          Table::Decimal(absl::ToDoubleMicroseconds(phase.p50), 2),
-          Table::Decimal(absl::ToDoubleMicroseconds(phase.p99), 2),
+          measured(Table::Ratio(static_cast<double>(phase.hits) / requests)),
+          measured(Table::Decimal(absl::ToDoubleMicroseconds(phase.p50), 2)),
+          measured(Table::Decimal(absl::ToDoubleMicroseconds(phase.p99), 2)),
           phase.scan_mib_per_second
               ? Table::Decimal(*phase.scan_mib_per_second, 0)
               : Table::Cell{.shown = "-", .is_number = true}};
@@ -65,8 +70,8 @@ void PrintConclusions(const ScanCommandResult& result, std::ostream& out) {
         << 100 * std::min(during.hot_pages_resident, before) /
                std::max<size_t>(before, 1)
         << "% of the hot pages, and scans at "
-        << WithCommas(
-               static_cast<uint64_t>(during.scan_mib_per_second.value_or(0)))
+        << WithCommas(static_cast<uint64_t>(
+               std::rint(during.scan_mib_per_second.value_or(0))))
         << " MiB/s.\n";
   }
 }
@@ -128,9 +133,10 @@ class ScanCommand final : public Command {
         table.AddRow(Row(run.policy, run.kind, phase));
       }
     }
-    if (!csv_) PrintSetting(options.benchmark, result, console.out);
+    std::ostream& prose = csv_ ? console.err : console.out;
+    PrintSetting(options.benchmark, result, prose);
     table.Print(console.out, csv_);
-    if (!csv_) PrintConclusions(result, console.out);
+    PrintConclusions(result, prose);
     return absl::OkStatus();
   }
 
@@ -180,6 +186,9 @@ class ScanCommand final : public Command {
         << (result.backend == IoBackend::kIoUring ? "io_uring" : "threads")
         << ".\nbefore, during, after: lookups in the hot set, around one scan "
            "of the table.\n"
+        << "A miss reloads its page, so the hit ratio after a scan can be "
+           "above "
+           "the share of pages kept.\n"
         << "loop: repeated scans of " << WithCommas(result.loop_pages)
         << (result.loop_pages > options.frames
                 ? " pages, just more than the pool holds.\n\n"

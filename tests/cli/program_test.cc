@@ -58,10 +58,12 @@ TEST(ProgramTest, ScanShowsFloodingAndTheLoop) {
         "\nmru,plain,loop,633,0.94"}) {
     EXPECT_THAT(outcome.out, HasSubstr(row));
   }
+  EXPECT_THAT(outcome.err, testing::ContainsRegex("I/O in .*lru keeps 0%"));
   EXPECT_THAT(Bpool("scan --frames 200 --table 1MiB --page-size 1KiB --lookups "
                     "0 --scanners 3 --policy lru")
                   .out,
               testing::ContainsRegex(
+                  "during +0 +- +- +- .*"
                   "plain fetches:\n  lru keeps 0% of the hot pages, and scans "
                   "at .* MiB/s.*scan API:\n  lru keeps 100%"));
   ExpectFailure("scan --scanners 0", 2, "--scanners must be");
