@@ -85,6 +85,8 @@ struct Setting {
   // For LMDB.
   bool huge_pages = false;
   bool write_map = false;
+  // For RocksDB: a larger write buffer, and more read-ahead in scans.
+  bool large_buffers = false;
 };
 
 std::unique_ptr<Contender> OpenBpool(const Setting& setting);

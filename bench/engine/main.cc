@@ -272,6 +272,11 @@ std::vector<Entrant> Readers(size_t cache_bytes) {
           {"RocksDB", "", setting}};
 }
 
+Entrant RocksDbWithLargeBuffers(Setting setting) {
+  setting.large_buffers = true;
+  return {"RocksDB", "large buffers", std::move(setting)};
+}
+
 std::vector<Entrant> Writers(bool unsynced = false) {
   const Setting ample = {.cache_bytes = kAmpleCache, .unsynced = unsynced};
   return {{"bpool", "", ample},
@@ -279,7 +284,8 @@ std::vector<Entrant> Writers(bool unsynced = false) {
           {"LMDB", "MDB_WRITEMAP", {.unsynced = unsynced, .write_map = true}},
           {"SQLite", "a cache of 2 GiB", ample},
           {"SQLite", "its default cache", {.unsynced = unsynced}},
-          {"RocksDB", "", ample}};
+          {"RocksDB", "by default", ample},
+          RocksDbWithLargeBuffers(ample)};
 }
 
 std::vector<Case> Cases(Stores& stores) {
@@ -298,6 +304,7 @@ std::vector<Case> Cases(Stores& stores) {
   };
   constexpr size_t kTenth = kDataBytes / 10;
   std::vector<Entrant> scanners = Readers(kTenth);
+  scanners.push_back(RocksDbWithLargeBuffers(scanners[0].setting));
   scanners.push_back({"SQLite", "", scanners[0].setting});
   return {
       gets("get", Readers(kAmpleCache)),
@@ -319,8 +326,10 @@ std::vector<Case> Cases(Stores& stores) {
       puts("put-durable-8t", DurablePuts, /*iterations=*/250, /*threads=*/8),
       {.name = "put-slowest",
        .unit = "ms",
-       .set_up =
-           SetUp(stores, {{"bpool"}, {"RocksDB"}}, Start::kEmpty, SlowestPut),
+       .set_up = SetUp(
+           stores,
+           {{"bpool"}, {"RocksDB", "by default"}, RocksDbWithLargeBuffers({})},
+           Start::kEmpty, SlowestPut),
        .iterations = 1,
        .lower_is_better = true}};
 }

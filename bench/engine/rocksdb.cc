@@ -22,6 +22,8 @@ rocksdb::Options OptionsFor(const Setting& setting) {
   options.create_if_missing = true;
   options.compression = rocksdb::kNoCompression;  // The values are random.
   options.level_compaction_dynamic_level_bytes = true;
+  // As large as bpool's log.
+  if (setting.large_buffers) options.write_buffer_size = size_t{256} << 20;
   options.table_factory.reset(rocksdb::NewBlockBasedTableFactory(table));
   return options;
 }
@@ -31,7 +33,8 @@ class RocksDb final : public Contender {
   explicit RocksDb(const Setting& setting)
       : folder_(setting.folder),
         sync_(!setting.unsynced),
-        fill_cache_(setting.cache_bytes > kDataBytes) {
+        fill_cache_(setting.cache_bytes > kDataBytes),
+        read_ahead_bytes_(setting.large_buffers ? size_t{4} << 20 : 0) {
     rocksdb::DB* db = nullptr;
     Check(rocksdb::DB::Open(OptionsFor(setting), folder_, &db));
     db_.reset(db);
@@ -74,6 +77,7 @@ class RocksDb final : public Contender {
   uint64_t ScanAll() override {
     rocksdb::ReadOptions options;
     options.fill_cache = fill_cache_;
+    options.readahead_size = read_ahead_bytes_;
     const std::unique_ptr<rocksdb::Iterator> it(db_->NewIterator(options));
     uint64_t sum = 0;
     for (it->SeekToFirst(); it->Valid(); it->Next()) {
@@ -88,6 +92,7 @@ class RocksDb final : public Contender {
   const bool sync_;
   // A scan that cannot fit should leave the cache alone.
   const bool fill_cache_;
+  const size_t read_ahead_bytes_;  // With 0, RocksDB chooses.
   std::unique_ptr<rocksdb::DB> db_;
 };
 
