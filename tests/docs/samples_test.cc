@@ -102,6 +102,7 @@ TEST_F(ManualSampleTest, OpenAPoolAndCloseIt) {
 TEST_F(ManualPoolTest, CreateChangeAndRead) {
 #include "manual/pool_create_change_and_read_a_page.cpp"
   EXPECT_EQ(Printed(), "43\n");
+  EXPECT_OK(pool->Close());
 }
 
 TEST_F(ManualPoolTest, ReadWithoutALatch) {
@@ -134,7 +135,9 @@ TEST_F(ManualPoolTest, FetchMany) {
 }
 
 TEST_F(ManualPoolTest, RawFile) {
-  dir.Write("existing.db", std::string(4096, 'a') + "b");
+  std::string content(4097, 'a');
+  content.back() = 'b';
+  dir.Write("existing.db", content);
 #include "manual/pool_use_your_own_file_format.cpp"
   EXPECT_EQ(FirstByteOf({raw, 1}), 'b');
 }
@@ -176,6 +179,22 @@ TEST_F(ManualPoolTest, LogBeforeData) {
   } EXPECT_EQ(log.synced, 0U);
   EXPECT_OK(pool->Close());
   EXPECT_EQ(log.synced, 1U);
+}
+
+TEST_F(ManualPoolTest, Recover) {
+  struct Record {
+    void ApplyTo(std::span<std::byte> data) const { data[0] |= bit; }
+    bpool::PageId page;
+    bpool::Lsn lsn = 0;
+    std::byte bit{};
+  };
+  for (const Record& record :
+       {Record{{file, 0}, 2, std::byte{8}}, Record{{file, 0}, 1, std::byte{16}},
+        Record{{file, 7}, 3, std::byte{32}}}) {
+#include "manual/durability_recover_from_the_log.cpp"
+  }
+  EXPECT_EQ(FirstByteOf({file, 0}), 1 + 8);
+  EXPECT_EQ(FirstByteOf({file, 7}), 32);
 }
 
 TEST_F(ManualSampleTest, CutThePower) {
