@@ -61,8 +61,20 @@ TEST(MemoryTest, ASmallPoolTakesNoHugePage) {
   EXPECT_EQ(resident & 1, 0);
 }
 
+// An emulator answers for each page of its host, which may be smaller than the
+// pages that it shows us. So this counts the answers.
+size_t BytesInMemory(std::span<std::byte> memory) {
+  constexpr size_t kSmallestSystemPage = 4096;
+  constexpr unsigned char kNoAnswer = 0xFF;
+  std::vector<unsigned char> answers(memory.size() / kSmallestSystemPage,
+                                     kNoAnswer);
+  EXPECT_EQ(mincore(memory.data(), memory.size(), answers.data()), 0);
+  std::erase(answers, kNoAnswer);
+  return memory.size() / std::max<size_t>(answers.size(), 1) *
+         static_cast<size_t>(std::ranges::count(answers, 1));
+}
+
 TEST(MemoryTest, AShrinkGivesMemoryBackAtEveryPageSize) {
-  const auto system_page = static_cast<size_t>(getpagesize());
   for (size_t size = kMinPageSize; size <= kMaxPageSize; size *= 2) {
     const size_t frames = (size_t{8} << 20) / size;
     const auto pool =
@@ -75,14 +87,9 @@ TEST(MemoryTest, AShrinkGivesMemoryBackAtEveryPageSize) {
     for (PageNumber page = 0; page < frames; page += 8) {
       ASSERT_OK(pool->FetchShared({file, page}));
     }
-    const auto bytes_in_memory = [&] {
-      std::vector<unsigned char> resident(frames * size / system_page);
-      EXPECT_EQ(mincore(first, frames * size, resident.data()), 0);
-      return system_page * static_cast<size_t>(std::ranges::count(resident, 1));
-    };
-    EXPECT_EQ(bytes_in_memory(), frames * size);
+    EXPECT_EQ(BytesInMemory({first, frames * size}), frames * size);
     ASSERT_OK(pool->Resize(frames / 8));
-    EXPECT_EQ(bytes_in_memory(), frames * size / 8) << size;
+    EXPECT_EQ(BytesInMemory({first, frames * size}), frames * size / 8) << size;
   }
 }
 
