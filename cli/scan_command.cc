@@ -187,8 +187,7 @@ class ScanCommand final : public Command {
         << ".\nbefore, during, after: lookups in the hot set, around one scan "
            "of the table.\n"
         << "A miss reloads its page, so the hit ratio after a scan can be "
-           "above "
-           "the share of pages kept.\n"
+           "above the share of pages kept.\n"
         << "loop: repeated scans of " << WithCommas(result.loop_pages)
         << (result.loop_pages > options.frames
                 ? " pages, just more than the pool holds.\n\n"

@@ -131,14 +131,11 @@ TEST_F(GuardTest, AThreadMayWaitForAGuardThatItHasHandedOn) {
 }
 
 TEST_F(GuardTest, WaitingForOnesOwnGuardIsAnErrorAndNoHang) {
-  // On a new thread, since an emulator may not know the main thread's stack.
-  RunThreads(1, [&](size_t) {
-    ExclusiveGuard writer = Must(pool_->FetchExclusive(page_));
-    Fill(writer.mutable_data(), 8);
-    EXPECT_ERROR(pool_->FlushAll(), kFailedPrecondition,
-                 "by the calling thread");
-    EXPECT_ERROR(pool_.Put(0, 1), kFailedPrecondition, "by the calling thread");
-  });
+  ExclusiveGuard writer = Must(pool_->FetchExclusive(page_));
+  Fill(writer.mutable_data(), 8);
+  EXPECT_ERROR(pool_->FlushAll(), kFailedPrecondition, "by the calling thread");
+  EXPECT_ERROR(pool_.Put(0, 1), kFailedPrecondition, "by the calling thread");
+  writer.Release();
   EXPECT_EQ(Pins(0), 0);
   EXPECT_EQ(Must(pool_.Get(0)), 8);
   EXPECT_OK(pool_->FlushAll());
